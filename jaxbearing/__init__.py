@@ -1,0 +1,68 @@
+"""Gas-lubricated bearings as jitted, vmapped, differentiable JAX functions."""
+
+import jax
+
+from jaxbearing.case import Case
+from jaxbearing.declarations import OUTPUTS, PARAMETERS
+from jaxbearing.errors import CaseError
+from jaxbearing.parts import (
+    AnnularGrooves,
+    Annulus,
+    Cone,
+    Disc,
+    FormError,
+    Gas,
+    Grooves,
+    Hemispheres,
+    Journal,
+    Liquid,
+    LongJournal,
+    Operation,
+    OrificeLines,
+    Orifices,
+    PorousInserts,
+    PorousWall,
+    Rectangle,
+    Solver,
+    Sphere,
+    Strip,
+    Thermal,
+)
+from jaxbearing.result import Result
+from jaxbearing.solving import solve
+from jaxbearing.status import Caution, Status
+
+# JAX defaults to single precision, which would quietly spoil stiffness and gradients.
+jax.config.update("jax_enable_x64", True)
+
+__all__ = [
+    "OUTPUTS",
+    "PARAMETERS",
+    "AnnularGrooves",
+    "Annulus",
+    "Case",
+    "CaseError",
+    "Caution",
+    "Cone",
+    "Disc",
+    "FormError",
+    "Gas",
+    "Grooves",
+    "Hemispheres",
+    "Journal",
+    "Liquid",
+    "LongJournal",
+    "Operation",
+    "OrificeLines",
+    "Orifices",
+    "PorousInserts",
+    "PorousWall",
+    "Rectangle",
+    "Result",
+    "Solver",
+    "Sphere",
+    "Status",
+    "Strip",
+    "Thermal",
+    "solve",
+]

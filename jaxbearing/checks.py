@@ -1,0 +1,133 @@
+"""Validation: errors for plain values, and the same rules as a flag for traced ones."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxbearing.declarations import ALTERNATIVES, OUTPUTS, PARAMETERS, Parameter
+from jaxbearing.errors import CaseError, suggest
+from jaxbearing.fit import fit_rules
+from jaxbearing.models import select
+from jaxbearing.parts import LABEL_KEYS, TABLES, Part
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+FLAT_SHAPES = ("annulus", "disc", "rectangle", "strip")
+
+
+def declared(name: str) -> Parameter:
+    """The declaration of a parameter."""
+    if name not in PARAMETERS:
+        raise CaseError(f"'{name}' is not a parameter. {suggest(name, PARAMETERS)}", name)
+    return PARAMETERS[name]
+
+
+def output_names(outputs: Iterable[str]) -> tuple[str, ...] | None:
+    """Declared outputs without repeats. `status` and `warnings` always come, so asking for them adds nothing."""
+    names = [outputs] if isinstance(outputs, str) else list(outputs)
+    names = [name for name in names if name not in ("status", "warnings")]
+    for name in names:
+        if not isinstance(name, str) or name not in OUTPUTS:
+            raise CaseError(f"outputs: '{name}' is not an output. {suggest(name, OUTPUTS)}", "outputs")
+    return tuple(dict.fromkeys(names)) or None
+
+
+def cleaned(name: str, value: Any) -> Any:
+    """A value in its one canonical type, checked against its declaration unless it is traced."""
+    parameter = declared(name)
+    if parameter.kind == "function":
+        if not callable(value):
+            raise CaseError(f"{name} = {value!r} is not a function. Give one from Python.", name)
+        return value if isinstance(value, jax.tree_util.Partial) else jax.tree_util.Partial(value)
+    if parameter.kind == "choice":
+        if not isinstance(value, str) or value not in parameter.choices:
+            raise CaseError(f"{name} = {value!r} is not offered. {suggest(value, parameter.choices)}", name)
+        return str(value)
+    if isinstance(value, jax.core.Tracer):
+        if parameter.kind == "count":
+            raise CaseError(f"{name} shapes the mesh, so it cannot be traced. Give a plain whole number.", name)
+        if value.ndim:
+            raise CaseError(f"{name} has the shape {value.shape}. Give one number, and use jax.vmap for many.", name)
+        return value
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
+        raise CaseError(f"{name} = {value!r} is not one number. Give one in SI; jax.vmap or a sweep takes many.", name)
+    number = float(value)
+    if not parameter.low <= number <= parameter.high:
+        unit = "" if parameter.unit == "1" else f" {parameter.unit}"
+        hint = f" A bare number is in{unit}." if unit else ""
+        raise CaseError(
+            f"{name} = {number:g}{unit} is out of range. "
+            f"Give a value from {parameter.low:g} to {parameter.high:g}{unit}.{hint}",
+            name,
+        )
+    if parameter.kind == "count" and number != round(number):
+        raise CaseError(f"{name} = {number:g} is not a whole number. Round it.", name)
+    return round(number) if parameter.kind == "count" else number
+
+
+def check_keys(values: Mapping[str, Any]) -> None:
+    """Every part has the keys that it needs, and no others."""
+    for table, kinds in TABLES.items():
+        names = [name for name in values if PARAMETERS[name].table == table]
+        label = LABEL_KEYS.get(table)
+        if label and label not in values and (names or table == "bearing"):
+            raise CaseError(f"[{table}] needs the key '{label}'. Choose from: {', '.join(kinds)}.", label)
+        if names:
+            _check_part(table, kinds[values[label] if label else ""], [name for name in names if name != label])
+    for one, other in ALTERNATIVES:
+        both = [next((name for name in side if name in values), None) for side in (one, other)]
+        if all(both):
+            raise CaseError(f"{both[0]} and {both[1]} are alternatives. Give only one of them.", both[1])
+    if "clearance" not in values and "applied_load" not in values:
+        raise CaseError("[bearing] needs the key 'clearance', or else [operation] an applied_load.", "clearance")
+
+
+def _check_part(table: str, part: type[Part], names: list[str]) -> None:
+    owner, keys = f"'{part.label}'" if part.label else f"[{table}]", part.keys()
+    for name in names:
+        if name not in keys:
+            raise CaseError(f"{name} does not apply to {owner}. Remove it; the keys are: {', '.join(keys)}.", name)
+    for field in fields(part):  # type: ignore[arg-type]
+        if field.default is MISSING and field.name not in names:
+            meaning = PARAMETERS[field.name].meaning
+            raise CaseError(f"{owner} needs the key '{field.name}' ({meaning}). Add it to [{table}].", field.name)
+
+
+def check_case(case: "Case") -> None:
+    """The model offers this combination and these outputs, and plain values fit together."""
+    model = select(case)
+    model.check(case)
+    offered = model.offered_outputs(case)
+    for name in case.outputs:
+        if name not in offered:
+            raise CaseError(
+                f"outputs: '{name}' is not offered for this {case['shape']} with method = '{case['method']}'"
+                f"{_missing_input(case, name)}. Choose from: {', '.join(offered)}.",
+                "outputs",
+            )
+    traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case))
+    for rule in fit_rules(case, jnp if traced else np):
+        if not traced and not rule.margin > 0:
+            raise CaseError(f"{rule.key} = {case[rule.key]:g} {PARAMETERS[rule.key].unit}: {rule.remedy}", rule.key)
+
+
+def _missing_input(case: "Case", output: str) -> str:
+    if output.endswith(("margin", "threshold_speed")) and "rotor_mass" not in case:
+        return " (it needs rotor_mass)"
+    return " (it needs applied_load)" if output in PARAMETERS and "applied_load" not in case else ""
+
+
+def is_valid(case: "Case") -> jax.Array:
+    """The rules on values, as a flag that works under `jit`."""
+    valid = jnp.asarray(True)
+    for name, value in case.values.items():
+        if PARAMETERS[name].kind == "real":
+            valid &= (value >= PARAMETERS[name].low) & (value <= PARAMETERS[name].high)
+    for rule in fit_rules(case, jnp):
+        valid &= rule.margin > 0
+    return valid

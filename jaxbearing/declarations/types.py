@@ -1,0 +1,39 @@
+"""What a declaration holds."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input. `unit` is SI, `shown` is the unit for people, and the range is closed.
+
+    A "real" can be traced and differentiated. A "count" or a "choice" shapes the program, so it is static.
+    A "function" comes from Python only.
+    """
+
+    name: str
+    table: str
+    meaning: str
+    unit: str = "1"
+    shown: str = ""
+    low: float = -inf
+    high: float = inf
+    default: Any = None
+    kind: Literal["real", "count", "choice", "function"] = "real"
+    choices: tuple[str, ...] = ()
+    whole: bool = False  # a real that only makes sense whole in a finished design
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result. An `extensive` one is per metre on an endless shape; a field names its axes in `dims`."""
+
+    name: str
+    meaning: str
+    unit: str = "1"
+    shown: str = ""
+    extensive: bool = False
+    dims: tuple[str, ...] = ()
+    may_be_infinite: bool = False

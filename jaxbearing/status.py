@@ -1,0 +1,55 @@
+"""How a solve ended, and what to be wary of in its answer. The numbers are stored, so they never change."""
+
+from enum import IntEnum, IntFlag
+
+
+class Status(IntEnum):
+    """Only an `ok` point has numbers."""
+
+    not_run = 0
+    ok = 1
+    invalid = 2
+    not_converged = 3
+    film_collapse = 4
+    overloaded = 5
+
+
+class Caution(IntFlag):
+    """The bits of a result's `warnings`: the model answered, but outside its range or with news."""
+
+    rarefied = 1
+    beyond_slip = 2
+    series_diverges = 4
+    asymptote_inexact = 8
+    under_resolved = 16
+    pneumatic_hammer = 32
+    no_threshold = 64
+    unstable_from_rest = 128
+    few_grooves = 256
+
+
+STATUS_MEANINGS = {
+    Status.not_run: "The point has not been solved yet.",
+    Status.ok: "Solved.",
+    Status.invalid: "A value is out of range, or the parts do not fit together.",
+    Status.not_converged: "The solver found no solution. Try a finer resolution or a milder operating point.",
+    Status.film_collapse: "A layer of the film pinches off. Lower the eccentricity.",
+    Status.overloaded: "The film cannot carry the applied load.",
+}
+
+CAUTION_MEANINGS = {
+    Caution.rarefied: "The Knudsen number is above 0.01, where the gas slips: set rarefaction = 'first_order'.",
+    Caution.beyond_slip: "The gap is too near the mean free path for this rarefaction model ('kinetic' goes furthest).",
+    Caution.series_diverges: "The series is outside the range where it converges: use method = 'full'.",
+    Caution.asymptote_inexact: "The high-speed asymptote is not close to this bearing: use method = 'full'.",
+    Caution.under_resolved: "The pressure varies too sharply for this resolution: compare with a finer one.",
+    Caution.pneumatic_hammer: "The feed makes the damping negative (pneumatic hammer): shrink the pockets.",
+    Caution.no_threshold: "A motion stays stable up to max_search_speed, so its threshold is given as infinite.",
+    Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",
+    Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",
+}
+
+
+def explain(warnings: int) -> list[str]:
+    """The sentences for the bits that are set."""
+    return [text for flag, text in CAUTION_MEANINGS.items() if int(warnings) & flag]
