@@ -5,6 +5,7 @@ import jax
 from jaxbearing.case import Case
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError
+from jaxbearing.files import load
 from jaxbearing.parts import (
     AnnularGrooves,
     Annulus,
@@ -64,5 +65,6 @@ __all__ = [
     "Status",
     "Strip",
     "Thermal",
+    "load",
     "solve",
 ]

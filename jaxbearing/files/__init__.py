@@ -1,0 +1,20 @@
+"""Case files: from text as people type it to a checked SI case, and back. Bad input raises `CaseError`."""
+
+from jaxbearing.files.cases import case_from_document, document_from_case, load
+from jaxbearing.files.documents import decode_text, dump_document, parse_document, read_document
+from jaxbearing.files.quantities import to_si
+from jaxbearing.files.results import result_json
+from jaxbearing.files.units import from_si
+
+__all__ = [
+    "case_from_document",
+    "decode_text",
+    "document_from_case",
+    "dump_document",
+    "from_si",
+    "load",
+    "parse_document",
+    "read_document",
+    "result_json",
+    "to_si",
+]

@@ -1,0 +1,151 @@
+"""From bytes to raw tables, and back to TOML. Every file that a user gives is decoded here."""
+
+import codecs
+import json
+import os
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from jaxbearing.errors import CaseError
+
+_LARGEST = 64 * 2**20
+_DEEPEST = 8
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and web pages put in place of quotes, spaces and minus signs.
+_TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u2009\u202f\u3000−–", '"""\'\'    --', "\u200b\ufeff")
+
+
+def decode_text(data: bytes) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without its byte-order mark and with plain line ends."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:200]:
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return _plain_lines(text)
+    raise CaseError("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8.")
+
+
+def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The raw tables of a TOML or JSON file."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(_LARGEST + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise CaseError(f"Cannot read {path}: {reason}. Give the path of a TOML or JSON case file.") from None
+    try:
+        if len(data) > _LARGEST:
+            raise CaseError(f"It is over {_LARGEST // 2**20} MB, too large for a case. Check the path.")
+        text = decode_text(data)
+        is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+        return parse_document(text, "json" if is_json else "toml")
+    except CaseError as error:
+        raise CaseError(f"{path}: {error}", error.key) from None
+
+
+def parse_document(data: bytes | str, form: str = "toml") -> dict[str, Any]:
+    """The raw tables of a text in the `form` "toml" or "json", with every key in its plain spelling."""
+    if form not in ("toml", "json"):
+        raise CaseError(f"form = {quoted(form)} is not offered. Choose from: toml, json.", "form")
+    text = _plain_lines(data) if isinstance(data, str) else decode_text(data)
+    try:
+        document = _parse(text, form)
+    except CaseError:
+        # Only a text that fails as it stands is straightened, so that a valid string never changes.
+        document = _parse(text.translate(_TYPOGRAPHY), form)
+    if not isinstance(document, dict):
+        raise CaseError('The JSON is not an object. Write one with a member for each table, as in {"bearing": {...}}.')
+    return with_plain_keys(document)
+
+
+def dump_document(document: Mapping[str, Any]) -> str:
+    """Raw tables as TOML."""
+    try:
+        return tomli_w.dumps(document)
+    except TypeError as error:
+        raise CaseError(f"{error}. Give only numbers, text, lists and tables.") from None
+
+
+def plain_name(text: str) -> str:
+    """A key or a choice in lower case, with underscores between its words."""
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
+
+
+def with_plain_keys(value: Any, depth: int = 0) -> Any:
+    """Tables with each key as `plain_name` spells it."""
+    if depth > _DEEPEST:
+        raise CaseError("Tables or lists are nested too deeply for a case. Check the brackets.")
+    if isinstance(value, Mapping):
+        return _table((plain_name(str(key)), with_plain_keys(item, depth + 1)) for key, item in value.items())
+    return [with_plain_keys(item, depth + 1) for item in value] if isinstance(value, list) else value
+
+
+def quoted(value: Any) -> str:
+    """A user's value as a file would hold it, cut short and with control characters escaped."""
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=str)
+    except (ValueError, TypeError, RecursionError):
+        text = "..."
+    return _printable(text)
+
+
+def _printable(text: str) -> str:
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:80])
+    return shown + "..." * (len(text) > 80)
+
+
+def _plain_lines(text: str) -> str:
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _table(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise CaseError(f"The key {quoted(key)} is given twice. Remove one.", key)
+        table[key] = value
+    return table
+
+
+def _parse(text: str, form: str) -> Any:
+    try:
+        return tomllib.loads(text) if form == "toml" else json.loads(text, object_pairs_hook=_table)
+    except CaseError:
+        raise
+    except RecursionError:
+        raise CaseError("Tables or lists are nested too deeply for a case. Check the brackets.") from None
+    except ValueError as error:
+        raise _syntax_error(text, form, str(error)) from None
+
+
+def _syntax_error(text: str, form: str, reason: str) -> CaseError:
+    lines, place = text.rstrip("\n").split("\n"), re.search(r"line (\d+)", reason)
+    message = f"This is not valid {form.upper()}: {_printable(reason)}."
+    if not place and "end of document" not in reason:
+        return CaseError(message)
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()
+    message += f" Line {number} reads: {_printable(line)}"
+    pair = re.fullmatch(r"(\w+)\s*[=:]\s*(.*)", line.partition("#")[0].strip()[:200]) if form == "toml" else None
+    if "overwrite" in reason or "twice" in reason:
+        message += "\nIt is given twice. Remove one."
+    elif pair and pair[2] and not re.search(r"""["'\[{]""", pair[2]):
+        message += f"\nWords, units and decimal commas need quotes: write {pair[1]} = {quoted(pair[2])}"
+    return CaseError(message, pair[1] if pair else None)

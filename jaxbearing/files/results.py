@@ -1,0 +1,26 @@
+"""A result as plain JSON values."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxbearing.case import Case
+from jaxbearing.result import Result
+from jaxbearing.status import Caution, Status
+
+
+def result_json(case: Case, result: Result) -> dict[str, Any]:
+    """One flat object in SI: each output, the name of the `status`, and the names of the `warnings`.
+
+    An infinite output is None, and so is every output of a failed point. A field is a list of lists.
+    """
+    status = Status(int(result.status))
+    names = dict.fromkeys([*(name for name in case.outputs if name in result.outputs), *result.outputs])
+    outputs = {name: _plain(result[name]) if status == Status.ok else None for name in names}
+    warnings = [flag.name for flag in Caution if int(result.warnings) & flag]
+    return outputs | {"status": status.name, "warnings": warnings}
+
+
+def _plain(value: Any) -> Any:
+    array = np.asarray(value, float)
+    return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()

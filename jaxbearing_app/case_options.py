@@ -1,0 +1,58 @@
+"""A case file on the command line, and changes to it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from jaxbearing import Case
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, in TOML or JSON.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in clearance=30um; KEY= removes it. Repeatable."),
+]
+
+
+def read_case(path: Path, changes: Sequence[str] | None, outputs: Sequence[str] | None = None) -> "Case":
+    """The case in a file, read as if the `changes` and `outputs` had been typed into it."""
+    from jaxbearing.files import case_from_document, read_document
+
+    document = read_document(path)
+    values = dict(_change(text) for text in changes or ())
+    _put(document, {**dict.fromkeys(_displaced(values)), **values})
+    if outputs:
+        document["outputs"] = ",".join(outputs)
+    return case_from_document(document)
+
+
+def _change(text: str) -> tuple[str, str | None]:
+    from jaxbearing import CaseError
+    from jaxbearing.checks import declared
+    from jaxbearing.files.documents import plain_name, quoted
+
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise CaseError(f"--set {quoted(text)} has no value. Write KEY=VALUE, as in --set clearance=30um.", key)
+    name, value = declared(plain_name(key).rpartition(".")[2]).name, value.strip()
+    return name, (value[1:-1] if len(value) > 1 and value[0] == value[-1] in "\"'" else value) or None
+
+
+def _displaced(values: dict[str, str | None]) -> list[str]:
+    from jaxbearing.declarations import ALTERNATIVES
+
+    sides = [side for pair in ALTERNATIVES for side in (pair, pair[::-1])]
+    return [name for new, old in sides if any(values.get(key) for key in new) for name in old]
+
+
+def _put(document: dict[str, Any], values: dict[str, str | None]) -> None:
+    from jaxbearing import PARAMETERS
+
+    for name, value in values.items():
+        table = PARAMETERS[name].table
+        if document.get(table) is None:
+            document[table] = {}
+        if isinstance(document[table], dict):  # anything else is the reader's to refuse
+            document[table][name] = value

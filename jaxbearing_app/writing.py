@@ -1,0 +1,36 @@
+"""Writing text files without losing what is there."""
+
+import errno
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+
+def check_free(path: Path, overwrite: bool) -> None:
+    """Raise `OSError` now, before any work is done, if `path` should not or cannot be written."""
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder. Give the name of a file", str(path))
+    if os.path.lexists(path) and not overwrite:
+        raise FileExistsError(errno.EEXIST, "it exists. Give another --out, or --overwrite to replace it", str(path))
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "its folder does not exist. Make it, or give another --out", str(path))
+
+
+def write_new(files: Mapping[Path, str], overwrite: bool) -> None:
+    """Write each text whole or not at all, and none if any is in the way."""
+    for path in files:
+        check_free(path, overwrite)
+    for path, text in files.items():
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_text(text, encoding="utf-8")
+            continue
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(target)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        finally:
+            if draft.exists():
+                draft.unlink()
