@@ -12,6 +12,8 @@ import typer
 # Each is the function `command` of the module jaxbearing_app.commands.NAME. --help lists them in this order.
 COMMANDS = (
     "solve",
+    "coefficients",
+    "describe",
     "example",
 )
 

@@ -1,13 +1,16 @@
 """Case files: from text as people type it to a checked SI case, and back. Bad input raises `CaseError`."""
 
 from jaxbearing.files.cases import case_from_document, document_from_case, load
+from jaxbearing.files.coefficients import CoefficientTable, coefficient_table
 from jaxbearing.files.documents import decode_text, dump_document, parse_document, read_document
 from jaxbearing.files.quantities import to_si
 from jaxbearing.files.results import result_json
 from jaxbearing.files.units import from_si
 
 __all__ = [
+    "CoefficientTable",
     "case_from_document",
+    "coefficient_table",
     "decode_text",
     "document_from_case",
     "dump_document",

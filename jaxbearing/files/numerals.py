@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from jaxbearing.errors import CaseError
 
+_LONGEST = 100
 _GAP = "[ _'’\u00a0\u2009\u202f]"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+−–]?)(?P<digits>(?:\d{{1,3}}(?:{_GAP}\d{{3}})+(?!\d)|[.,]?\d+)(?:[.,]\d+)*\.?)"
@@ -16,6 +17,8 @@ _MINUS = str.maketrans("−–", "--")
 
 def split_number(text: str) -> tuple[Fraction, str]:
     """The exact number that `text` starts with, and the rest."""
+    if len(text) > _LONGEST:
+        raise CaseError("it is too long to be one quantity")
     match = _NUMBER.match(text)
     if not match:
         raise CaseError("it does not start with a number")

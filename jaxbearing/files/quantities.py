@@ -18,7 +18,6 @@ from jaxbearing.solving import output_unit, parameter_unit
 # A case, or the two values of one that units depend on: `shape` and `ambient_pressure`.
 Setting = Case | Mapping[str, Any]
 
-_LONGEST = 100
 _COLDEST_BARE = 150.0  # K; below this a bare number is likelier to be in °C or °F
 _DATUM = re.compile(
     r"(?P<unit>(?:[hkm]?pa|m?bars?|psi|atm|torr|kgf/cm\S{1,2}?))[\s_,-]*[(\[]?(?P<datum>g|gauge|gage|a|abs|absolute)\.?[)\]]?",
@@ -114,8 +113,7 @@ def _read(name: str, value: Any, case: Setting | None) -> tuple[float, bool]:
     """The value in SI, and whether it came without a unit."""
     written = ""
     if isinstance(value, str):
-        if len(value := value.strip()) > _LONGEST:
-            raise CaseError("it is too long to be one quantity")
+        value = value.strip()
         exact, written = split_number(value)
         if written:
             unit = _unit(name, written, case)

@@ -1,0 +1,39 @@
+# Every target needs only python3 (3.11 or later) and make, and sets up its own environment in .venv.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+# A test process for each core, as far as there are 3 GB of memory for each, and no more than 8.
+JOBS ?= $(shell $(BIN)/python -c "import dask.system as s, distributed.system as m; \
+	print(max(1, min(s.CPU_COUNT, m.MEMORY_LIMIT // (3 * 10**9), 8)))")
+
+.PHONY: demo test lint reference
+
+# Sweep a porous-insert journal into out/demo.zarr, and draw C_Q and k_s in out/demo.png.
+demo: $(VENV)/.installed
+	mkdir -p out
+	$(BIN)/jaxbearing sweep examples/demo.toml --out out/demo.zarr --overwrite
+	$(BIN)/jaxbearing plot out/demo.zarr --out out/demo.png
+
+test: lint
+	$(BIN)/pytest -n $(JOBS)
+
+lint: $(VENV)/.installed-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Write docs/reference.md from the declarations of parameters and outputs.
+reference: $(VENV)/.installed
+	PYTHONUTF8=1 $(BIN)/jaxbearing describe --markdown > $(VENV)/reference.md
+	mv $(VENV)/reference.md docs/reference.md
+
+$(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=...')"
+	$(PYTHON) -m venv --clear $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.installed-test: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+	touch $@
