@@ -1,0 +1,85 @@
+"""The long gas–liquid journal of Vainshtein and Litvinov: their first-order `series`, and the `full` system."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.models import Answer, gas_liquid_full, gas_liquid_series
+from jaxbearing.models.gas_liquid_layers import Layers
+from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction
+from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
+from jaxbearing.models.long_journal_ring import ring_footprint
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+_PROFILES = ("gas_thickness", "interface_speed", "velocity", "grid_height")
+_STEPS_ACROSS = 16  # in each layer
+
+
+def check(case: "Case") -> None:
+    """Refuse the keys that this model would ignore."""
+    keys = ("gas_fraction", "liquid_viscosity", "polytropic_exponent", "sleeve_speed")
+    refuse_others(case, keys, "a long_journal with [liquid]", highest_order=1)
+
+
+def offered_outputs(case: "Case") -> tuple[str, ...]:
+    """Every output that this case can give."""
+    layers = ("load_ratio", "minimum_gas_thickness", "minimum_liquid_thickness")
+    return (*common_outputs(case), *FRICTION, *layers, *_PROFILES)
+
+
+def default_outputs(case: "Case") -> tuple[str, ...]:
+    """The outputs to give when none are asked for."""
+    return defaults_among(offered_outputs(case))
+
+
+def footprint(case: "Case") -> int:
+    """Roughly the bytes of working memory that one point needs."""
+    fields = 2**18 if {*FIELDS, *_PROFILES}.intersection(case.outputs) else 0
+    return fields + (512 if case["method"] == "series" else 2 * ring_footprint(case["resolution"]))
+
+
+def evaluate(case: "Case") -> Answer:
+    """Solve the film, and give its outputs in SI."""
+    ratio = case["viscosity"] / case["liquid_viscosity"]
+    layers = Layers.of(*bearing_numbers(case), case["gas_fraction"], ratio, case["polytropic_exponent"])
+    method = gas_liquid_series if case["method"] == "series" else gas_liquid_full
+    film_of = partial(method.film, resolution=case["resolution"])
+
+    def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
+        totals, k = method.totals(layers, film, eccentricity), layers.gas_fraction
+        outputs = friction(case, totals.on_shaft, totals.on_sleeve) | {
+            "peak_pressure": case["ambient_pressure"] * totals.peak_pressure,
+            "minimum_gas_thickness": case["clearance"] * k * totals.least_gas,
+            "minimum_liquid_thickness": case["clearance"] * (1 - k) * totals.least_liquid,
+        }
+        if "load_ratio" in case.outputs:
+            alone = film_of(layers._replace(gas_fraction=jnp.ones_like(k)), eccentricity)
+            size, size_alone = (jnp.hypot(one.restoring, one.tangential) for one in (film, alone))
+            # Walls that turn equally and oppositely pump no gas, and then gas alone carries nothing.
+            unpumped = layers.shaft + layers.sleeve == 0
+            outputs["load_ratio"] = jnp.where(unpumped, jnp.where(k % 1 == 0, 1, jnp.inf), size / size_alone)
+        if {"pressure", *_PROFILES}.intersection(case.outputs):
+            outputs |= _fields(case, layers, method.profile(layers, film, eccentricity, angles))
+        return outputs
+
+    return assemble(case, partial(film_of, layers), details)
+
+
+def _fields(case: "Case", layers: Layers, profile: gas_liquid_series.Profile) -> dict[str, Array]:
+    z, w = layers.gas_fraction * profile.gas, (1 - layers.gas_fraction) * profile.liquid
+    share = jnp.linspace(0, 1, _STEPS_ACROSS + 1, dtype=z.dtype)[:, None]
+    bulge, speed = 3 * profile.gradient[None] * share * (share - 1), profile.interface_speed[None]
+    in_gas = layers.shaft * (1 - share) + speed * share + bulge * z[None] ** 2
+    in_liquid = speed * (1 - share) + layers.sleeve * share + layers.viscosity_ratio * bulge * w[None] ** 2
+    unit = (jnp.abs(case["speed"]) + jnp.abs(case["sleeve_speed"])) * case["diameter"] / 2
+    return {
+        "pressure": case["ambient_pressure"] * profile.pressure[None],
+        "gas_thickness": case["clearance"] * z,
+        "interface_speed": unit * profile.interface_speed,
+        "velocity": unit * jnp.concatenate([in_gas, in_liquid[1:]]),
+        "grid_height": case["clearance"] * jnp.concatenate([share * z[None], z[None] + share[1:] * w[None]]),
+    }

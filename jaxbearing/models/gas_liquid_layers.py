@@ -1,0 +1,98 @@
+"""Gas on the shaft and liquid on the sleeve: the local flow of both layers, and the first order in ε.
+
+Speeds are bearing numbers on the gas's viscosity, over their common `scale`, and `gradient` is p′ over that scale.
+The thicknesses are k · gas and (1 − k) · liquid, so that a layer keeps its shape as it vanishes.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.models.long_journal_forces import sign
+from jaxbearing.parts import Real
+
+
+class Layers(NamedTuple):
+    """The groups of a two-layer film."""
+
+    scale: Array
+    shaft: Array
+    sleeve: Array
+    gas_fraction: Array
+    viscosity_ratio: Array  # of the gas over the liquid
+    exponent: Array
+
+    @classmethod
+    def of(cls, shaft: Real, sleeve: Real, gas_fraction: Real, viscosity_ratio: Real, exponent: Real) -> "Layers":
+        """From the two bearing numbers. A bearing at rest is the limit of a slow shaft."""
+        scale = sign(shaft) * shaft + sign(sleeve) * sleeve
+        divisor = jnp.where(scale == 0, 1, scale)
+        rest = (jnp.asarray(value, scale.dtype) for value in (gas_fraction, viscosity_ratio, exponent))
+        return cls(scale, jnp.where(scale == 0, 1, shaft / divisor), sleeve / divisor, *rest)
+
+    def interface(self, gas: Real, liquid: Real, gradient: Real) -> tuple[Array, Array]:
+        """The interface's speed above the shaft's, over k, and above the sleeve's, over 1 − k."""
+        k, m = self.gas_fraction, self.viscosity_ratio
+        z, w, slip = k * gas, (1 - k) * liquid, self.shaft - self.sleeve
+        push, resistance = 3 * gradient * (z + w), z + m * w
+        return -gas * (slip + push * m * w) / resistance, m * liquid * (slip - push * z) / resistance
+
+    def flows(self, gas: Real, liquid: Real, gradient: Real) -> tuple[Array, Array]:
+        """The volume flow of each layer, each in a unit that keeps it finite as the layer vanishes."""
+        k, m = self.gas_fraction, self.viscosity_ratio
+        over_shaft, over_sleeve = self.interface(gas, liquid, gradient)
+        (carried, dragged), (carried_liquid, dragged_liquid) = self._units()
+        return (
+            gas * (carried + dragged * (over_shaft - gradient * k * gas**2)),
+            liquid * (carried_liquid + dragged_liquid * (over_sleeve - m * gradient * (1 - k) * liquid**2)),
+        )
+
+    def flow_units(self) -> tuple[Array, Array]:
+        """The size of each of `flows`, which stays positive where the walls' shares cancel."""
+        k, m = self.gas_fraction, self.viscosity_ratio
+        (carried, dragged), (carried_liquid, dragged_liquid) = self._units()
+        resistance = k + m * (1 - k)
+        return jnp.abs(carried) + dragged / resistance, jnp.abs(carried_liquid) + dragged_liquid * m / resistance
+
+    def _units(self) -> list[tuple[Array, Array]]:
+        # A vanishing layer on a wall at rest moves only by the shear on it, in proportion to its thickness.
+        pairs = ((self.shaft, self.gas_fraction), (self.sleeve, 1 - self.gas_fraction))
+        return [(2 * wall, jnp.where((wall == 0) & (share == 0), 1, share)) for wall, share in pairs]
+
+    def shear(self, gas: Real, liquid: Real, gradient: Real) -> Array:
+        """The drag on the shaft per radian, over P_a c R · scale."""
+        return (3 * gradient * self.gas_fraction * gas - self.interface(gas, liquid, gradient)[0] / gas) / 6
+
+
+class Wave(NamedTuple):
+    """The first order: each is the complex amplitude of ε e^(iθ), with h = 1 − ε cos θ."""
+
+    pressure: Array  # over the scale
+    gas: Array
+    liquid: Array
+    interface_speed: Array
+    flow: Array  # positive if a disturbance of the pressure dies away toward falling θ
+
+
+def first_order(layers: Layers) -> Wave:
+    """Vainshtein and Litvinov's (40) to (42), in a form that holds at k = 0 and 1 and for any two speeds."""
+    k, m = layers.gas_fraction, layers.viscosity_ratio
+    (carried, dragged), (carried_liquid, dragged_liquid) = layers._units()
+    resistance = k + m * (1 - k)
+    slip = (layers.shaft - layers.sleeve) / resistance
+    flow, flow_liquid = carried - dragged * slip, carried_liquid + dragged_liquid * m * slip
+    # Each flow's slope with the shift (liquid − gas), and with the pressure gradient.
+    shift = dragged * (1 - k) * m * slip / resistance - (1 - k) * flow
+    shift_liquid = dragged_liquid * k * m * slip / resistance + k * flow_liquid
+    leak = dragged * (3 * m * (1 - k) / resistance + k)
+    leak_liquid = dragged_liquid * m * (3 * k / resistance + 1 - k)
+
+    storage = flow * layers.scale / layers.exponent
+    real, imaginary = shift_liquid * storage, shift * leak_liquid - shift_liquid * leak
+    pressure = (shift_liquid * flow - shift * flow_liquid) / (real**2 + imaginary**2) * (real - 1j * imaginary)
+    # Either layer's balance gives the shift, and one of them says nothing at each end of k.
+    rest, rest_liquid = flow - (storage - 1j * leak) * pressure, flow_liquid + 1j * leak_liquid * pressure
+    moved = (shift * rest + shift_liquid * rest_liquid) / (shift**2 + shift_liquid**2)
+    speed = m * k * (1 - k) / resistance * (slip * moved - 3j * pressure)
+    return Wave(pressure, -1 - (1 - k) * moved, -1 + k * moved, speed, -shift_liquid * flow * imaginary)

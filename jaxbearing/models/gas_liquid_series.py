@@ -1,0 +1,59 @@
+"""The gas–liquid film to first order in ε. Everything is algebraic."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.models.gas_liquid_layers import Layers, Wave, first_order
+from jaxbearing.models.long_journal_forces import Film
+from jaxbearing.status import Caution
+
+
+class Totals(NamedTuple):
+    """What a film gives besides its force. Torques are over P_a c R, and thicknesses over their means."""
+
+    on_shaft: Array
+    on_sleeve: Array
+    peak_pressure: Array
+    least_gas: Array
+    least_liquid: Array
+
+
+class Profile(NamedTuple):
+    """A film at given angles, in the units of `Layers`."""
+
+    pressure: Array
+    gradient: Array
+    gas: Array
+    liquid: Array
+    interface_speed: Array
+
+
+def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> Film:
+    """The paper's (43) to (45), with a warning where its pressure or a thickness falls below zero."""
+    wave, k = first_order(layers), layers.gas_fraction
+    amplitudes = (layers.scale * wave.pressure, jnp.where(k > 0, wave.gas, 0), jnp.where(k < 1, wave.liquid, 0))
+    pressure, gas, liquid = (eccentricity**2 * (a.real**2 + a.imag**2) >= 1 for a in amplitudes)
+    warnings = jnp.where(pressure | gas | liquid, int(Caution.series_diverges), 0)
+    return Film(layers.scale, jnp.pi * wave.pressure.real, jnp.pi * wave.pressure.imag, wave, warnings=warnings)
+
+
+def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:
+    """At this order the torques are those of the centred shaft."""
+    wave: Wave = film.state
+    torque = 2 * jnp.pi * layers.scale * layers.shear(1.0, 1.0, 0.0)
+    peak = 1 + eccentricity * layers.scale * jnp.abs(wave.pressure)
+    return Totals(torque, torque, peak, 1 - eccentricity * jnp.abs(wave.gas), 1 - eccentricity * jnp.abs(wave.liquid))
+
+
+def profile(layers: Layers, film: Film, eccentricity: Array, angles: Array) -> Profile:
+    """The film at the angles θ."""
+    wave: Wave = film.state
+
+    def at(amplitude: Array) -> Array:
+        return eccentricity * (amplitude.real * jnp.cos(angles) - amplitude.imag * jnp.sin(angles))
+
+    centred = layers.sleeve + (1 - layers.gas_fraction) * layers.interface(1.0, 1.0, 0.0)[1]
+    pressure, gradient = 1 + layers.scale * at(wave.pressure), at(1j * wave.pressure)
+    return Profile(pressure, gradient, 1 + at(wave.gas), 1 + at(wave.liquid), centred + at(wave.interface_speed))

@@ -1,0 +1,129 @@
+"""The long gas journal, isothermal or with Fedechev's inertia and heat: `full`, or his `series` in ε."""
+
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxbearing.models import Answer
+from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre, sign
+from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
+from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, Unknowns, ring_footprint, solve_ring
+from jaxbearing.models.long_journal_series import pressure_rise, terms, thermal_factors
+from jaxbearing.status import Status
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+_SERIES_POINTS = {"coarse": 24, "standard": 32, "fine": 96}
+_ROUGHEST = 1e-4
+
+
+def check(case: "Case") -> None:
+    """Refuse the keys that this model would ignore."""
+    if "sleeve_temperature" in case:
+        refuse_others(case, ("closure", "sleeve_temperature"), "a long_journal with [thermal]", highest_order=3)
+    else:
+        refuse_others(case, ("closure", "sleeve_speed"), "a long_journal", highest_order=3)
+
+
+def offered_outputs(case: "Case") -> tuple[str, ...]:
+    """Every output that this case can give. The thermal equation says nothing of the shear."""
+    return common_outputs(case) + (() if "sleeve_temperature" in case else FRICTION)
+
+
+def default_outputs(case: "Case") -> tuple[str, ...]:
+    """The outputs to give when none are asked for."""
+    return defaults_among(offered_outputs(case))
+
+
+def footprint(case: "Case") -> int:
+    """Roughly the bytes of working memory that one point needs."""
+    fields = 2**15 if set(FIELDS).intersection(case.outputs) else 0
+    return fields + (2**13 if case["method"] == "series" else ring_footprint(case["resolution"]))
+
+
+class Groups(NamedTuple):
+    """Q = 6Λ̄, which is the bearing number of an isothermal film, and (C₁ − 1)/Q."""
+
+    pumping: Array
+    inertia: Array
+
+
+def evaluate(case: "Case") -> Answer:
+    """Solve the film, and give its outputs in SI."""
+    shaft, sleeve = bearing_numbers(case)
+    groups, sensible = Groups(shaft + sleeve, jnp.zeros_like(shaft)), True
+    if "sleeve_temperature" in case:
+        inertia, heating = _thermal_factors(case)
+        groups, sensible = Groups(heating * shaft, inertia / (6 * heating)), heating > 0
+    series = case["method"] == "series"
+    solve = partial(series_film, order=case["order"] or 3) if series else full_film
+
+    def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
+        ring, rise = film.state[:2]
+        couette = jnp.pi * (shaft - sleeve) / (3 * jnp.sqrt(1 - eccentricity**2))
+        poiseuille = eccentricity**2 * film.scale * film.tangential / 2
+        outputs = friction(case, couette + poiseuille, couette - poiseuille)
+        if "peak_pressure" in case.outputs:
+            outputs["peak_pressure"] = case["ambient_pressure"] * (1 + eccentricity * ring.highest(rise))
+        if "pressure" in case.outputs:
+            if series:
+                field = pressure_rise(film.state[2], eccentricity, -jnp.cos(angles), -jnp.sin(angles))
+            else:
+                field = ring.sample(rise, angles)
+            outputs["pressure"] = case["ambient_pressure"] * (1 + eccentricity * field[None])
+        return outputs
+
+    answer = assemble(case, partial(solve, groups, closure=case["closure"], resolution=case["resolution"]), details)
+    return answer._replace(status=jnp.where(sensible, answer.status, int(Status.invalid)))
+
+
+def _thermal_factors(case: "Case") -> tuple[Array, Array]:
+    radius, energy = case["diameter"] / 2, case["gas_constant"] * case["temperature"]
+    reynolds = case["ambient_pressure"] / energy * case["speed"] * case["clearance"] ** 2 / case["viscosity"]
+    dissipation = (
+        (1 - 1 / case["heat_capacity_ratio"]) * case["prandtl_number"] * (case["speed"] * radius) ** 2 / energy
+    )
+    return thermal_factors(reynolds, dissipation, case["sleeve_temperature"] / case["temperature"])
+
+
+def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str) -> Film:
+    """Solve (ph)² (C₁ h p′/p + (C₁ − 1) h′) = Q (ph − constant) for ln p."""
+    eccentricity, flow = off_centre(eccentricity), sign(groups.pumping)
+    ring, speed = Ring.of(eccentricity, flow, ELEMENTS[resolution]), flow * groups.pumping
+    scale, c1 = speed / (1 + speed), 1 + groups.inertia * groups.pumping
+    gap, inertia = ring.gap, groups.inertia * eccentricity * ring.sin
+
+    def equations(unknowns: Unknowns, slope: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+        level, carried = unknowns.constants
+        mass = jnp.exp(level + scale * unknowns.q) * gap
+        leak = mass**2 * (flow * c1 * gap * slope / (1 + speed) + inertia)
+        excess = {"open_ends": (mass**2 - gap**2) * gap, "sealed": mass - 1, "unit_mean": mass**2 - 1}[closure]
+        return (mass - leak - carried,), (excess,)
+
+    def largest_step(unknowns: Unknowns, step: Unknowns) -> Array:
+        return 1 / jnp.max(jnp.abs(step.constants[0] + scale * step.q))
+
+    lag = (1 + speed) / (c1**2 + speed**2)
+    q = -lag * ((speed + flow * c1 * groups.inertia) * jnp.log(gap) + flow * eccentricity * ring.sin)
+    guess = Unknowns(q - q[-1, -1], None, jnp.stack([scale * q[-1, -1], jnp.ones_like(scale)]))
+    solution, converged = solve_ring(ring, equations, lax.stop_gradient(guess), largest_step)
+
+    log = solution.constants[0] + scale * solution.q
+    # The force by parts, since the gradient keeps its digits however slow the bearing is.
+    gradient = jnp.exp(log) * ring.slope(solution.q) / eccentricity
+    restoring, tangential = (-2 * jnp.pi * ring.mean(gradient * x) for x in (ring.sin, ring.cos))
+    status = jnp.where(converged, int(Status.ok), int(Status.not_converged))
+    warnings = 0
+    return Film(scale, restoring, tangential, (ring, jnp.expm1(log) / eccentricity), status, warnings)
+
+
+def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:
+    """The force of p = √Φ/h, with Φ from the series."""
+    series = terms(1 + groups.inertia * groups.pumping, groups.pumping, closure, order)
+    ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[resolution] // 2)
+    rise = pressure_rise(series, eccentricity, -ring.cos, -ring.sin)
+    restoring, tangential = (2 * jnp.pi * ring.mean(rise * x) for x in (ring.cos, -ring.sin))
+    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series))

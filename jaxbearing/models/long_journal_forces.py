@@ -1,0 +1,161 @@
+"""From the dimensionless film of a long journal to its position, force and stiffness in SI.
+
+Angles θ run from the narrowest gap, from x toward y, so that h = 1 − ε cos θ.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxbearing.declarations import PARAMETERS
+from jaxbearing.derived import squeeze_time
+from jaxbearing.models import Answer
+from jaxbearing.status import Status
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+FIELD_POINTS = {"coarse": 64, "standard": 128, "fine": 256}
+
+
+class Film(NamedTuple):
+    """A solved film. Its force per metre is P_a R ε · scale · (restoring, tangential).
+
+    With ε and `scale` taken out, the force keeps a direction and a slope when the shaft is centred or at rest.
+    """
+
+    scale: Array
+    restoring: Array
+    tangential: Array
+    state: Any
+    status: Any = int(Status.ok)
+    warnings: Any = 0
+
+    @property
+    def unit_load(self) -> Array:
+        """The load over P_a R ε."""
+        square = self.restoring**2 + self.tangential**2
+        return self.scale * jnp.where(square == 0, 0, jnp.sqrt(jnp.where(square == 0, 1, square)))
+
+
+def sign(value: Array) -> Array:
+    """±1, with +1 at zero."""
+    return jnp.where(value < 0, -1, 1).astype(jnp.result_type(value, 1.0))
+
+
+def bearing_numbers(case: "Case") -> tuple[Array, Array]:
+    """6μωR²/(P_a c²) with the gas's viscosity, for the shaft's speed and for the sleeve's."""
+    return jnp.asarray(case["bearing_number"]), jnp.asarray(case["sleeve_speed"] * squeeze_time(case) / 2)
+
+
+def off_centre(eccentricity: Array) -> Array:
+    """ε, kept above rounding. Force over ε is even in ε, so the error is of the order of this floor squared."""
+    floor = float(jnp.finfo(jnp.result_type(eccentricity, 1.0)).eps) ** (1 / 3)
+    return jnp.where(eccentricity < floor, floor, eccentricity)
+
+
+def friction(case: "Case", on_shaft: Array, on_sleeve: Array) -> dict[str, Array]:
+    """The friction outputs, from the torques over P_a c R that hold the shaft back and draw the sleeve on."""
+    unit = case["ambient_pressure"] * case["clearance"] * case["diameter"] / 2
+    slip = sign(case["speed"] - case["sleeve_speed"])
+    return {
+        "friction_torque": slip * unit * on_shaft,
+        "sleeve_torque": slip * unit * on_sleeve,
+        "power_loss": unit * (on_shaft * case["speed"] - on_sleeve * case["sleeve_speed"]),
+    }
+
+
+def assemble(
+    case: "Case", film_at: Callable[[Array], Film], details: Callable[[Film, Array, Array], dict[str, Array]]
+) -> Answer:
+    """Every output. `details(film, ε, θ)` gives the model's own ones, with its fields at the angles θ."""
+    unit = case["ambient_pressure"] * case["diameter"] / 2
+    if "applied_load" in case:
+        eccentricity, failure = _carry(lambda e: e * film_at(e).unit_load, case["applied_load"] / unit, unit)
+    else:
+        eccentricity, failure = case["eccentricity"] + jnp.zeros_like(unit), None
+
+    def load_at(eccentricity: Array) -> tuple[Array, Film]:
+        film = film_at(eccentricity)
+        return eccentricity * film.unit_load, film
+
+    outputs = {}
+    if {"stiffness", "stiffness_coefficient"}.intersection(case.outputs):
+        load, slope, film = jax.jvp(load_at, (eccentricity,), (jnp.ones_like(eccentricity),), has_aux=True)
+        outputs |= {"stiffness": unit * slope / case["clearance"], "stiffness_coefficient": slope / 2}
+    else:
+        load, film = load_at(eccentricity)
+
+    lead, direction, status = jnp.arctan2(film.tangential, film.restoring), case["displacement_angle"], film.status
+    if failure is not None:
+        direction = jnp.pi - (jnp.pi - case["load_angle"] - lead) % (2 * jnp.pi)
+        status = jnp.where(failure == int(Status.ok), status, failure)
+    size, cos, sin = unit * eccentricity * film.scale, jnp.cos(direction), jnp.sin(direction)
+    count = FIELD_POINTS[case["resolution"]]
+    angles = jnp.arange(count, dtype=load.dtype) * (2 * jnp.pi / count)
+    outputs |= {
+        "eccentricity": eccentricity,
+        "displacement_angle": direction,
+        "load": unit * load,
+        "load_coefficient": load / 2,
+        "attitude_angle": sign(case["speed"] + case["sleeve_speed"]) * lead,
+        "force_x": -size * (film.restoring * cos + film.tangential * sin),
+        "force_y": size * (film.tangential * cos - film.restoring * sin),
+        "minimum_gap": case["clearance"] * (1 - eccentricity),
+        "grid_angle": angles[None],
+        "grid_position": jnp.zeros_like(angles)[None],
+    }
+    return Answer(outputs | details(film, eccentricity, angles - direction), status, film.warnings)
+
+
+class _Search(NamedTuple):
+    trial: Array
+    low: Array
+    high: Array
+    high_excess: Array  # infinite until the top has been tried, NaN if the film fails there
+    last: Array
+    last_excess: Array
+    count: Array
+
+
+def _carry(load_at: Callable[[Array], Array], load: Array, like: Array) -> tuple[Array, Array]:
+    """The eccentricity that carries `load`, and a status. A film that fails (NaN) counts as past the answer."""
+    zero = jnp.zeros_like(like)
+    eps = float(jnp.finfo(zero.dtype).eps)
+
+    def search(excess_at: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
+        def found(s: _Search) -> Array:
+            return jnp.abs(s.last_excess) <= eps**0.6 * target
+
+        def unfinished(s: _Search) -> Array:
+            narrowest = jnp.where(jnp.isnan(s.high_excess), 1e-4, eps) * s.high
+            return ~found(s) & (s.high - s.low > narrowest) & (s.count < 60)
+
+        def step(s: _Search) -> _Search:
+            excess = excess_at(s.trial)
+            short, failed = excess < 0, jnp.isnan(excess)
+            low, high = jnp.where(short, s.trial, s.low), jnp.where(short, s.high, s.trial)
+            high_excess = jnp.where(short, s.high_excess, excess)
+            secant = s.trial - excess * (s.trial - s.last) / (excess - s.last_excess)
+            fallback = jnp.where(jnp.isinf(high_excess), high, (low + high) / 2)
+            trial = jnp.where((secant > low) & (secant < high), secant, fallback)
+            last, last_excess = jnp.where(failed, s.last, s.trial), jnp.where(failed, s.last_excess, excess)
+            return _Search(trial, low, high, high_excess, last, last_excess, s.count + 1)
+
+        top = zero + PARAMETERS["eccentricity"].high
+        end = lax.while_loop(unfinished, step, _Search(start, zero, top, zero + jnp.inf, zero, -target, zero))
+        closed = jnp.isfinite(end.high_excess) & (jnp.abs(end.last_excess) <= eps**0.3 * target)
+        failure = jnp.where(jnp.isinf(end.high_excess), int(Status.overloaded), int(Status.not_converged))
+        # Where the film fails before it carries the load, the film at that eccentricity gives the reason.
+        blocked = jnp.isnan(end.high_excess) & ~found(end)
+        status = jnp.where(found(end) | closed | blocked, int(Status.ok), failure)
+        return jnp.where(blocked, end.high, end.last), status.astype(zero.dtype)
+
+    target = lax.stop_gradient(load + zero)
+    root, status = lax.custom_root(
+        lambda e: load_at(e) - load, zero + 0.25, search, lambda g, y: y / g(zero + 1), has_aux=True
+    )
+    return root, lax.stop_gradient(status).astype(int)

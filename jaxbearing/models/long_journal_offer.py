@@ -1,0 +1,58 @@
+"""What every long journal offers, and what it refuses by name."""
+
+from typing import TYPE_CHECKING
+
+from jaxbearing.declarations import PARAMETERS
+from jaxbearing.errors import CaseError
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+FIELDS = ("pressure", "grid_position", "grid_angle")
+FRICTION = ("friction_torque", "sleeve_torque", "power_loss")
+
+_TABLES = ("bearing", "gas")
+_KEYS = (
+    *("speed", "bearing_number", "eccentricity", "displacement_angle", "applied_load", "load_angle"),
+    *("method", "resolution", "order"),
+)
+_DEFAULTS = (
+    *("eccentricity", "displacement_angle", "load", "attitude_angle", "stiffness", "load_coefficient"),
+    *("stiffness_coefficient", "friction_torque", "power_loss", "minimum_gap", "minimum_gas_thickness"),
+    "peak_pressure",
+)
+
+
+def refuse_others(case: "Case", keys: tuple[str, ...], what: str, highest_order: int) -> None:
+    """Refuse whatever a long journal would ignore. `keys` are those that this one, `what`, takes as well."""
+    method = case["method"]
+    if method not in ("full", "series"):
+        raise CaseError(f"method = '{method}' is not offered for {what}. Choose 'full' or 'series'.", "method")
+    if "kind" in case:
+        raise CaseError(f"kind = '{case['kind']}': {what} takes no feed. Remove [feed], or use a 'journal'.", "kind")
+    for key in case.values:
+        parameter = PARAMETERS[key]
+        built_in_zero = parameter.kind == "real" and not case.active(key) and not parameter.whole
+        if parameter.table not in _TABLES and key not in (*_KEYS, *keys) and not built_in_zero:
+            raise CaseError(f"{key} does not apply to {what}. Remove it from [{parameter.table}].", key)
+    if case["rarefaction"] != "none":
+        raise CaseError(
+            f"rarefaction = '{case['rarefaction']}' is not offered for {what}. Remove it, or use a 'journal'.",
+            "rarefaction",
+        )
+    if "order" in case and method != "series":
+        raise CaseError(f"order = {case['order']} applies to method = 'series' only. Remove it.", "order")
+    if "order" in case and case["order"] > highest_order:
+        raise CaseError(f"order = {case['order']} is not offered for {what}. Give at most {highest_order}.", "order")
+
+
+def common_outputs(case: "Case") -> tuple[str, ...]:
+    """The outputs of every long journal."""
+    solved = ("eccentricity", "displacement_angle") if "applied_load" in case else ()
+    forces = ("load", "attitude_angle", "force_x", "force_y", "stiffness", "load_coefficient", "stiffness_coefficient")
+    return (*solved, *forces, "minimum_gap", "peak_pressure", *FIELDS)
+
+
+def defaults_among(offered: tuple[str, ...]) -> tuple[str, ...]:
+    """The outputs that a designer looks at first."""
+    return tuple(name for name in _DEFAULTS if name in offered)

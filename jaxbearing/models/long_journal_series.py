@@ -1,0 +1,62 @@
+"""Fedechev's long journal with inertia and heat: its two groups, and the series in ε for Φ = p²h².
+
+With x from the widest gap and Q = 6Λ̄, the equation integrates once to C₁ h Φ′ − 2 h′ Φ − 2Q √Φ = constant.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.parts import Real
+
+
+def thermal_factors(reynolds_number: Real, dissipation: Real, temperature_ratio: Real) -> tuple[Real, Real]:
+    """(C₁ − 1)/Λ_H and Λ̄/Λ_H, from Re, α and X."""
+    x = temperature_ratio
+    common = (x + 1) / (4 * (4 * x**2 + 7 * x + 4))
+    return common * (4 * x + 5) * reynolds_number, 2.5 * common * (x + 1) * (x + 2) * (x + 1 - dissipation / 6)
+
+
+class Terms(NamedTuple):
+    """Φ₁ = Re(first e^(ix)), Φ₂ = mean + Re(second e^(2ix)), Φ₃ = Re(third e^(ix) + triple e^(3ix))."""
+
+    first: Array
+    mean: Array
+    second: Array
+    third: Array
+    triple: Array
+
+    def total(self, eccentricity: Array, cos: Array, sin: Array) -> Array:
+        """(Φ − 1)/ε at the angles x."""
+        once, twice = self.first + eccentricity**2 * self.third, eccentricity * self.second
+        thrice = eccentricity**2 * self.triple
+        harmonics = ((once, cos, sin), (twice, 2 * cos**2 - 1, 2 * sin * cos))
+        harmonics += ((thrice, cos * (4 * cos**2 - 3), sin * (4 * cos**2 - 1)),)  # type: ignore[assignment]
+        return eccentricity * self.mean + sum(a.real * c - a.imag * s for a, c, s in harmonics)
+
+
+def terms(inertia: Array, pumping: Array, closure: str, order: int) -> Terms:
+    """The series for C₁ = `inertia` and Q = `pumping`. Terms past `order` are zero."""
+
+    def answer(harmonic: int, source: Array | complex) -> Array:
+        return source * (-pumping - 1j * harmonic * inertia) / (pumping**2 + (harmonic * inertia) ** 2)
+
+    a = answer(1, 2j)
+    size = a.real**2 + a.imag**2
+    mean = {"unit_mean": 0 * size, "open_ends": (3 - a.real) / 2, "sealed": size / 8}[closure]
+    b = answer(2, 1j * a * (1 - inertia / 2) - pumping * a * a / 8)
+    root = 3 * size * a / 32 - mean * a / 2 - a.conj() * b / 4
+    third = answer(1, 2j * mean - 1j * b * (inertia + 1) + pumping * root)
+    triple = answer(3, 1j * b * (1 - inertia) + pumping * a * (a * a / 32 - b / 4))
+    kept = zip((1, 2, 2, 3, 3), (a, mean, b, third, triple), strict=True)
+    return Terms(*(term if power <= order else jnp.zeros_like(term) for power, term in kept))
+
+
+def pressure_rise(series: Terms, eccentricity: Array, cos: Array, sin: Array) -> Array:
+    """(p − 1)/ε at the angles x, without cancellation at small ε. Where the series makes Φ negative, p is zero."""
+    rise, gap = series.total(eccentricity, cos, sin), 1 + eccentricity * cos
+    positive = 1 + eccentricity * rise > 0
+    root = jnp.sqrt(jnp.where(positive, 1 + eccentricity * rise, 1))
+    vacuum = -1 / jnp.maximum(eccentricity, 1e-3)
+    return jnp.where(positive, (rise - cos * (1 + gap)) / (gap * (root + gap)), vacuum)
