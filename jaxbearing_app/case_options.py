@@ -51,8 +51,7 @@ def _put(document: dict[str, Any], values: dict[str, str | None]) -> None:
     from jaxbearing import PARAMETERS
 
     for name, value in values.items():
-        table = PARAMETERS[name].table
-        if document.get(table) is None:
-            document[table] = {}
-        if isinstance(document[table], dict):  # anything else is the reader's to refuse
-            document[table][name] = value
+        table = document.setdefault(PARAMETERS[name].table, {})
+        if isinstance(table, dict):  # anything else is the reader's to refuse
+            table.pop(name, None)
+            table.update({} if value is None else {name: value})

@@ -64,6 +64,9 @@ def print_text(parts: Sequence[Section]) -> None:
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400)
     for number, (title, header, rows) in enumerate(parts):
         sideways = len(rows) == 1
+        if header == _KEY_HEADER and console.width < 110 and not sideways:
+            # The range and the default would squeeze out the meaning. Asking for the key by name gives them.
+            header, *rows = [(*row[:2], row[-1]) for row in (header, *rows)]
         table = Table(box=None, show_header=not sideways)
         for name in ("", "") if sideways else header:
             table.add_column(

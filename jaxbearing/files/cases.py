@@ -1,6 +1,7 @@
 """From raw tables to a case, and back."""
 
 import os
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -9,6 +10,7 @@ from jaxbearing.case import Case
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.files.documents import plain_name, quoted, read_document, with_plain_keys
+from jaxbearing.files.numerals import refuse_doubtful
 from jaxbearing.files.quantities import check_range, likelier_unit, names_its_datum, to_si
 from jaxbearing.parts import TABLES
 
@@ -31,6 +33,7 @@ def case_from_document(document: Mapping[str, Any]) -> Case:
     setting = {"shape": None, "ambient_pressure": PARAMETERS["ambient_pressure"].default}
     setting |= {name: _checked(name, written[name], setting) for name in setting if name in written}
     values = {name: _checked(name, value, setting) for name, value in written.items()}
+    _question_points(written, values)
     if "supply_pressure" in values:
         _question_supply(written["supply_pressure"], values["supply_pressure"], setting["ambient_pressure"])
     return Case.from_values(values, read_outputs(document.get("outputs")))
@@ -93,21 +96,32 @@ def _question_supply(value: Any, pressure: float, ambient: float) -> None:
         )
 
 
+def _question_points(written: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+    """Where commas are decimal marks, "1.200 N" may well be twelve hundred newtons."""
+    texts = {name: value.strip() for name, value in written.items() if isinstance(value, str)}
+    if any(re.fullmatch(r"\W*\d*,\d+[^.,]*", text) for text in texts.values()):
+        for name, text in texts.items():
+            if PARAMETERS[name].kind == "real" and PARAMETERS[name].low <= 1000 * values[name] <= PARAMETERS[name].high:
+                try:
+                    refuse_doubtful(text, ".")
+                except CaseError as error:
+                    raise CaseError(f"{name} = {quoted(text)}, among decimal commas: {error}", name) from None
+
+
 def _flat(document: Mapping[str, Any]) -> dict[str, Any]:
-    """What was written for each parameter, once every key is found in its own table. JSON's null is no value."""
+    """What was written for each parameter, once every key is found in its own table."""
     written = {}
     for table, entries in document.items():
         if table in ("outputs", *_STUDY_TABLES):
             continue
         if table not in TABLES:
             raise _stray_at_top(table, entries)
-        if entries is not None and not isinstance(entries, Mapping):
+        if not isinstance(entries, Mapping):
             raise CaseError(f"{table} = {quoted(entries)} is not a table. Write [{table}], with keys below it.", table)
-        for name, value in (entries or {}).items():
+        for name, value in entries.items():
             if name not in PARAMETERS or PARAMETERS[name].table != table:
                 raise _stray_key(name, table)
-            if value is not None:
-                written[name] = value
+            written[name] = value
     return written
 
 

@@ -94,7 +94,7 @@ def coefficient_table(
     # Point by point, one compiled program serves tables of every size, in the memory of one point.
     for index, point in zip(np.ndindex(shape), product(*axes.values()), strict=True):
         here = case.replace(outputs=names, **dict(zip(axes, point, strict=True)))
-        result = solve(here)
+        result = solve(here.replace(whirl_frequency=here["whirl_frequency"]))
         whirl[index], status[index], warnings[index] = here["whirl_frequency"], result.status, result.warnings
         for name in names:
             values[name][index] = result[name]

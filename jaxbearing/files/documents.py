@@ -7,6 +7,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,20 +24,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 # What word processors and web pages put in place of quotes, spaces and minus signs.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u2009\u202f\u3000−–", '"""\'\'    --', "\u200b\ufeff")
 
 
 def decode_text(data: bytes) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without its byte-order mark and with plain line ends."""
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ("utf-8", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if not encoding and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        text = data.decode(encoding) if encoding else _utf8_or_windows(data)
         if "\0" not in text:
             return _plain_lines(text)
     raise CaseError("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text in UTF-8.")
@@ -65,11 +64,13 @@ def parse_document(data: bytes | str, form: str = "toml") -> dict[str, Any]:
     if form not in ("toml", "json"):
         raise CaseError(f"form = {quoted(form)} is not offered. Choose from: toml, json.", "form")
     text = _plain_lines(data) if isinstance(data, str) else decode_text(data)
+    if not text.strip():
+        raise CaseError("The text is empty. `jaxbearing example` writes a case to start from.")
     try:
         document = _parse(text, form)
     except CaseError:
-        # Only a text that fails as it stands is straightened, so that a valid string never changes.
-        document = _parse(text.translate(_TYPOGRAPHY), form)
+        # Text pasted from a page is straightened, but only once it has failed, so that a valid string never changes.
+        document = _parse(re.sub(r"(?m)^```\w*$", "", text.translate(_TYPOGRAPHY)), form)
     if not isinstance(document, dict):
         raise CaseError('The JSON is not an object. Write one with a member for each table, as in {"bearing": {...}}.')
     return with_plain_keys(document)
@@ -109,6 +110,11 @@ def quoted(value: Any) -> str:
 def _printable(text: str) -> str:
     shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:80])
     return shown + "..." * (len(text) > 80)
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    # Byte by byte, because a file that two editors have saved can hold both.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
 
 
 def _plain_lines(text: str) -> str:

@@ -121,6 +121,8 @@ def _read(name: str, value: Any, case: Setting | None) -> tuple[float, bool]:
                 refuse_doubtful(value, ".")  # nobody gives a speed to a thousandth of an rpm
             exact = exact * unit.size + unit.zero
         value = exact
+    elif value is None:
+        raise CaseError("it has no value, and only a key that is left out takes its default")
     elif isinstance(value, bool) or not isinstance(value, Real):
         raise CaseError("it is not one number" + (" (many values belong in [sweep])" * isinstance(value, list | dict)))
     try:
@@ -134,6 +136,10 @@ def _read(name: str, value: Any, case: Setting | None) -> tuple[float, bool]:
 def _unit(name: str, written: str, case: Setting | None) -> Unit:
     si, shown = units_of(name, case)
     wanted = parse_unit("1" if si == "SI" else si)
+    if si == "Pa" and written.lower().startswith("mpa"):
+        if written.startswith("mPa"):
+            raise CaseError("mPa is a thousandth of a pascal. Did you mean MPa?")
+        written = "MPa" + written[3:]
     if si == "Pa" and (marked := _DATUM.fullmatch(written)):
         unit = parse_unit(marked["unit"])
         if marked["datum"].lower().startswith("a"):
@@ -146,7 +152,7 @@ def _unit(name: str, written: str, case: Setting | None) -> Unit:
         if unit.size == parse_unit("1/min").size:
             return Unit(unit.size * TURN, wanted.dimension)
         raise CaseError(f"'{written}' is ambiguous. Did you mean Hz (turns a second) or rad/s?")
-    if unit.dimension != wanted.dimension or not re.search(r'[^\W\d_]|[°º˚%"″”℃℉]', written):
+    if unit.dimension != wanted.dimension or written == "1":
         if si == "1":
             raise CaseError(f"it has no dimension, so '{written}' does not fit")
         endless = si != units_of(name, None)[0]

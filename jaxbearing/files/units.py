@@ -79,6 +79,7 @@ _ANY_CASE = {
 }
 _OTHER_STANDARDS = ("nl", "nlpm", "sl", "slm", "slpm", "sccm", "scfm", "scfh")
 
+_NO_EXPRESSIONS = "a quantity is one number and one unit, never an expression or a range"
 _SIGNS = str.maketrans("º˚−–·⋅×″”", '°°--***""')
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _FACTOR = re.compile(r'([^\W\d]+|[°%"])(?:\^?(-?[1-4]))?')
@@ -111,13 +112,15 @@ def parse_unit(text: str) -> Unit:
         return parse_unit("K")._replace(zero=Fraction("273.15"))
     if _FAHRENHEIT.fullmatch(plain):
         return Unit(Fraction(5, 9), parse_unit("K").dimension, Fraction("459.67") * 5 / 9)
+    if plain != "1" and not _FACTOR.search(plain):
+        raise CaseError(_NO_EXPRESSIONS)
     above, _, below = plain.partition("/")
     size, dimension = Fraction(1), (0,) * len(_BASES)
     for sign, side in ((1, "" if above.strip() == "1" else above), (-1, below)):
         for factor in filter(None, re.split(r"[\s*./()]+|-(?!\d)", side)):
             match = _FACTOR.fullmatch(factor)
             if not match:
-                raise CaseError("a quantity is one number and one unit, never an expression or a range")
+                raise CaseError(_NO_EXPRESSIONS)
             unit, power = _named(match[1]), sign * int(match[2] or 1)
             size *= unit.size**power
             dimension = tuple(have + power * more for have, more in zip(dimension, unit.dimension, strict=True))
