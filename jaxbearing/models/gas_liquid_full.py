@@ -3,16 +3,27 @@
 The unknowns are logarithms, of the pressure and of the ratio of the layers, so no thickness is ever negative.
 """
 
+from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxbearing.models.gas_liquid_layers import Layers, first_order
 from jaxbearing.models.gas_liquid_series import Profile, Totals
 from jaxbearing.models.long_journal_forces import Film, off_centre, sign
-from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, Unknowns, solve_ring
-from jaxbearing.status import Status
+from jaxbearing.models.long_journal_march import Unknowns, newton_step, solve_ring
+from jaxbearing.models.long_journal_ring import ELEMENTS, Ring
+from jaxbearing.numerics.linear import largest, tolerance
+from jaxbearing.status import Caution, Status
+
+_DRAINED = 5e-4  # of the liquid's mean thickness
+_TRACE_RANGE = 1e-2
+_LARGEST_GUESS, _LONGEST_STEP = 3.0, 1.5  # in logarithms
+_DIRECT_STEPS, _STEPS_PER_SHARE, _MOST_STEPS = 20, 6, 200
+_SHORTEST_RUN = 2e-3  # in ε
+_ROUGHEST_GRADIENT, _ROUGHEST_SPLIT = 1e-3, 2e-5
 
 
 class _State(NamedTuple):
@@ -28,47 +39,159 @@ def _thicknesses(layers: Layers, gap: Array, split: Array) -> tuple[Array, Array
     return gas, gas * ratio
 
 
+class _System(NamedTuple):
+    """The equations. The constants are the pressure's level and the two flows."""
+
+    layers: Layers
+    ring: Ring
+    gain: Array  # the size of the pressure gradient
+    linear_below: Array  # each flow is a logarithm above this, and may change its sign below it
+    fold: Array  # of the centred film
+
+    def rise(self, unknowns: Unknowns) -> Array:
+        """ln p; but p − 1 in a film of liquid alone, whose pressure has no floor."""
+        return unknowns.constants[0] + self.layers.scale * self.gain * unknowns.q
+
+    def pressure(self, unknowns: Unknowns, slope: Array) -> tuple[Array, Array]:
+        """The pressure and its gradient."""
+        rise, no_gas = self.rise(unknowns), self.layers.gas_fraction == 0
+        factor = jnp.exp(jnp.where(no_gas, 0, rise))
+        return jnp.where(no_gas, 1 + rise, factor), factor * self.gain * slope
+
+    def equations(self, unknowns: Unknowns, slope: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+        """Each layer's flow is constant, the gas keeps its mass, and the liquid its volume."""
+        layers, k, rise = self.layers, self.layers.gas_fraction, self.rise(unknowns)
+        pressure, gradient = self.pressure(unknowns, slope)
+        gas, liquid = _thicknesses(layers, self.ring.gap, unknowns.slaved)
+        density = jnp.exp(jnp.where(k == 0, 0, rise) / layers.exponent)
+        flows, sizes = layers.flows(gas, liquid, gradient), layers.flow_sizes(gas, liquid)
+        wanted = self.linear_below * jnp.sinh(unknowns.constants[1:])
+        # Over these sizes, each balance is monotonic in its layer's thickness even where the layer pools.
+        gas_balance = (flows[0] - wanted[0] / density) / sizes[0]
+        liquid_balance = (flows[1] - wanted[1]) / sizes[1]
+        trace, liquid_trace = self._traces(pressure, gradient)
+        gas_balance = jnp.where(k == 0, jnp.log(gas) + trace - unknowns.constants[1], gas_balance)
+        liquid_balance = jnp.where(k == 1, jnp.log(liquid) + liquid_trace - unknowns.constants[2], liquid_balance)
+        return (gas_balance, liquid_balance), (jnp.where(k == 0, rise, density * gas - 1), liquid - gas)
+
+    def _traces(self, pressure: Array, gradient: Array) -> tuple[Array, Array]:
+        """−ln of the shape that the first trace of an absent layer would take. Only slopes with k depend on it."""
+        layers, gap = self.layers, self.ring.gap
+        push = 3 * gradient * gap * (layers.shaft - layers.sleeve)
+
+        def log(value: Array) -> Array:
+            return jnp.log(jnp.clip(value, _TRACE_RANGE, 1 / _TRACE_RANGE))
+
+        density = log(pressure) / layers.exponent
+        gas = jnp.where(layers.shaft == 0, (density + log(1 / gap + layers.viscosity_ratio * push)) / 2, density)
+        return gas, jnp.where(layers.sleeve == 0, log(1 / gap - push) / 2, 0)
+
+    def step_size(self, step: Unknowns) -> Array:
+        """The largest change of a logarithm."""
+        rise = jnp.where(self.layers.gas_fraction == 0, 0, self.rise(step))
+        return largest(jnp.maximum(jnp.abs(rise), jnp.abs(step.slaved)))
+
+    def folded(self, unknowns: Unknowns) -> Array:
+        """Whether waves on the interface stand still or turn back somewhere, so that it steepens to a jump."""
+        gradient = self.pressure(unknowns, self.ring.slope(unknowns.q))[1]
+
+        def flows(gradient: Array, split: Array) -> tuple[Array, Array]:
+            return self.layers.flows(*_thicknesses(self.layers, self.ring.gap, split), gradient)
+
+        _, linear = jax.linearize(flows, gradient, unknowns.slaved)
+        one, zero = jnp.ones_like(gradient), jnp.zeros_like(gradient)
+        by_gradient, by_split = linear(one, zero), linear(zero, one)
+        return jnp.any((by_split[1] * by_gradient[0] - by_split[0] * by_gradient[1]) * self.fold < 0)
+
+
+class _Path(NamedTuple):
+    """The search, which tries the whole eccentricity first and else walks out to it in shares."""
+
+    trial: Unknowns
+    share: Array
+    steps: Array  # spent on this share
+    reached: Unknowns
+    reached_share: Array
+    trend: Unknowns  # the slope of the solution with the share
+    status: Array
+    count: Array
+
+
+def _follow(system: _System, eccentricity: Array, centred: Unknowns, guess: Unknowns) -> tuple[Unknowns, Array]:
+    """A point close to the film that grows smoothly out of the centred one, and a status."""
+    one, near = jnp.ones_like(eccentricity), tolerance(eccentricity) ** 0.5
+    layered = (system.layers.gas_fraction > 0) & (system.layers.gas_fraction < 1)
+
+    def pick(condition: Array, this: Unknowns, that: Unknowns) -> Unknowns:
+        return jax.tree.map(partial(jnp.where, condition), this, that)
+
+    def slope(start: Unknowns, end: Unknowns, run: Array) -> Unknowns:
+        return jax.tree.map(lambda a, b: (b - a) / run, start, end)
+
+    def advance(path: _Path) -> _Path:
+        at = system._replace(ring=system.ring._replace(gap=1 - path.share * eccentricity * system.ring.cos))
+        step = newton_step(at.ring, at.equations, path.trial)
+        size = at.step_size(step)
+        trial = jax.tree.map(lambda x, dx: x - dx / jnp.maximum(1, size / _LONGEST_STEP), path.trial, step)
+        close = (size < near) & (largest(step.q) < near * (1 + largest(trial.q)))
+        arrived, direct = close & ~(layered & at.folded(trial)), path.count == path.steps
+        patience = jnp.where(direct, _DIRECT_STEPS, _STEPS_PER_SHARE)
+        failed = ~arrived & (close | jnp.isnan(size) | (path.steps >= patience))
+
+        run = path.share - path.reached_share
+        trend = pick(arrived, slope(path.reached, trial, run), path.trend)
+        reached = pick(arrived, trial, path.reached)
+        reached_share = jnp.where(arrived, path.share, path.reached_share)
+        share = jnp.where(arrived, jnp.minimum(1, path.share + run), path.share - jnp.where(failed, run / 2, 0))
+        predicted = jax.tree.map(lambda x, dx: x + (share - reached_share) * dx, reached, trend)
+
+        # Liquid on a sleeve at rest drains into a pool, and Newton's steps lead straight there.
+        drained = (system.layers.sleeve == 0) & (
+            jnp.min(_thicknesses(at.layers, at.ring.gap, trial.slaved)[1]) < _DRAINED
+        )
+        ended = failed & (run * eccentricity < _SHORTEST_RUN)
+        status = jnp.where(ended | (path.count >= _MOST_STEPS), int(Status.not_converged), int(Status.not_run))
+        status = jnp.where(layered & (drained | ended), int(Status.film_collapse), status)
+        status = jnp.where(reached_share == 1, int(Status.ok), status)
+        steps = jnp.where(arrived | failed, 0, path.steps + 1)
+        trial = pick(arrived | failed, predicted, trial)
+        return _Path(trial, share, steps, reached, reached_share, trend, status, path.count + 1)
+
+    zero = jnp.zeros((), int)
+    start = _Path(guess, one, zero, centred, 0 * one, slope(centred, guess, one), zero + int(Status.not_run), zero)
+    end = lax.while_loop(lambda path: path.status == int(Status.not_run), advance, start)
+    return jax.tree.map(lambda x: jnp.where(end.status == int(Status.ok), x, jnp.nan), end.reached), end.status
+
+
 def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> Film:
-    """Solve the film."""
-    eccentricity, k, m = off_centre(eccentricity), layers.gas_fraction, layers.viscosity_ratio
-    wave = lax.stop_gradient(first_order(layers))
-    flow = sign(wave.flow)
-    ring = Ring.of(eccentricity, flow, ELEMENTS[resolution])
-    gain = lax.stop_gradient(jnp.maximum(jnp.abs(wave.pressure), 1 / (1 + layers.scale)))
-    units = lax.stop_gradient(layers.flow_units())
+    """Solve the film, starting from its first order."""
+    eccentricity, fixed = off_centre(eccentricity), lax.stop_gradient(layers)
+    wave, k = first_order(fixed), fixed.gas_fraction
+    ring = Ring.of(eccentricity, sign(wave.flow), ELEMENTS[resolution] * 5 // 4)
+    gain = jnp.maximum(jnp.abs(wave.pressure), 1 / (1 + fixed.scale))
+    linear_below = 2 * jnp.abs(jnp.stack([fixed.shaft, fixed.sleeve])) + 1e-10 * jnp.stack(fixed.flow_sizes(1.0, 1.0))
+    system = _System(layers, ring, gain, linear_below, wave.fold)
 
-    def rise(unknowns: Unknowns, slope: Array) -> tuple[Array, Array, Array]:
-        log = unknowns.constants[0] + layers.scale * gain * unknowns.q
-        pressure = jnp.where(k == 0, 1 + log, jnp.exp(jnp.where(k == 0, 0, log)))
-        return pressure, jnp.where(k == 0, 1, pressure) * gain * slope, log
+    def shaped(amplitude: Array, weight: Array | float) -> Array:
+        field = -amplitude.real * jnp.log(ring.gap) - eccentricity * amplitude.imag * ring.sin
+        return field / jnp.maximum(1, weight * largest(field) / _LARGEST_GUESS)
 
-    def equations(unknowns: Unknowns, slope: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-        pressure, gradient, log = rise(unknowns, slope)
-        gas, liquid = _thicknesses(layers, ring.gap, unknowns.slaved)
-        density = jnp.exp(jnp.where(k == 0, 0, log) / layers.exponent)
-        gas_flow, liquid_flow = layers.flows(gas, liquid, gradient)
-        gas_flow = jnp.where(k == 0, gas, density * gas_flow / units[0])
-        liquid_flow = jnp.where(k == 1, liquid, liquid_flow / units[1])
-        mass = jnp.where(k == 0, log, density * gas - 1)
-        return (gas_flow - unknowns.constants[1], liquid_flow - unknowns.constants[2]), (mass, liquid - gas)
+    q = shaped(wave.pressure / gain, jnp.where(k == 0, 0, fixed.scale * gain))
+    flows = jnp.arcsinh(jnp.stack(fixed.flows(1.0, 1.0, 0.0)) / linear_below)
+    flows = jnp.where(jnp.stack([k == 0, k == 1]), 0, flows)
+    centred = Unknowns(0 * q, 0 * q, jnp.append(0 * gain, flows))
+    constants = jnp.append(fixed.scale * gain * q[-1, -1], flows)
+    guess = Unknowns(q - q[-1, -1], shaped(wave.liquid - wave.gas, 1.0), constants)
+    guess, status = _follow(*lax.stop_gradient((system, eccentricity, centred, guess)))
+    root, converged = solve_ring(ring, system.equations, guess)
 
-    def largest_step(unknowns: Unknowns, step: Unknowns) -> Array:
-        change = jnp.where(k == 0, 0, step.constants[0] + layers.scale * gain * step.q)
-        return 1 / jnp.maximum(jnp.max(jnp.abs(change)), jnp.max(jnp.abs(step.slaved)))
-
-    def shaped(amplitude: Array) -> Array:
-        return -amplitude.real * jnp.log(ring.gap) - eccentricity * amplitude.imag * ring.sin
-
-    q = shaped(wave.pressure) / gain
-    flows = jnp.stack(layers.flows(1.0, 1.0, 0.0)) / jnp.stack(units)
-    level = layers.scale * gain * q[-1, -1]
-    guess = Unknowns(q - q[-1, -1], shaped(wave.liquid - wave.gas), jnp.append(level, flows))
-    solution, converged = solve_ring(ring, equations, lax.stop_gradient(guess), largest_step)
-    pressure, gradient, _ = rise(solution, ring.slope(solution.q))
-    # By parts, since the gradient keeps its digits however slow the bearing is.
-    restoring, tangential = (-2 * jnp.pi * ring.mean(gradient * x) / eccentricity for x in (ring.sin, ring.cos))
-    status = jnp.where(converged, int(Status.ok), int(Status.film_collapse))
-    return Film(layers.scale, restoring, tangential, _State(ring, pressure, gradient, solution.slaved), status, 0)
+    pressure, gradient = system.pressure(root, ring.slope(root.q))
+    restoring, tangential = ring.force(gradient / eccentricity)
+    status = jnp.where((status == int(Status.ok)) & ~converged, int(Status.not_converged), status)
+    rough = ring.roughness(gradient) > _ROUGHEST_GRADIENT * ring.mean(jnp.abs(gradient))
+    rough |= k * (1 - k) * ring.roughness(root.slaved) > _ROUGHEST_SPLIT
+    warnings = jnp.where(rough, int(Caution.under_resolved), 0)
+    return Film(layers.scale, restoring, tangential, _State(ring, pressure, gradient, root.slaved), status, warnings)
 
 
 def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:
@@ -77,11 +200,8 @@ def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:
     gas, liquid = _thicknesses(layers, ring.gap, split)
     on_shaft = 2 * jnp.pi * layers.scale * ring.mean(layers.shear(gas, liquid, gradient))
     on_sleeve = on_shaft - eccentricity**2 * layers.scale * film.tangential
-    peak, gas, liquid = (
-        1 + eccentricity / off_centre(eccentricity) * (x - 1)
-        for x in (ring.highest(pressure), -ring.highest(-gas), -ring.highest(-liquid))
-    )
-    return Totals(on_shaft, on_sleeve, peak, gas, liquid)
+    extremes = (ring.highest(pressure), -ring.highest(-gas), -ring.highest(-liquid))
+    return Totals(on_shaft, on_sleeve, *(1 + eccentricity / off_centre(eccentricity) * (x - 1) for x in extremes))
 
 
 def profile(layers: Layers, film: Film, eccentricity: Array, angles: Array) -> Profile:

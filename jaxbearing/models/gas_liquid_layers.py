@@ -48,12 +48,15 @@ class Layers(NamedTuple):
             liquid * (carried_liquid + dragged_liquid * (over_sleeve - m * gradient * (1 - k) * liquid**2)),
         )
 
-    def flow_units(self) -> tuple[Array, Array]:
-        """The size of each of `flows`, which stays positive where the walls' shares cancel."""
+    def flow_sizes(self, gas: Real, liquid: Real) -> tuple[Array, Array]:
+        """How large each of `flows` can be: the sum of what its wall carries and what the shear drags."""
         k, m = self.gas_fraction, self.viscosity_ratio
         (carried, dragged), (carried_liquid, dragged_liquid) = self._units()
         resistance = k + m * (1 - k)
-        return jnp.abs(carried) + dragged / resistance, jnp.abs(carried_liquid) + dragged_liquid * m / resistance
+        return (
+            gas * (jnp.abs(carried) + dragged / resistance * gas),
+            liquid * (jnp.abs(carried_liquid) + dragged_liquid * m / resistance * liquid),
+        )
 
     def _units(self) -> list[tuple[Array, Array]]:
         # A vanishing layer on a wall at rest moves only by the shear on it, in proportion to its thickness.
@@ -73,6 +76,7 @@ class Wave(NamedTuple):
     liquid: Array
     interface_speed: Array
     flow: Array  # positive if a disturbance of the pressure dies away toward falling θ
+    fold: Array  # zero if a wave on the interface stands still
 
 
 def first_order(layers: Layers) -> Wave:
@@ -95,4 +99,4 @@ def first_order(layers: Layers) -> Wave:
     rest, rest_liquid = flow - (storage - 1j * leak) * pressure, flow_liquid + 1j * leak_liquid * pressure
     moved = (shift * rest + shift_liquid * rest_liquid) / (shift**2 + shift_liquid**2)
     speed = m * k * (1 - k) / resistance * (slip * moved - 3j * pressure)
-    return Wave(pressure, -1 - (1 - k) * moved, -1 + k * moved, speed, -shift_liquid * flow * imaginary)
+    return Wave(pressure, -1 - (1 - k) * moved, -1 + k * moved, speed, -shift_liquid * flow * imaginary, imaginary)

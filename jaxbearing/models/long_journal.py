@@ -4,20 +4,20 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from jaxbearing.models import Answer
 from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre, sign
+from jaxbearing.models.long_journal_march import Unknowns, solve_ring
 from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
-from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, Unknowns, ring_footprint, solve_ring
+from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, ring_footprint
 from jaxbearing.models.long_journal_series import pressure_rise, terms, thermal_factors
 from jaxbearing.status import Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
-_SERIES_POINTS = {"coarse": 24, "standard": 32, "fine": 96}
-_ROUGHEST = 1e-4
+_ROUGHEST = 3e-3
 
 
 def check(case: "Case") -> None:
@@ -97,26 +97,25 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
     gap, inertia = ring.gap, groups.inertia * eccentricity * ring.sin
 
     def equations(unknowns: Unknowns, slope: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-        level, carried = unknowns.constants
-        mass = jnp.exp(level + scale * unknowns.q) * gap
+        mass = jnp.exp(log_pressure(unknowns)) * gap
         leak = mass**2 * (flow * c1 * gap * slope / (1 + speed) + inertia)
         excess = {"open_ends": (mass**2 - gap**2) * gap, "sealed": mass - 1, "unit_mean": mass**2 - 1}[closure]
-        return (mass - leak - carried,), (excess,)
+        return (mass - leak - unknowns.constants[1],), (excess,)
 
-    def largest_step(unknowns: Unknowns, step: Unknowns) -> Array:
-        return 1 / jnp.max(jnp.abs(step.constants[0] + scale * step.q))
+    def log_pressure(unknowns: Unknowns) -> Array:
+        return unknowns.constants[0] + scale * unknowns.q
 
     lag = (1 + speed) / (c1**2 + speed**2)
     q = -lag * ((speed + flow * c1 * groups.inertia) * jnp.log(gap) + flow * eccentricity * ring.sin)
     guess = Unknowns(q - q[-1, -1], None, jnp.stack([scale * q[-1, -1], jnp.ones_like(scale)]))
-    solution, converged = solve_ring(ring, equations, lax.stop_gradient(guess), largest_step)
+    solution, converged = solve_ring(ring, equations, guess, lambda step: jnp.max(jnp.abs(log_pressure(step))))
 
-    log = solution.constants[0] + scale * solution.q
-    # The force by parts, since the gradient keeps its digits however slow the bearing is.
+    log = log_pressure(solution)
     gradient = jnp.exp(log) * ring.slope(solution.q) / eccentricity
-    restoring, tangential = (-2 * jnp.pi * ring.mean(gradient * x) for x in (ring.sin, ring.cos))
+    restoring, tangential = ring.force(gradient)
     status = jnp.where(converged, int(Status.ok), int(Status.not_converged))
-    warnings = 0
+    rough = ring.roughness(gradient) > _ROUGHEST * ring.mean(jnp.abs(gradient))
+    warnings = jnp.where(rough, int(Caution.under_resolved), 0)
     return Film(scale, restoring, tangential, (ring, jnp.expm1(log) / eccentricity), status, warnings)
 
 
