@@ -59,11 +59,11 @@ def sections(name: str | None = None) -> list[Section]:
 
 
 def print_text(parts: Sequence[Section]) -> None:
-    """Print columns that fit the terminal. A table of one row is turned on its side."""
+    """Print columns that fit the terminal. The entry for one name is turned on its side."""
     # Into a pipe, each meaning stays on its key's line, for grep.
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400)
+    sideways = all(len(part.rows) == 1 for part in parts)
     for number, (title, header, rows) in enumerate(parts):
-        sideways = len(rows) == 1
         if header == _KEY_HEADER and console.width < 110 and not sideways:
             # The range and the default would squeeze out the meaning. Asking for the key by name gives them.
             header, *rows = [(*row[:2], row[-1]) for row in (header, *rows)]

@@ -30,7 +30,7 @@ def case_from_document(document: Mapping[str, Any]) -> Case:
     written = _flat(document)
     if "shape" not in written:
         raise CaseError(f"[bearing] needs the key 'shape'. Choose from: {', '.join(TABLES['bearing'])}.", "shape")
-    setting = {"shape": None, "ambient_pressure": PARAMETERS["ambient_pressure"].default}
+    setting: dict[str, Any] = {"shape": None, "ambient_pressure": PARAMETERS["ambient_pressure"].default}
     setting |= {name: _checked(name, written[name], setting) for name in setting if name in written}
     values = {name: _checked(name, value, setting) for name, value in written.items()}
     _question_points(written, values)

@@ -105,11 +105,9 @@ def check_ross_labels(node: int, tag: str) -> None:
     """Refuse a node or a tag that ROSS would not read back as it is."""
     if isinstance(node, bool) or not isinstance(node, int | np.integer) or node < 0:
         raise CaseError(f"node = {quoted(node)} is not a node. Give a whole number from 0.", "node")
-    # The TOML reader in ROSS mistakes these signs in the name of a table, even when they are quoted.
-    if not isinstance(tag, str) or not tag.strip() or not tag.isprintable() or set(tag) & set("\"'\\[]"):
-        raise CaseError(
-            f"tag = {quoted(tag)} would not load. Give text without quotes, brackets or backslashes.", "tag"
-        )
+    # The TOML reader in ROSS fails on a double quote in the name of a table, even an escaped one.
+    if not isinstance(tag, str) or not tag.strip() or not tag.isprintable() or '"' in tag:
+        raise CaseError(f"tag = {quoted(tag)} would not load. Give one line of text without double quotes.", "tag")
 
 
 def _axis(argument: str, name: str, values: Iterable[float]) -> np.ndarray:

@@ -81,7 +81,9 @@ def test_a_tag_stays_text(table, tag):
     assert tomllib.loads(table.to_ross(tag=tag))[f"BearingElement_{tag}"]["tag"] == tag
 
 
-@pytest.mark.parametrize("labels", [{"tag": "a]\n[b"}, {"tag": ""}, {"tag": 7}, {"node": -1}, {"node": 1.5}])
+@pytest.mark.parametrize(
+    "labels", [{"tag": "a]\n[b"}, {"tag": 'a"b'}, {"tag": ""}, {"tag": 7}, {"node": -1}, {"node": 1.5}]
+)
 def test_labels_that_would_not_load_are_refused(table, labels):
     with pytest.raises(jb.CaseError, match=next(iter(labels))):
         table.to_ross(**labels)
