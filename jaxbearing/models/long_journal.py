@@ -12,7 +12,7 @@ from jaxbearing.models.long_journal_march import Unknowns, solve_ring
 from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
 from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, ring_footprint
 from jaxbearing.models.long_journal_series import pressure_rise, terms, thermal_factors
-from jaxbearing.status import Status
+from jaxbearing.status import Caution, Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
