@@ -12,6 +12,9 @@ import typer
 # Each is the function `command` of the module jaxbearing_app.commands.NAME. --help lists them in this order.
 COMMANDS = (
     "solve",
+    "sweep",
+    "status",
+    "optimize",
     "coefficients",
     "describe",
     "example",

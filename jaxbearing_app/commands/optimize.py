@@ -1,0 +1,119 @@
+"""`jaxbearing optimize`: the best design of a study, or its Pareto front."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from optim import Progress
+
+_LOG_SECONDS = 5.0
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="STUDY", help="A case file with an [optimize] table.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="CASE", help="Write the optimum as a case file.")] = None,
+    history: Annotated[
+        Path | None, typer.Option(metavar="STORE", help="Store every step, or a front's designs, as zarr.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace what --out and --history name.")] = False,
+    check: Annotated[bool, typer.Option(help="Solve the answer again at a finer resolution.")] = True,
+    workers: Annotated[int, typer.Option(min=0, metavar="N", help="Share the starts over N processes.")] = 0,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share them over a dask cluster.")] = None,
+) -> None:
+    """Find the best design within a study's bounds and limits."""
+    import optim
+    from jaxbearing import CaseError
+    from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing_app.writing import check_free, write_new
+
+    study = optim.study.load(path)
+    if out is not None:
+        if study.points > 1:
+            raise CaseError("--out writes one design, and a front has many. Use --history or --json.", "out")
+        check_free(out, overwrite)
+    if history is not None:
+        _check_store(history, overwrite)
+    enable_compilation_cache()
+    with _client(scheduler) as client, _reporter() as report:
+        result = study.run(check=check, workers=workers, client=client, progress=report)
+
+    if as_json:
+        typer.echo(json.dumps(result.to_json(), allow_nan=False))
+    elif result.summary() != result.message:
+        typer.echo(result.summary())
+    for sentence in result.warnings:
+        typer.echo(f"Warning: {sentence}", err=True)
+    if history is not None:
+        _store(result.history if isinstance(result, optim.Optimum) else result.dataset, history)
+    if not result.ok:
+        typer.echo(f"No solution ({result.status}). {result.message}", err=True)
+        raise typer.Exit(1)
+    if out is not None and isinstance(result, optim.Optimum):
+        write_new({out: result.case_text()}, overwrite)
+
+
+def _check_store(path: Path, overwrite: bool) -> None:
+    from jaxbearing import CaseError
+
+    if not path.parent.is_dir():
+        raise CaseError(f"--history {path}: its folder does not exist. Make it, or give another path.", "history")
+    if path.exists() or path.is_symlink():
+        # Replacing a store deletes a whole folder, so it must be one that this command made.
+        try:
+            ours = json.loads((path / "zarr.json").read_bytes())["attributes"]["format"] == "jaxbearing optimisation"
+        except (OSError, ValueError, KeyError, TypeError):
+            ours = False
+        if not (ours and overwrite):
+            remedy = ", or --overwrite to replace it" if ours else ": it is not an optimisation's store"
+            raise CaseError(f"--history {path} exists. Give another path{remedy}.", "history")
+
+
+def _store(dataset: Any, path: Path) -> None:
+    import warnings
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        dataset.to_zarr(path, mode="w")
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    from distributed import Client
+
+    with Client(address, timeout=10, set_as_default=False) as client:
+        yield client
+
+
+@contextmanager
+def _reporter() -> Iterator[Callable[["Progress"], None]]:
+    """A live line on a terminal; elsewhere a line every few seconds, so that a short run prints none."""
+    from rich.console import Console
+
+    def text(progress: "Progress") -> str:
+        best = "" if progress.best is None else f", best {progress.best:.5g} (SI)"
+        return f"{progress.stage}: {progress.done} of {progress.total} runs, {progress.solves} solves{best}"
+
+    console = Console(stderr=True, markup=False, highlight=False)
+    if console.is_terminal:
+        with console.status("starting") as status:
+            yield lambda progress: status.update(text(progress))
+        return
+    last = time.monotonic()
+
+    def log(progress: "Progress") -> None:
+        nonlocal last
+        if time.monotonic() - last > _LOG_SECONDS:
+            last = time.monotonic()
+            typer.echo(text(progress), err=True)
+
+    yield log

@@ -1,0 +1,151 @@
+"""`maximize`, `minimize` and `pareto`."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Required, TypedDict, Unpack
+
+from jaxbearing import CaseError
+from jaxbearing.errors import suggest
+from jaxbearing.files.documents import quoted
+from optim.front import Front, trace_front
+from optim.inputs import Model, table, whole_number
+from optim.optimum import Optimum
+from optim.problem import Goal, Objective, Problem, read_problem
+from optim.running import read_settings, session
+from optim.search import Settings
+from optim.stored import best_stored
+from optim.watch import Progress
+
+if TYPE_CHECKING:
+    import optax
+    import xarray as xr
+    from distributed import Client
+
+SIGNS = {"minimize": 1, "maximize": -1}
+
+
+class RunOptions(TypedDict, total=False):
+    """Where a search runs, and who watches it."""
+
+    check: bool
+    workers: int
+    client: "Client | None"
+    progress: Callable[[Progress], object] | None
+    cancel: threading.Event | None
+
+
+class Options(RunOptions, total=False):
+    """The keywords of `maximize`, `minimize` and `pareto`."""
+
+    vary: Required[Mapping[str, Sequence[float]]]
+    subject_to: Mapping[str, Sequence[float | None] | Mapping[str, float]] | None
+    whole: Iterable[str]
+    operating_points: Mapping[str, Sequence[float]] | Sequence[Mapping[str, float]] | None
+    tolerances: Mapping[str, float] | None
+    robust: Literal["worst", "mean"]
+    starts: int | None
+    start_from: "xr.Dataset | str | os.PathLike[str] | None"
+    seed: int
+    optimizer: "optax.GradientTransformation | None"
+    max_iterations: int | None
+
+
+def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> Optimum:
+    """The design with the greatest `objective`: the name of an output, or a JAX function of a `Result`.
+
+    `model` is a case, or a pure JAX function from named parameters to a dict of outputs. Values are in SI.
+    Bad input raises `CaseError`; a problem with no answer gives an Optimum whose status says so.
+
+    Args:
+        vary: `(low, high)` for each parameter to design.
+        subject_to: `(min, max)` for each limited output, with None for an open side.
+        whole: parameters that must come out whole. A case's counts always do.
+        operating_points: a list of values for each parameter, which make a grid, or else a list of points.
+        tolerances: the w of ±w for each parameter.
+        robust: judge a design by the "worst" or the "mean" of those scenarios. Limits hold in every one.
+        starts: runs for each combination of counts. The default is 4, or 1 with threshold speeds.
+        start_from: a sweep, or its store, whose best points are the starts.
+        seed: for the starts.
+        optimizer: an optax optimiser, in place of the bounded L-BFGS.
+        max_iterations: for each run. The default is 200, or 3000 with an `optimizer`.
+        check: whether to solve the answer again at a finer resolution (the default).
+        workers, client: share the starts over this many local processes, or over a dask cluster.
+        progress: called with a `Progress` after each batch of solves.
+        cancel: an event that ends the search with `sweeps.Cancelled`.
+    """
+    return prepare(model, objective, -1, options).optimum(**_run_options(options))
+
+
+def minimize(model: Model, objective: Objective, **options: Unpack[Options]) -> Optimum:
+    """The design with the least `objective`. The arguments are those of `maximize`."""
+    return prepare(model, objective, 1, options).optimum(**_run_options(options))
+
+
+def pareto(model: Model, goals: Mapping[str, str], *, points: int = 11, **options: Unpack[Options]) -> Front:
+    """The trade between two outputs, given as `{"stiffness": "maximize", "mass_flow": "minimize"}`.
+
+    The front has up to `points` designs, evenly spaced in the second output. The other arguments are `maximize`'s.
+    """
+    if len(table(goals, "goals", "stiffness = 'maximize'")) != 2 or not all(
+        way in tuple(SIGNS) for way in goals.values()
+    ):
+        raise CaseError(f"goals = {quoted(goals)} is not two outputs, each with 'maximize' or 'minimize'.", "goals")
+    first, second = (Goal(name, SIGNS[way]) for name, way in goals.items())
+    return prepare(model, first.name, first.sign, options, second, points).front(**_run_options(options))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A checked problem and how to search it. With a `second` goal, it asks for a front of `points` designs."""
+
+    problem: Problem
+    settings: Settings
+    start_from: Any
+    second: Goal | None
+    points: int
+
+    def optimum(self, **options: Unpack[RunOptions]) -> Optimum:
+        hints = best_stored(self.problem, self.start_from, self.settings.starts)
+        with session(self.settings, **options) as running:
+            return running.conclude(self.problem, running.search(self.problem, hints))
+
+    def front(self, **options: Unpack[RunOptions]) -> Front:
+        assert self.second is not None
+        hints = best_stored(self.problem, self.start_from, self.settings.starts)
+        with session(self.settings, **options) as running:
+            return trace_front(self.problem, self.second, self.points, running, hints)
+
+
+def prepare(
+    model: Model,
+    objective: Objective,
+    sign: int,
+    options: Mapping[str, Any],
+    second: Goal | None = None,
+    points: int = 1,
+) -> Plan:
+    """Check `options`, without solving or compiling anything."""
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"'{name}' is not an argument. {suggest(name, Options.__annotations__)}")
+    names = ("subject_to", "whole", "operating_points", "tolerances", "robust")
+    stated = {name: options[name] for name in names if name in options}
+    problem = read_problem(
+        model, objective, sign, vary=options.get("vary"), also=second[:1] if second else (), **stated
+    )
+    if second is not None:
+        points = whole_number(points, "points", 2, 1000)
+        if second.name == objective:
+            raise CaseError(f"pareto: both goals are {second.name}. Give another output.", "pareto")
+        if problem.mean:
+            raise CaseError(
+                "robust = 'mean' is not offered for a front, which is one of worst cases. Remove it.", "robust"
+            )
+    starts, optimizer, max_iterations = (options.get(name) for name in ("starts", "optimizer", "max_iterations"))
+    settings = read_settings(problem, starts, options.get("seed", 0), optimizer, max_iterations)
+    return Plan(problem, settings, options.get("start_from"), second, points)
+
+
+def _run_options(options: Mapping[str, Any]) -> Any:
+    return {name: options[name] for name in RunOptions.__annotations__ if name in options}

@@ -1,0 +1,64 @@
+"""Starts shared out over the workers of a dask cluster."""
+
+import copy
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from jaxbearing import Status
+from jaxbearing.cache import enable_compilation_cache
+from optim.landscape import Landscape
+from optim.point import Ending
+from optim.search import Settings, Start, run_together
+from optim.watch import Watch
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_MOST_PER_TASK = 128  # keeps a task short, so that progress moves and a cancelled search frees its workers
+
+
+def run_on_cluster(
+    client: "Client", workers: int, landscape: Landscape, starts: list[Start], settings: Settings, watch: Watch
+) -> list[Ending]:
+    """Run every start to its end, and give the endings in the starts' order."""
+    from distributed import wait
+
+    tasks = min(max(workers, -(-len(starts) // _MOST_PER_TASK)), len(starts))
+    futures = [
+        client.submit(_task, _Job(landscape, starts[index::tasks], settings), pure=False) for index in range(tasks)
+    ]
+    endings: list[Any] = [None] * len(starts)
+    pending = set(futures)
+    try:
+        while pending:
+            try:
+                wait(pending, timeout=0.25, return_when="FIRST_COMPLETED")
+            except TimeoutError:
+                watch.solved(0)
+            for future in [future for future in pending if future.done()]:
+                pending.remove(future)
+                ended, solves, failures = future.result()
+                endings[futures.index(future) :: tasks] = ended
+                landscape.failures += failures
+                watch.solved(solves)
+                for ending in ended:
+                    watch.ended(ending.point)
+    finally:
+        if pending:
+            client.cancel(list(pending))
+    return endings
+
+
+class _Job:
+    """One object, because dask would look inside lists and tuples and rebuild them."""
+
+    def __init__(self, landscape: Landscape, starts: list[Start], settings: Settings) -> None:
+        self.landscape, self.starts, self.settings = copy.copy(landscape), starts, settings
+        self.landscape.failures = Counter()
+
+
+def _task(job: _Job) -> tuple[list[Ending], int, Counter[Status]]:
+    # A worker imports jaxbearing to read the job, and that turns on double precision there.
+    enable_compilation_cache()
+    watch = Watch()
+    return run_together(job.landscape, job.starts, job.settings, watch), watch.progress.solves, job.landscape.failures

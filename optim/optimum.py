@@ -1,0 +1,88 @@
+"""What an optimisation returns."""
+
+import math
+import os
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from jaxbearing import Case, CaseError
+from jaxbearing.files import document_from_case, dump_document
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Active:
+    """A `kind` of restriction that holds the design back: a bound, a limit, or a rule of geometry.
+
+    `gain` is how much the objective would improve for each SI unit by which `value` were relaxed, to first order.
+    It is None for an enumerated count, and where the search did not end at a smooth optimum.
+    """
+
+    name: str
+    kind: Literal["bound", "limit", "geometry"]
+    side: Literal["min", "max"]
+    value: float
+    gain: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """The best design found, in SI. `status` is "ok", "infeasible" or "not_converged", and `message` says why.
+
+    Only a design that meets every limit is given: otherwise `design` and `outputs` are empty, and `unmet` names the
+    limits at fault. With scenarios, `objective` is their worst or mean, and `outputs` are those of the first.
+    `refined` holds the outputs at another resolution, and is empty for a function.
+    """
+
+    status: str
+    message: str
+    design: dict[str, float] = field(default_factory=dict)
+    outputs: dict[str, float] = field(default_factory=dict)
+    objective: float | None = None
+    refined: dict[str, float] = field(default_factory=dict)
+    active: tuple[Active, ...] = ()
+    unmet: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    solves: int
+    case: Case | None = field(default=None, repr=False)
+    history: "xr.Dataset" = field(repr=False)
+    scenarios: "xr.Dataset | None" = field(default=None, repr=False)
+    _summary: str = field(default="", repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether the search ended at an optimum that meets every limit."""
+        return self.status == "ok"
+
+    def summary(self) -> str:
+        """The result as text for people, in their units. Warnings are left to the caller."""
+        return self._summary or self.message
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain JSON values, with None for a number that is not finite."""
+        names = ("design", "outputs", "status", "message", "objective", "refined", "unmet", "warnings", "solves")
+        return plain({name: getattr(self, name) for name in names} | {"active": [asdict(one) for one in self.active]})
+
+    def case_text(self) -> str:
+        """The optimum as the text of a case file."""
+        if self.case is None:
+            why = "the model is a function" if self.design else "no design meets the limits"
+            raise CaseError(f"There is no case to write: {why}.")
+        return dump_document(document_from_case(self.case))
+
+    def write_case(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Write the optimum as a case file. An existing file raises `FileExistsError`, unless `overwrite` is set."""
+        text = self.case_text()
+        with open(path, "w" if overwrite else "x", encoding="utf-8") as file:
+            file.write(text)
+
+
+def plain(value: Any) -> Any:
+    """Nested values as JSON can hold them."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

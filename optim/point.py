@@ -1,0 +1,70 @@
+"""What the optimisers see of a design: a goal to lower and rows to keep at or below zero, over the unit box."""
+
+from collections.abc import Generator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+# Rows aim this far inside their limits, relatively, so that an answer meets a limit exactly and not just nearly.
+SLACK = 1e-7
+
+
+class Point(NamedTuple):
+    """One solved design. The objective is the sum over the groups of `goal` of each group's largest piece."""
+
+    x: np.ndarray
+    goal: np.ndarray  # (groups, pieces)
+    goal_slopes: np.ndarray
+    rows: np.ndarray  # the limits, then the rules of geometry
+    row_slopes: np.ndarray
+    limits: int  # how many of the rows are limits
+    table: np.ndarray  # (scenarios, columns), in SI
+    warnings: int = 0
+
+    @property
+    def objective(self) -> float:
+        return float(self.goal.max(axis=1).sum())
+
+    @property
+    def violation(self) -> float:
+        """The largest relative excess over a limit, or zero. A design that solves has a valid geometry."""
+        excess = float(self.rows[: self.limits].max(initial=0.0)) - SLACK
+        return excess if excess > 1e-14 else 0.0
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better, and meeting the limits comes first."""
+        return self.violation, self.objective
+
+    @property
+    def steepness(self) -> float:
+        """A bound on the objective's slope, which sets its scale."""
+        return float(np.linalg.norm(self.goal_slopes, axis=2).max(axis=1).sum())
+
+
+class Stop(Enum):
+    """Why a run ended."""
+
+    converged = "Converged: no step within the bounds and limits improves the design."
+    stalled = "Stopped at a kink or a jump in the outputs: no small step improves the design."
+    edge = "Stopped at the edge of the designs that can be solved: the next step fails."
+    flat = "Stopped because the objective does not change near this design."
+    infinite = "Stopped because the objective is infinite here."
+    exhausted = "Stopped after max_iterations, before converging: raise it."
+    blocked = "No step meets the limits."
+
+
+class Ending(NamedTuple):
+    """A finished run: its answer, every design that it accepted, and the box that it kept to."""
+
+    point: Point
+    stop: Stop
+    path: list[Point]
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+# A run yields each design that it wants solved, and is sent its Point, or None if the solve failed.
+# So the model stays out of the optimisers' code, and many runs can share one vmapped call.
+Run = Generator[np.ndarray, Point | None, Ending]

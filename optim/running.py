@@ -1,0 +1,128 @@
+"""From a problem to its Optimum."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from jaxbearing import Case, CaseError
+from jaxbearing.files.documents import quoted
+from optim import datasets
+from optim.checking import check, restrictions
+from optim.inputs import whole_number
+from optim.optimum import Optimum
+from optim.point import Stop
+from optim.problem import Problem
+from optim.program import FORMULA
+from optim.refusal import explain_failure
+from optim.search import Finish, Outcome, Settings, search
+from optim.summary import summarise
+from optim.watch import Progress, Watch
+
+_MOST_STARTS = 100_000
+
+
+def read_settings(problem: Problem, starts: Any, seed: Any, optimizer: Any, max_iterations: Any) -> Settings:
+    """Checked settings, with the defaults that suit `problem`."""
+    if starts is None:
+        # A threshold is a search of its own, and costs a hundred other solves.
+        starts = 1 if any(name.endswith("threshold_speed") for name in problem.columns) else 4
+    if optimizer is not None:
+        import optax
+
+        if not isinstance(optimizer, optax.GradientTransformation):
+            raise CaseError(
+                f"optimizer = {quoted(optimizer)} is not one of optax's. Try optax.adam(0.05).", "optimizer"
+            )
+        optimizer = optax.with_extra_args_support(optimizer)
+    if max_iterations is None:
+        max_iterations = 200 if optimizer is None else 3000
+    return Settings(
+        whole_number(starts, "starts", 1, _MOST_STARTS),
+        whole_number(seed, "seed", 0, 2**32 - 1),
+        optimizer,
+        whole_number(max_iterations, "max_iterations", 1, 10**6),
+    )
+
+
+@dataclass(frozen=True)
+class Session:
+    """What the searches of one call share."""
+
+    settings: Settings
+    watch: Watch
+    client: Any
+    refine: bool
+
+    def search(self, problem: Problem, hints: Sequence[Mapping[str, float]] = ()) -> Outcome:
+        return search(problem, self.settings, self.watch, self.client, hints)
+
+    def conclude(self, problem: Problem, outcome: Outcome) -> Optimum:
+        """Check the best design and describe it, or say why there is none."""
+        best, history = outcome.best, datasets.history(problem, outcome)
+        if best is None or best.ending.point.violation:
+            status, message, unmet = explain_failure(problem, outcome, self.settings, self.watch, self.client)
+            return Optimum(
+                status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
+            )
+        checked, design, stop = check(best, self.watch, self.refine), design_of(best), best.ending.stop
+        case = None
+        if isinstance(problem.model, Case):
+            first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
+            case = problem.model.replace(**design, **first, outputs=problem.reported)
+        doubtful = stop in (Stop.edge, Stop.flat, Stop.infinite)
+        optimum = Optimum(
+            status="not_converged" if stop is Stop.exhausted else "ok",
+            message=stop.value + _agreement(outcome),
+            design=design,
+            outputs={name: float(values[0]) for name, values in checked.outputs.items() if name != FORMULA},
+            objective=problem.goal.sign * best.ending.point.objective,
+            refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
+            active=restrictions(best),
+            warnings=(*[f"This is not a smooth optimum. {stop.value}"] * doubtful, *checked.warnings),
+            solves=self.watch.progress.solves,
+            case=case,
+            history=history,
+            scenarios=datasets.scenarios(problem, design, checked.outputs),
+        )
+        return replace(optimum, _summary=summarise(problem, outcome, optimum, checked))
+
+
+@contextmanager
+def session(
+    settings: Settings,
+    *,
+    check: bool = True,
+    workers: int = 0,
+    client: Any = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Iterator[Session]:
+    """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
+    watch = Watch(progress, cancel)
+    if not whole_number(workers, "workers", 0, 4096):
+        yield Session(settings, watch, client, check)
+    elif client is not None:
+        raise CaseError("workers and client are alternatives. Give only one of them.", "workers")
+    else:
+        import sweeps
+
+        with sweeps.local_cluster(workers) as own:
+            yield Session(settings, watch, own, check)
+
+
+def design_of(finish: Finish) -> dict[str, float]:
+    """The design at which a run ended, with its counts as ints."""
+    design = finish.landscape.design(finish.ending.point.x)
+    return {v.name: (int if v.whole else float)(design[v.name]) for v in finish.landscape.problem.variables}
+
+
+def _agreement(outcome: Outcome) -> str:
+    assert outcome.best is not None
+    starts = [f for f in outcome.finishes if f.stage == "start" and f.landscape is outcome.best.landscape]
+    if len(starts) < 2:
+        return ""
+    least = min(finish.rank for finish in starts)
+    level = [f for f in starts if not f.rank[0] and f.rank[1] <= least[1] + 1e-4 * abs(least[1]) + 1e-12]
+    return f" {len(level)} of {len(starts)} starts reached the same value."
