@@ -1,1 +1,38 @@
-"""."""
+"""Sweep a case, or any pure JAX function, over a design space into a zarr store. Importing this adds `ds.sweep`."""
+
+from sweeps import accessor, study  # noqa: F401
+from sweeps.axes import Range
+from sweeps.cluster import local_cluster
+from sweeps.distributions import LogUniform, Normal, Uniform
+from sweeps.errors import Cancelled, SweepError, SweepWarning
+from sweeps.progress import Progress
+from sweeps.running import Estimate, estimate, run
+from sweeps.space import Space, grid, latin_hypercube, sobol, table, together, tolerances
+from sweeps.store import open_store, status
+from sweeps.tables import read_table
+
+__all__ = [
+    "Cancelled",
+    "Estimate",
+    "LogUniform",
+    "Normal",
+    "Progress",
+    "Range",
+    "Space",
+    "SweepError",
+    "SweepWarning",
+    "Uniform",
+    "estimate",
+    "grid",
+    "latin_hypercube",
+    "local_cluster",
+    "open_store",
+    "read_table",
+    "run",
+    "sobol",
+    "status",
+    "study",
+    "table",
+    "together",
+    "tolerances",
+]

@@ -1,0 +1,133 @@
+"""The embedded cluster: a scheduler in this process, and a worker process per core or GPU, all on loopback.
+
+Dask's own workers are started by `multiprocessing`, which runs the user's script again in each. These are not.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from importlib import metadata
+from typing import TYPE_CHECKING
+
+import jax
+
+from jaxbearing import CaseError
+from sweeps.errors import SweepError
+from sweeps.space import whole_number
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_IN_WORKER = "JAXBEARING_WORKER"
+_SETTINGS = {
+    "PJRT_NPROC": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # Without these, glibc returns each batch's memory to the system, and every page faults again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
+    _IN_WORKER: "1",
+}
+
+
+@cache
+def gpus() -> tuple[str, ...]:
+    """The GPUs that JAX can use, as CUDA names them. Another process looks, so that this one takes no GPU memory."""
+    if not metadata.entry_points(group="jax_plugins"):
+        return ()
+    look = [sys.executable, "-c", "import jax; print(len(jax.devices('gpu')))"]
+    found = subprocess.run(look, capture_output=True, text=True, check=False)
+    count = int(found.stdout.split()[-1]) if found.returncode == 0 else 0
+    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return tuple(visible.split(",")[:count] if visible else map(str, range(count)))
+
+
+def local_device(device: str | None) -> str:
+    """The device to use on this machine: the one asked for, or else a GPU if there is one."""
+    if device not in (None, "cpu", "gpu"):
+        raise CaseError(f"device = {device!r} is not offered. Give 'cpu' or 'gpu'.", "device")
+    if device == "gpu" and not gpus():
+        remedy = "Install the extra jaxbearing[cuda] on a machine with one, or use the device 'cpu'."
+        raise CaseError(f"device = 'gpu', but JAX finds no GPU here. {remedy}", "device")
+    return device or ("gpu" if gpus() else "cpu")
+
+
+def default_workers(device: str) -> int:
+    """One per GPU, or one per core that this process may use."""
+    from dask.system import CPU_COUNT
+
+    return len(gpus()) if device == "gpu" else int(CPU_COUNT)
+
+
+@contextmanager
+def local_cluster(workers: int | None = None, device: str | None = None) -> Iterator["Client"]:
+    """A dask client whose workers keep their compiled programs from one sweep to the next: pass it as `client=`."""
+    from distributed import Client, LocalCluster
+
+    if os.environ.get(_IN_WORKER):
+        raise SweepError("A worker tried to start a cluster, so importing your function's module starts a sweep.")
+    device = local_device(device)
+    count = default_workers(device) if workers is None else whole_number("workers", workers, 1, 1024)
+    if device == "gpu" and count > len(gpus()):
+        raise CaseError(f"workers = {count}, but each takes a GPU, and there are {len(gpus())}.", "workers")
+    with ExitStack() as stack:
+        cluster = LocalCluster(
+            n_workers=0,
+            host="127.0.0.1",
+            protocol="tcp://",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+        stack.callback(cluster.close)
+        crew = _Crew(cluster.scheduler_address, [_environment(device, number) for number in range(count)])
+        stack.callback(crew.close)
+        client = Client(cluster, set_as_default=False)
+        stack.callback(client.close)
+        client.embedded_crew = crew  # type: ignore[attr-defined]
+        yield client
+
+
+def _environment(device: str, number: int) -> dict[str, str]:
+    settings = os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    if folder := jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
+        settings["JAX_COMPILATION_CACHE_DIR"] = str(folder)
+    return settings | ({"CUDA_VISIBLE_DEVICES": gpus()[number]} if device == "gpu" else {"JAX_PLATFORMS": "cpu"})
+
+
+class _Crew:
+    """The worker processes. One that dies is replaced; `deaths` lets a sweep tell when that is futile."""
+
+    def __init__(self, address: str, environments: list[dict[str, str]]) -> None:
+        self._address, self._environments = address, environments
+        self.size, self.deaths = len(environments), 0
+        self._closed = threading.Event()
+        self._processes = [self._start(environment) for environment in environments]
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
+
+    def _start(self, environment: dict[str, str]) -> "subprocess.Popen[bytes]":
+        # A session of its own keeps Ctrl-C for the client, and -P keeps the working folder from shadowing a module.
+        command = [sys.executable, "-P", "-m", "sweeps.worker", self._address]
+        return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=2, start_new_session=True)
+
+    def _watch(self) -> None:
+        while not self._closed.wait(0.5):
+            for number, process in enumerate(self._processes):
+                if process.poll() is not None:
+                    process.communicate()
+                    self.deaths += 1
+                    self._processes[number] = self._start(self._environments[number])
+
+    def close(self) -> None:
+        self._closed.set()
+        self._watcher.join()
+        for process in self._processes:
+            process.kill()
+        for process in self._processes:
+            process.communicate()

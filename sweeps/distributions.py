@@ -1,0 +1,69 @@
+"""How a sampled parameter is spread."""
+
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxbearing import CaseError
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """Evenly from `low` to `high`. A plain pair `(low, high)` means the same."""
+
+    low: float
+    high: float
+
+    def quantile(self, share: np.ndarray) -> np.ndarray:
+        """The value below which this share of the samples lies."""
+        return self.low + (self.high - self.low) * share
+
+
+@dataclass(frozen=True)
+class LogUniform:
+    """Evenly in the logarithm, from `low` to `high`."""
+
+    low: float
+    high: float
+
+    def quantile(self, share: np.ndarray) -> np.ndarray:
+        """The value below which this share of the samples lies."""
+        return self.low * (self.high / self.low) ** share
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A Gaussian with the standard deviation `sigma`."""
+
+    mean: float
+    sigma: float
+
+    def quantile(self, share: np.ndarray) -> np.ndarray:
+        """The value below which this share of the samples lies."""
+        from scipy.special import ndtri
+
+        return self.mean + self.sigma * ndtri(share)
+
+
+Distribution = Uniform | LogUniform | Normal
+
+
+def checked(name: str, given: Any) -> Distribution:
+    """A distribution of plain, finite numbers that has some width."""
+    spread = Uniform(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
+    try:
+        first, second = (float(number) for number in astuple(spread))
+        if not isinstance(spread, Distribution) or not np.isfinite([first, second]).all():
+            raise ValueError
+    except (TypeError, ValueError):
+        remedy = "Give (low, high), Uniform, LogUniform or Normal, of finite numbers in SI."
+        raise CaseError(f"{name} = {given!r} is not a distribution. {remedy}", name) from None
+    if isinstance(spread, Normal):
+        if second <= 0:
+            raise CaseError(f"{name}: sigma = {second:g} has no width. Give a positive one.", name)
+    elif first >= second:
+        raise CaseError(f"{name}: the range from {first:g} to {second:g} is empty. Give the lower end first.", name)
+    if isinstance(spread, LogUniform) and first <= 0:
+        raise CaseError(f"{name}: a log scale cannot start at {first:g}. Give a positive low.", name)
+    return type(spread)(first, second)

@@ -1,0 +1,173 @@
+"""A model over a space: what is stored for it, and how any run of its points is computed."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxbearing import CaseError, Status
+from sweeps.axes import distinct_rows
+from sweeps.model import Model, Variable, Variant, gradient_name
+from sweeps.space import Space, axes_of, deviations_of
+
+Arrays = dict[str, np.ndarray]
+PRECISIONS = {"double": np.float64, "single": np.float32}
+
+
+@dataclass
+class Job:
+    """Everything that a worker needs. `batch` points are solved at once, on the first `device` of that kind."""
+
+    model: Model
+    space: Space
+    precision: str
+    batch: int = 1
+    device: str | None = None
+
+    def __post_init__(self) -> None:
+        taken = {"status", "warnings", *self.space.names, *self.space.sizes}
+        for name in self.model.outputs:
+            if name in taken:
+                raise CaseError(f"{name} is both swept and an output. Drop it from one, or rename it.", name)
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """The dimensions from slowest to fastest. Those that shape the program go first, so it changes seldom."""
+        axes = axes_of(self.space)
+        return tuple(sorted(range(len(axes)), key=lambda at: not set(axes[at].names) & set(self.model.static)))
+
+    @cached_property
+    def unmixed(self) -> int:
+        """How many consecutive points are sure to share a program."""
+        return math.prod(axis.size for axis in axes_of(self.space) if not set(axis.names) & set(self.model.static))
+
+    def coordinate(self, name: str) -> Variable:
+        """The unit and meaning of a coordinate."""
+        for parameter, column in deviations_of(self.space).items():
+            if column == name:
+                return Variable(self.model.parameter(parameter).units, f"Deviation of {parameter} from its nominal")
+        return self.model.parameter(name)
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """The outputs, and then their gradients."""
+        variables = dict(self.model.outputs)
+        for name, output in self.model.outputs.items():
+            for parameter in self.model.gradients:
+                units = _quotient(output.units, self.model.parameter(parameter).units)
+                meaning = f"Derivative of {name} with respect to {parameter}"
+                variables[gradient_name(name, parameter)] = Variable(units, meaning, output.sizes)
+        return variables
+
+    @property
+    def bytes_per_point(self) -> int:
+        """The size of one point's results, before compression."""
+        numbers = sum(math.prod(variable.sizes.values()) for variable in self.variables.values())
+        return numbers * np.dtype(PRECISIONS[self.precision]).itemsize + 3
+
+    def definition(self) -> dict[str, Any]:
+        """The whole study, as JSON."""
+        space = [
+            {"dimension": axis.dimension, "size": axis.size, "parameters": list(axis.names)} | axis.definition()
+            for axis in axes_of(self.space)
+        ]
+        asked = {"outputs": list(self.model.outputs), "gradients": list(self.model.gradients)}
+        return self.model.definition() | asked | {"precision": self.precision, "space": space}
+
+    def columns(self, points: range) -> Arrays:
+        """The coordinates of a run of points."""
+        columns, stride = {}, 1
+        for axis in (axes_of(self.space)[at] for at in reversed(self.order)):
+            steps = np.arange(points.start // stride, (points.stop - 1) // stride + 1)
+            if len(steps) > axis.size:
+                values = {name: all_[steps % axis.size] for name, all_ in axis.take(np.arange(axis.size)).items()}
+            else:
+                values = axis.take(steps % axis.size)
+            if stride > 1:
+                repeats = np.diff(np.clip(np.append(steps, steps[-1] + 1) * stride, points.start, points.stop))
+                values = {name: np.repeat(column, repeats) for name, column in values.items()}
+            columns |= values
+            stride *= axis.size
+        return columns
+
+    def solve_run(self, points: range, check: Callable[[], None] = lambda: None) -> Arrays:
+        """The results of a run of points. `check` is called between batches, and may raise to stop.
+
+        A point always meets the same neighbours in the same lane, wherever the run starts and ends, so not even the
+        last bit of a result depends on how the sweep was cut up.
+        """
+        mixed = self.unmixed < self.batch
+        tile = self.batch * (4 * len(self.model.variants) if mixed and self.model.static else 1)
+        whole = range(points.start // tile * tile, min(-(-points.stop // tile) * tile, self.space.points))
+        wanted = range(points.start - whole.start, points.stop - whole.start)
+        results = self.solve(self.columns(whole), tile, wanted, check)
+        return {name: values[wanted.start : wanted.stop] for name, values in results.items()}
+
+    def solve(
+        self, columns: Arrays, tile: int = 0, wanted: range | None = None, check: Callable[[], None] = lambda: None
+    ) -> Arrays:
+        """The results at any coordinates, in batches that stay within a `tile` and hold some `wanted` point."""
+        count, dtype = len(next(iter(columns.values()))), PRECISIONS[self.precision]
+        wanted = wanted or range(count)
+        results = {name: np.full((count, *v.sizes.values()), np.nan, dtype) for name, v in self.variables.items()}
+        results |= {"warnings": np.zeros(count, np.uint16), "status": np.full(count, Status.invalid, np.int8)}
+        for variant, batches in self._batches(columns, count, tile or count).items():
+            batches = [rows for rows in batches if rows[0] < wanted.stop and rows[-1] >= wanted.start]
+            if not batches or variant in self.model.refused:
+                continue
+            with self.loaded(variant) as (solve, coordinates):
+                for rows in batches:
+                    check()
+                    at = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+                    inputs = np.empty((len(coordinates), self.batch), dtype)
+                    for row, name in zip(inputs, coordinates, strict=True):
+                        # Copies of the last point pad the batch, and never outlast it.
+                        row[: len(rows)], row[len(rows) :] = columns[name][at], columns[name][rows[-1]]
+                    for name, values in solve(inputs).items():
+                        results[name][(at, *map(slice, values.shape[1:]))] = np.asarray(values)[: len(rows)]
+        return results
+
+    def _batches(self, columns: Arrays, count: int, tile: int) -> dict[Variant, list[np.ndarray]]:
+        static = self.model.static
+        groups: dict[Variant, np.ndarray] = {(): np.arange(count)}
+        if static:
+            # Variants mostly come in long runs, so only the first point of each run is sorted.
+            starts = np.flatnonzero(np.r_[True, np.any([columns[n][1:] != columns[n][:-1] for n in static], axis=0)])
+            first, code = distinct_rows([columns[name][starts] for name in static])
+            code = np.repeat(code, np.diff(starts, append=count))
+            groups = {
+                tuple((name, columns[name][starts[row]].item()) for name in static): np.flatnonzero(code == number)
+                for number, row in enumerate(first)
+            }
+        return {
+            variant: [
+                part[start : start + self.batch]
+                for part in np.split(rows, np.searchsorted(rows, np.arange(tile, count, tile)))
+                for start in range(0, len(part), self.batch)
+            ]
+            for variant, rows in groups.items()
+        }
+
+    @contextmanager
+    def loaded(self, variant: Variant) -> Iterator[tuple[Callable[[np.ndarray], Any], tuple[str, ...]]]:
+        """The compiled program of a variant, and the coordinates that it takes as rows."""
+        device = jax.devices(self.device)[0]
+        # The client's precision does not travel with a task, so it is set around every call.
+        with jax.enable_x64(self.precision == "double"), jax.default_device(device):
+            program, fixed = self.model.program(variant)
+            fixed = fixed.astype(PRECISIONS[self.precision])
+            compiled, on_device = program.compiled(fixed, self.batch, device), jax.device_put(fixed, device)
+            yield (lambda inputs: compiled(on_device, inputs)), program.coordinates
+
+
+def _quotient(above: str, below: str) -> str:
+    if not above or not below:
+        return ""
+    if below in ("1", above):
+        return above if below == "1" else "1"
+    return f"{above}/{below}" if below.isalpha() else f"{above}/({below})"

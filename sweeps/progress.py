@@ -1,0 +1,33 @@
+"""How far a sweep has come."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxbearing import Status
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`done` of `total` points have a status, and `counts` gives each status's share by name.
+
+    `stage` is starting, compiling, solving or checking while a sweep runs, and done at its end.
+    `sweeps.status` gives running, stopped or done.
+    """
+
+    stage: str
+    done: int
+    total: int
+    counts: dict[str, int]
+
+
+def tally(status: np.ndarray) -> np.ndarray:
+    """How many points have each status, indexed by its number."""
+    return np.array([np.count_nonzero(status == int(code)) for code in Status], np.int64)
+
+
+def from_tally(stage: str, total: int, counts: np.ndarray) -> Progress:
+    """Progress from a tally of the finished points; the rest are `not_run`."""
+    named = {code.name: int(counts[code]) for code in Status if code}
+    done = sum(named.values())
+    return Progress(stage, done, total, {Status.not_run.name: total - done} | named)

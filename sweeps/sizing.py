@@ -1,0 +1,58 @@
+"""How large batches and blocks are, and whether the results will fit."""
+
+import psutil
+
+from jaxbearing import CaseError
+from sweeps.blocks import Blocks
+from sweeps.job import Job
+from sweeps.layout import stored_bytes
+from sweeps.place import Place
+from sweeps.store import used_bytes
+
+_CACHE_BYTES = 4 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
+_BLOCK_BYTES = 128 * 2**20
+_BLOCK_POINTS = 2**21
+_BLOCK_SECONDS = (0.5, 3.0)  # long against dask and zarr, short against a kill
+
+
+def batch_size(job: Job, device_bytes: int) -> int:
+    """The points to solve at once: a power of two that fits the cache, or a quarter of a GPU's `device_bytes`."""
+    room = device_bytes // 4 if device_bytes else _CACHE_BYTES
+    footprint = max(job.model.footprint // (2 if job.precision == "single" else 1), job.bytes_per_point)
+    most = min(room // footprint, _BLOCK_BYTES // job.bytes_per_point, 2**20 if device_bytes else 2**14)
+    needed = max(job.space.points // len(job.model.variants), 16)
+    return min(2 ** (max(most, 1).bit_length() - 1), 2 ** (needed - 1).bit_length())
+
+
+def choose_blocks(job: Job, seconds_per_point: float, threads: int, points: int | None = None) -> Blocks:
+    """Blocks that last seconds, and are many enough to keep all threads busy to the end."""
+    if points is None:
+        shortest, longest = _BLOCK_SECONDS
+        share = job.space.points * seconds_per_point / (16 * threads) if threads > 1 else longest
+        points = int(min(max(share, shortest), longest) / seconds_per_point)
+        if threads > 1 and job.unmixed >= job.batch:
+            points = min(points, job.unmixed)  # so that the variants compile side by side
+        points = min(points, _BLOCK_POINTS, _BLOCK_BYTES // job.bytes_per_point)
+        points = max(points // job.batch, 1) * job.batch
+    return Blocks.of_size(tuple(job.space.sizes.values()), job.order, points)
+
+
+def check_room(job: Job, place: Place | None) -> None:
+    """Refuse a sweep whose results, uncompressed, exceed the free disk, or the free memory if it has no store."""
+    needed = stored_bytes(job)
+    size = f"The sweep's {job.space.points:,} points need {shown_bytes(needed)}"
+    if place is None:
+        if 3 * needed > psutil.virtual_memory().available:
+            raise CaseError(f"{size}, which is too much to hold in memory. Give a store.", "store")
+    elif needed > (free := place.free_bytes()) and needed > free + used_bytes(place):
+        remedy = "Sweep fewer points or outputs, or choose another disk."
+        raise CaseError(f"{size}, and the disk of {place} has {shown_bytes(free)} free. {remedy}", "store")
+    if job.space.points >= 2**62:
+        raise CaseError(f"{size}, which no store can index. Sweep fewer.", "sweep")
+
+
+def shown_bytes(count: float) -> str:
+    """A size for people."""
+    units = ("bytes", "kB", "MB", "GB", "TB", "PB")
+    power = min((len(str(int(count))) - 1) // 3, len(units) - 1)
+    return f"{count / 1000**power:.3g} {units[power]}"

@@ -1,0 +1,111 @@
+"""Study files: a case with a [sweep] table."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from jaxbearing import PARAMETERS, Case, CaseError
+from jaxbearing.files import case_from_document, read_document, to_si
+from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
+from sweeps.case_model import without_displaced
+from sweeps.running import Estimate, estimate, make_job, run
+from sweeps.space import Space, deviations_of, rounded, scattered
+from sweeps.study_space import read_space
+
+__all__ = ["Study", "from_document", "load"]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study. Nothing has been compiled, and its points have not been built."""
+
+    case: Case
+    space: Space
+    gradients: tuple[str, ...] = ()
+    precision: str = "double"
+
+    @property
+    def points(self) -> int:
+        """How many points it has."""
+        return self.space.points
+
+    def run(self, store: "str | os.PathLike[str] | None" = None, **options: Any) -> xr.Dataset:
+        """Run or resume it, with the options of `sweeps.run`."""
+        return run(self.case, self.space, store, gradients=self.gradients, precision=self.precision, **options)
+
+    def estimate(self, **options: Any) -> Estimate:
+        """Its size and time, with the options of `sweeps.estimate`."""
+        return estimate(self.case, self.space, gradients=self.gradients, precision=self.precision, **options)
+
+
+def load(path: "str | os.PathLike[str]") -> Study:
+    """The study in a TOML or JSON file. A table of points is looked for beside it."""
+    return from_document(read_document(path), Path(path).parent)
+
+
+def from_document(document: Mapping[str, Any], folder: "str | os.PathLike[str] | None" = None) -> Study:
+    """The study that raw tables describe. Without a `folder` to read from, one that names a file is refused."""
+    document = with_plain_keys(document)
+    entries = document.get("sweep") if isinstance(document, dict) else None
+    if not isinstance(entries, dict):
+        example = "eccentricity = {start = 0, stop = 0.8, count = 9}"
+        raise CaseError(f"The study has no [sweep] table. Add one, with a line such as: {example}", "sweep")
+    gradients, precision = _gradients(entries.pop("gradients", [])), entries.pop("precision", "double")
+    precision = plain_name(precision) if isinstance(precision, str) else precision
+    space = read_space(entries, _setting(document), folder)
+    study = Study(_base_case(document, space), space, gradients, precision)
+    make_job(study.case, space, gradients, precision)
+    return study
+
+
+def _gradients(given: Any) -> tuple[str, ...]:
+    names = given.split(",") if isinstance(given, str) else given
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        remedy = 'Write it as ["clearance", ...].'
+        raise CaseError(f"gradients = {quoted(given)} is not a list of parameters. {remedy}", "gradients")
+    return tuple(plain_name(name)[:80] for name in names if name.strip())
+
+
+def _setting(document: dict[str, Any]) -> dict[str, Any]:
+    """The two values that units depend on, read before there is a case."""
+    setting = {"shape": None, "ambient_pressure": PARAMETERS["ambient_pressure"].default}
+    for name in setting:
+        table = document.get(PARAMETERS[name].table)
+        if isinstance(table, dict) and name in table:
+            setting[name] = to_si(name, table[name], setting)
+    return setting
+
+
+def _base_case(document: dict[str, Any], space: Space) -> Case:
+    """The file's case. If that is only whole or valid with swept values, then with those of some valid point."""
+    try:
+        return case_from_document(document)
+    except CaseError as error:
+        fault = error
+    swept = [name for name in space.names if name not in deviations_of(space).values()]
+    counts = [name for name in swept if PARAMETERS[name].kind == "count" or PARAMETERS[name].whole]
+    columns = scattered(rounded(space, counts), 256)[1]
+    faults = []
+    for row in zip(*(columns[name].tolist() for name in swept), strict=True):
+        try:
+            return case_from_document(_with_values(document, dict(zip(swept, row, strict=True))))
+        except CaseError as error:
+            faults.append(error)
+    raise faults[0] if faults else fault
+
+
+def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    tables = {
+        key: without_displaced(each, values) if isinstance(each, dict) else each for key, each in document.items()
+    }
+    for name, value in values.items():
+        parameter = PARAMETERS[name]
+        # With its unit spelt out, a number that is known to be in SI is not questioned.
+        unit = {"rad": " rad", "K": " K", "Pa": " Pa abs"}.get(parameter.unit)
+        if isinstance(tables.setdefault(parameter.table, {}), dict):
+            tables[parameter.table][name] = f"{value!r}{unit}" if unit else value
+    return tables

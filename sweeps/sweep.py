@@ -1,0 +1,166 @@
+"""One sweep from start to end: refuse, measure, lay out, solve what is missing, check."""
+
+import json
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+import zarr
+
+from jaxbearing import CaseError, Status
+from sweeps import cluster, layout, refinement, sizing, store, tasks
+from sweeps.blocks import Blocks
+from sweeps.case_model import CaseModel
+from sweeps.errors import Cancelled, SweepError, SweepWarning
+from sweeps.job import Job
+from sweeps.place import Place
+from sweeps.pools import InProcess, OnCluster, Task
+from sweeps.progress import Progress, from_tally
+from sweeps.space import whole_number
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+# A cluster takes seconds to start. A sweep that touches fewer bytes than this is tried without one,
+_SMALL_BYTES = 2**30
+# and moves to one after all if it then proves to need longer than this.
+_SMALL_SECONDS = 15.0
+
+
+class Sweep:
+    """A job on its way into a store. Whatever it starts is closed with `stack`."""
+
+    def __init__(
+        self,
+        job: Job,
+        stack: ExitStack,
+        workers: int | None,
+        client: "Client | None",
+        device: str | None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        if client and workers is not None:
+            raise CaseError("A cluster of your own has its own workers. Give only one of the two.", "workers")
+        self.job, self.stack, self.client, self.progress, self.cancel = job, stack, client, progress, cancel
+        self.workers = None if workers is None else whole_number("workers", workers, 0, 1024)
+        job.device = device if client and device in (None, "cpu", "gpu") else cluster.local_device(device)
+        self.counts = np.zeros(len(Status), np.int64)
+
+    def measure(self) -> tuple[int, float, float]:
+        """The threads that would solve, the seconds to compile, and the seconds per point."""
+        pool = self._pool(None, here=not self.client)
+        threads = cluster.default_workers(str(self.job.device)) if self.workers is None else max(self.workers, 1)
+        return pool.threads if self.client else threads, *pool.measure(self.job)
+
+    def run(self, place: Place | None, overwrite: bool, check: bool, chunk_size: int | None) -> xr.Dataset:
+        """Solve whatever the store lacks."""
+        job = self.job
+        sizing.check_room(job, place)
+        attrs, blocks, done = layout.attributes(job), None, set[tuple[int, ...]]()
+        target = place.zarr() if place else zarr.storage.MemoryStore()
+        if place:
+            store.resumable(place, attrs, overwrite)  # a refusal leaves no trace, not even a lock
+            self.stack.enter_context(place.locked())
+            if store.resumable(place, attrs, overwrite):
+                blocks = store.stored_blocks(place, job)
+                done, self.counts = store.finished(place)
+                check = check and "refinement" not in zarr.open_group(target, mode="r").attrs
+        check = check and isinstance(job.model, CaseModel)
+        for variant, reason in list(job.model.refused.items())[:5]:
+            self._warn(f"Points with {', '.join(f'{name} = {value}' for name, value in variant)} are invalid: {reason}")
+        self._report("starting")
+        if check or self.counts.sum() < job.space.points:
+            new = blocks is None
+            pool, blocks = self._prepare(place, blocks, chunk_size)
+            try:
+                if new and place:
+                    store.clear(place, attrs)
+                if new:
+                    layout.create(target, job, blocks.chunks, attrs, self._check_cancel)
+                if place:
+                    store.remove_debris(place)
+                self._solve(pool, blocks, done, place, target, attrs["fingerprint"], check)
+            except OSError as error:
+                raise SweepError(f"The store {place} could not be written: {error.strerror or error}.") from error
+        self._report("done")
+        ds = store.dataset(place.zarr(read_only=True) if place else target, lazy=bool(place))
+        for concern in refinement.concerns(json.loads(ds.attrs["refinement"])) if "refinement" in ds.attrs else ():
+            self._warn(concern)
+        return ds
+
+    def _prepare(
+        self, place: Place | None, blocks: Blocks | None, chunk_size: int | None
+    ) -> tuple[InProcess | OnCluster, Blocks]:
+        job, left = self.job, self.job.space.points - int(self.counts.sum())
+        free = self.workers is None and not self.client
+        small = left * job.model.footprint < _SMALL_BYTES and len(job.model.variants) <= 2
+        alone = free and cluster.default_workers(str(job.device)) == 1
+        here = self.workers == 0 or alone or (free and small)
+        pool = self._pool(place, here)
+        self._report("compiling")
+        per_point = pool.measure(job)[1]
+        if free and here and not alone and left * per_point > _SMALL_SECONDS:
+            pool = self._pool(place, here=False)
+        return pool, blocks or sizing.choose_blocks(job, per_point, pool.threads, chunk_size)
+
+    def _pool(self, place: Place | None, here: bool) -> InProcess | OnCluster:
+        pool: InProcess | OnCluster
+        if here:
+            pool = InProcess(self._check_cancel)
+        else:
+            client = self.client or self.stack.enter_context(cluster.local_cluster(self.workers, self.job.device))
+            pool = OnCluster(client, self._check_cancel)
+        self.job.device, memory = pool.inspect(self.job.device, place)
+        self.job.batch = sizing.batch_size(self.job, memory)
+        return pool
+
+    def _solve(
+        self,
+        pool: InProcess | OnCluster,
+        blocks: Blocks,
+        done: set[tuple[int, ...]],
+        place: Place | None,
+        target: Any,
+        fingerprint: str,
+        check: bool,
+    ) -> None:
+        def work() -> Iterator[Task]:
+            # The check has its own program to compile, so with several workers it starts first.
+            early = check and pool.threads > 1
+            yield from [(refinement.solve_finer,)] * early
+            for block in range(len(blocks)):
+                if blocks.position(block) not in done:
+                    yield tasks.solve_block, blocks, block, place, fingerprint
+            yield from [(refinement.solve_finer,)] * (check and not early)
+
+        samples = []
+        self._report("solving")
+        with closing(pool.completed(self.job, work())) as results:
+            for result in results:
+                if isinstance(result, list):
+                    samples = result
+                    continue
+                block, counts, arrays = result
+                if arrays:
+                    store.write_block(target, fingerprint, blocks, block, arrays)
+                self.counts += counts
+                self._report("checking" if check and self.counts.sum() == self.job.space.points else "solving")
+        if check:
+            group = zarr.open_group(target, mode="r+")
+            group.attrs["refinement"] = json.dumps(refinement.compare(self.job, group, samples))
+
+    def _check_cancel(self) -> None:
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled("The sweep was cancelled.")
+
+    def _report(self, stage: str) -> None:
+        if self.progress:
+            self.progress(from_tally(stage, self.job.space.points, self.counts))
+
+    def _warn(self, message: str) -> None:
+        warnings.warn(message, SweepWarning, stacklevel=4)

@@ -1,0 +1,93 @@
+"""What workers do. Each task takes the job, and a `check` to call between batches."""
+
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import cloudpickle
+import jax
+import numpy as np
+
+from jaxbearing.cache import enable_compilation_cache
+from sweeps.blocks import Blocks
+from sweeps.errors import SweepError
+from sweeps.job import Arrays, Job
+from sweeps.place import Place
+from sweeps.progress import tally
+from sweeps.space import scattered
+from sweeps.store import write_block
+from sweeps.versions import mismatch, versions
+
+Check = Callable[[], None]
+_PROBE_SECONDS = 0.1
+
+
+def measure(job: Job, check: Check) -> tuple[float, float]:
+    """Compile one variant, and time it: seconds to compile, and seconds per point."""
+    variant, start = job.model.variants[0], time.perf_counter()
+    with job.loaded(variant):
+        compiled = time.perf_counter()
+    sample = scattered(job.space, min(32 * job.batch, max(job.batch, 2**16)))[1]
+    count, times = len(next(iter(sample.values()))), list[float]()
+    sample |= {name: np.full(count, value) for name, value in variant}
+    while len(times) < 32 and sum(times) < _PROBE_SECONDS:
+        rows, before = np.arange(len(times) * job.batch, (len(times) + 1) * job.batch) % count, time.perf_counter()
+        job.solve({name: column[rows] for name, column in sample.items()}, check=check)
+        times.append(time.perf_counter() - before)
+    return compiled - start, float(np.mean(times[1:] or times)) / job.batch
+
+
+def solve_block(
+    job: Job, check: Check, blocks: Blocks, block: int, place: Place | None, fingerprint: str
+) -> tuple[int, np.ndarray, Arrays | None]:
+    """Solve one block and store it. The results come back only if there is no place for them."""
+    results = job.solve_run(blocks.run(block), check)
+    if place:
+        write_block(place.zarr(), fingerprint, blocks, block, results)
+    return block, tally(results["status"]), None if place else results
+
+
+def on_worker(parcel: bytes, task: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a task in a dask worker, with the job that `parcel` holds."""
+    return task(_unpacked(parcel), lambda: None, *arguments)
+
+
+def packed(job: Job) -> bytes:
+    """The job, for workers that have the client's versions."""
+    return cloudpickle.dumps((versions(), cloudpickle.dumps(job)))
+
+
+@lru_cache(maxsize=4)
+def _unpacked(parcel: bytes) -> Job:
+    # Unpacked once, since a function that is unpickled again is compiled again.
+    wanted, job = cloudpickle.loads(parcel)
+    if difference := mismatch(wanted, versions()):
+        raise SweepError(f"A worker that joined later has {difference}.")
+    enable_compilation_cache()
+    try:
+        return cloudpickle.loads(job)
+    except (ImportError, AttributeError) as error:
+        remedy = "Install its module on the workers, define it in the main script, or give workers=0."
+        raise SweepError(f"The workers cannot load your function ({error}). {remedy}") from None
+
+
+def device_memory(device: str | None) -> tuple[str, int] | None:
+    """The kind of the device to be used, and its memory if that is its own; None if it is absent."""
+    try:
+        found = jax.devices(device)[0]
+    except RuntimeError:
+        return None
+    return found.platform, (found.memory_stats() or {}).get("bytes_limit", 0)
+
+
+def answer_probe(place: Place, suffix: str) -> str | None:
+    """Why this process cannot read and write beside the store, if it cannot."""
+    try:
+        system, path = place.beside(suffix)
+        system.pipe_file(path, system.cat_file(path))
+    except FileNotFoundError:
+        return "it sees another file system there"
+    except (OSError, ImportError, ValueError) as error:
+        return str(error)
+    return None
