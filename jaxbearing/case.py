@@ -147,6 +147,14 @@ class Case:
         return case
 
 
+def substitute(case: Case, *, without: Iterable[str] = (), **changes: Any) -> Case:
+    """`replace` for models: unchecked, with each new value a leaf even if it is zero, and `without` removed."""
+    twin, gone = object.__new__(Case), {*without, *changes}
+    twin._values = {name: value for name, value in case._values.items() if name not in gone} | changes
+    twin._static, twin._outputs = case._static - gone, case._outputs
+    return twin
+
+
 def _is_zero(value: Any) -> bool:
     return isinstance(value, float) and value == 0
 

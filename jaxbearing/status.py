@@ -26,6 +26,7 @@ class Caution(IntFlag):
     no_threshold = 64
     unstable_from_rest = 128
     few_grooves = 256
+    cavitation = 512
 
 
 STATUS_MEANINGS = {
@@ -33,7 +34,7 @@ STATUS_MEANINGS = {
     Status.ok: "Solved.",
     Status.invalid: "A value is out of range, or the parts do not fit together.",
     Status.not_converged: "The solver found no solution. Try a finer resolution or a milder operating point.",
-    Status.film_collapse: "A layer of the film pinches off. Lower the eccentricity.",
+    Status.film_collapse: "The surfaces touch, or a layer of the film pinches off. Lower the displacement.",
     Status.overloaded: "The film cannot carry the applied load.",
 }
 
@@ -47,6 +48,7 @@ CAUTION_MEANINGS = {
     Caution.no_threshold: "A motion stays stable up to max_search_speed, so its threshold is given as infinite.",
     Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",
     Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",
+    Caution.cavitation: "The liquid's pressure falls below zero, where it would cavitate: lower the speed or the load.",
 }
 
 

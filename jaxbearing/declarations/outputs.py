@@ -38,6 +38,7 @@ FILM_OUTPUTS = (
     Output("power_loss", "Power lost to friction", "W", "W", True),
     Output("minimum_gap", "Narrowest gap", "m", "µm"),
     Output("peak_pressure", "Highest absolute pressure in the film", "Pa", "bar"),
+    Output("mean_pressure", "Absolute pressure, averaged over the film's area", "Pa", "bar"),
     _field("pressure", "Absolute pressure at the points grid_position, grid_angle", "Pa", "bar"),
     _field("grid_position", "Where the pressure is given: z, radius, arc from the equator, or y", "m", "mm"),
     _field("grid_angle", "Where the pressure is given: φ, or x over the length on a rectangle", "rad", "deg"),

@@ -50,7 +50,7 @@ def offered_outputs(case: "Case") -> tuple[str, ...]:
         names += ["attitude_angle", "force_x", "force_y"] + ["axial_load"] * (shape != "journal")
     names += ["mass_flow", "standard_flow", "outer_flow"] + ["inner_flow"] * (shape not in ("disc", "rectangle"))
     names += ["friction_torque"] * (shape not in SLIDING) + ["shear_force", "power_loss"]
-    names += ["minimum_gap", "peak_pressure", "pressure", "grid_position", "grid_angle"]
+    names += ["minimum_gap", "peak_pressure", "mean_pressure", "pressure", "grid_position", "grid_angle"]
     if "applied_load" in case:
         names += ["clearance"] if shape in FLAT else ["eccentricity", "displacement_angle"]
     motions = ("zz",) if shape in FLAT else TRANSLATIONS[: 4 if shape == "journal" else 5]

@@ -1,0 +1,38 @@
+"""The warnings that a solved film can raise."""
+
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.film.dynamics import Channel, families
+from jaxbearing.film.field import roughness
+from jaxbearing.film.layout import drag_number
+from jaxbearing.film.mesh import is_sector
+from jaxbearing.film.reynolds import Film
+from jaxbearing.models.finite_offer import FLAT
+from jaxbearing.numerics.linear import frozen
+from jaxbearing.status import Caution
+
+
+def cautions(film: Film, w: Array, narrowest: Array, outputs: dict[str, Any]) -> Array:
+    """The bits of `Caution` for this film."""
+    case = film.case
+    flags = {Caution.under_resolved: roughness(film, w) > 0.03}
+    if "pocket_depth" in case:
+        flags[Caution.pneumatic_hammer] = frozen(lambda: _hammers(film, w))
+    if case["method"] == "narrow_groove":
+        # The theory needs the gas to cross one groove with no time to be compressed.
+        local = jnp.abs(drag_number(case)) * jnp.sin(case["groove_angle"]) ** 2 * 2 * jnp.pi / case["groove_count"]
+        flags[Caution.few_grooves] = (local > 2 * narrowest**2) | (case["groove_count"] < 12)
+    return sum(raised * int(flag) for flag, raised in flags.items())
+
+
+def _hammers(film: Film, w: Array) -> Array:
+    """Whether slow motion along the load feeds on the film, as it does when pockets fill more slowly than the gap."""
+    motions = families(film.case, film, "z" if film.case["shape"] in FLAT else "xyz")
+    negative = jnp.asarray(False)
+    for family in motions:
+        channel = Channel(film, w, "x" if family == "xy" and is_sector(film.case) else family)
+        negative |= jnp.any(jnp.diagonal(channel.slow_damping()).real < 0)
+    return negative

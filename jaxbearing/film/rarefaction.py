@@ -1,0 +1,43 @@
+"""How slip at the walls changes the flow through a gap."""
+
+from functools import cache
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxbearing.parts import Real
+
+# Plane Poiseuille flow rates Q(D) for the BGK model with diffuse walls (Sharipov and Seleznev, 1998).
+_RAREFACTIONS = (0.1, 0.5, 1.0, 2.0, 5.0, 10.0)
+_FLOW_RATES = (2.0327, 1.6018, 1.5386, 1.5948, 1.9907, 2.7686)
+_TAIL = (1.0162, 1.0653, -2.1354)  # Q - D/6 in powers of 1/D, above the table
+
+
+def slip_conductance(h: Real, on_shaft: Real, on_sleeve: Real) -> Real:
+    """What h³ becomes with these slip lengths."""
+    both = on_shaft + on_sleeve
+    return h**2 * (h**2 + 4 * h * both + 12 * on_shaft * on_sleeve) / (h + both)
+
+
+def kinetic_conductance(h: Real, free_path: Real) -> Array:
+    """h³ Q(D)/(D/6), with D = √π h/(2 free_path)."""
+    inverse = 2 * free_path / (np.sqrt(np.pi) * h)
+    knots, coefficients = _spline()
+    x = -jnp.log(jnp.maximum(inverse, 1 / _RAREFACTIONS[-1]))
+    cubics = sum(c * jnp.maximum(x - knot, 0) ** 3 for c, knot in zip(coefficients[2:], knots[:-1], strict=True))
+    tail = _TAIL[0] + inverse * (_TAIL[1] + inverse * _TAIL[2])
+    excess = jnp.where(inverse < 1 / _RAREFACTIONS[-1], tail, coefficients[0] + coefficients[1] * x + cubics)
+    return h**3 * (1 + 6 * inverse * excess)
+
+
+@cache
+def _spline() -> tuple[list[float], list[float]]:
+    """A cubic spline of Q - D/6 in ln D: straight below the table, as in free flow, and tangent to the tail above."""
+    d = np.array(_RAREFACTIONS)
+    x, excess = np.log(d), np.array(_FLOW_RATES) - d / 6
+    excess[-1] = np.polyval(_TAIL[::-1], 1 / d[-1])
+    values = np.column_stack([np.ones(len(x)), x, np.maximum(x[:, None] - x[:-1], 0) ** 3])
+    slope = np.concatenate([[0, 1], 3 * (x[-1] - x[:-1]) ** 2])
+    tail_slope = -_TAIL[1] / d[-1] - 2 * _TAIL[2] / d[-1] ** 2
+    return x.tolist(), np.linalg.solve(np.vstack([values, slope]), np.append(excess, tail_slope)).tolist()

@@ -1,0 +1,134 @@
+"""The Reynolds equation in weak form: its residual, its linearisation and its steady solution."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.film.gap import gap
+from jaxbearing.film.law import Law, Local, NarrowGrooveLaw
+from jaxbearing.film.mesh import Mesh, layout_of
+from jaxbearing.film.surface import surface_of
+from jaxbearing.film.terms import Table, Term, apply, compose, times, total, transposed
+from jaxbearing.numerics.linear import Map
+from jaxbearing.numerics.roots import find_root
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+
+class State(NamedTuple):
+    """The film at its points: p, p − 1 free of cancellation, and the slopes of p²/2 along and around."""
+
+    p: Array
+    gauge: Array
+    slopes: list[Array]
+
+
+class Tangent(NamedTuple):
+    """A disturbance w e^(λt) leaves the residual test((table + λ mass) · interpolate(w)), and changes p by rate · w."""
+
+    table: Table
+    mass: Array
+    rate: Term
+
+    def at(self, growth: Term) -> Table:
+        """The table for this λ."""
+        return [[total(self.table[0][0], times(growth, self.mass)), *self.table[0][1:]], *self.table[1:]]
+
+
+class Film:
+    """One case on its mesh. The unknown w is p² − 1, in which a film at rest is linear, less its edge values."""
+
+    def __init__(self, case: "Case") -> None:
+        self.case, self.surface = case, surface_of(case)
+        self.mesh = Mesh(layout_of(case, self.surface), self.surface)
+        self.space = self.mesh.space()
+        self.gap = jnp.broadcast_to(gap(case, self.surface, self.mesh.s, self.mesh.phi), self.space.points)
+        self.law = (NarrowGrooveLaw if case["method"] == "narrow_groove" else Law)(case, self.surface, self.mesh)
+        self.power = 1 if case["method"] == "fourier_galerkin" else 2
+        self.edges, self.lowest = None, 0.02
+        if "inner_pressure" in case or "outer_pressure" in case:
+            outer = case["outer_pressure"] / case["ambient_pressure"]
+            inner = (
+                outer if case["shape"] in ("disc", "rectangle") else case["inner_pressure"] / case["ambient_pressure"]
+            )
+            ramp = self.mesh.layout.along.ramp()
+            self.edges = inner**self.power * (1 - ramp) + outer**self.power * ramp - 1
+            self.lowest *= jnp.minimum(1.0, jnp.minimum(inner, outer))
+        if "kind" in case:
+            self.lowest *= jnp.minimum(1.0, case["supply_pressure"] / case["ambient_pressure"])
+
+    def pressure(self, excess: Array) -> tuple[Array, Array]:
+        """p and p − 1 from p² − 1. Near a vacuum the root goes on straight, so that Newton's steps never meet a NaN."""
+        if self.power == 1:
+            return 1 + excess, excess
+        bounded = jnp.maximum(excess, self.lowest**2 - 1)
+        root = jnp.sqrt(1 + bounded)
+        beyond = (excess - bounded) / (2 * self.lowest)
+        return root + beyond, bounded / (1 + root) + beyond
+
+    def _unknown(self, w: Array) -> list[Array]:
+        value, along, around = self.space.interpolate(w)
+        if self.edges is not None:
+            value, along = value + self.mesh.points.value @ self.edges, along + self.mesh.points.slope @ self.edges
+        return apply(self.mesh.gradient, [value, along, around])
+
+    def state(self, w: Array) -> State:
+        """The film that these unknowns describe."""
+        excess, *slopes = self._unknown(w)
+        p, gauge = self.pressure(excess)
+        return State(p, gauge, [slope * (p if self.power == 1 else 0.5) for slope in slopes])
+
+    @staticmethod
+    def balance(local: Local, state: State) -> list[Term]:
+        """What multiplies a test function and its two slopes: minus the supply, and minus the mass flux."""
+        driven = apply(local.conductance, state.slopes)
+        return [times(-1, local.source), *(total(d, times(-1, c)) for d, c in zip(driven, local.drift, strict=True))]
+
+    def weights(self, harmonic: int = 0) -> Table:
+        """From `balance` to what `Space.test` takes, for test functions times e^(-inφ)."""
+        return [[times(self.mesh.area, term) for term in row] for row in transposed(self._gradient(-harmonic))]
+
+    def _gradient(self, harmonic: int) -> Table:
+        value, along, around = self.mesh.gradient
+        return [value, along, [1j * harmonic / self.mesh.radius if harmonic else None, *around[1:]]]
+
+    def residual(self, w: Array) -> Array:
+        """The gas that each basis function's neighbourhood loses."""
+        state = self.state(w)
+        return self.space.test(apply(self.weights(), self.balance(self.law(state.p, self.gap), state)))
+
+    def tangent(self, w: Array, harmonic: int = 0) -> Tangent:
+        """The linearisation about w, for disturbances e^(inφ) times a function on this mesh."""
+        excess, *slopes = self._unknown(w)
+        state = self.state(w)
+        _, rate = jax.jvp(lambda x: self.pressure(x)[0], (excess,), (jnp.ones_like(excess),))
+        local, change = jax.jvp(lambda p: self.law(p, self.gap), (state.p,), (rate,))
+        if not self.law.rarefied:
+            change = change._replace(conductance=[[None, None], [None, None]])
+        by_value = self.balance(change, state)
+        if self.power == 1:
+            by_value[1:] = map(total, by_value[1:], apply(local.conductance, slopes))
+        factor = state.p if self.power == 1 else 0.5
+        rows = [[None, None], *([times(factor, k) for k in row] for row in local.conductance)]
+        table = [[first, *row] for first, row in zip(by_value, rows, strict=True)]
+        table = compose(self.weights(harmonic), compose(table, self._gradient(harmonic)))
+        return Tangent(table, self.mesh.area * change.storage, rate)
+
+    def steady(self) -> Array:
+        """The unknowns of the steady film, differentiable in every parameter; NaN if there is none."""
+
+        def factorise(w: Array) -> Map:
+            return self.space.factorise(self.tangent(w).table)
+
+        sharp = self.case["kind"] in ("orifices", "orifice_lines", "annular_grooves")
+        near = 1e-6 if sharp else 1e-4
+        return find_root(self.residual, self._guess(), factorise=factorise, near=near, floor=1e-2).x
+
+    def _guess(self) -> Array:
+        guess = jnp.zeros(self.space.shape)
+        if "kind" in self.case:
+            guess += ((self.case["supply_pressure"] / self.case["ambient_pressure"]) ** self.power - 1) / 3
+        return guess.at[0, 0].set(0) if self.space.around.open_ends else guess

@@ -1,0 +1,102 @@
+"""Galerkin's three operations on a product basis: interpolate, test and assemble.
+
+Arrays over the points are shaped (elements, around, along). Each operation is a pair of matrix products with
+constant bases, so a whole batch of bearings shares them.
+"""
+
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxbearing.film.axes import Along, Around, Points
+from jaxbearing.film.terms import Table, Term
+from jaxbearing.numerics.chain import factorise_chain
+from jaxbearing.numerics.dense import inverse
+from jaxbearing.numerics.linear import Map
+
+# Of the value, the slope along and the slope around: which has a slope in which direction.
+_ALONG, _AROUND = (0, 1, 0), (0, 0, 1)
+
+
+class Space:
+    """The unknowns of one film, shaped (elements, functions around, functions along)."""
+
+    def __init__(self, along: Along, around: Around, points: Points, odd: bool = False) -> None:
+        self.around, self.basis = around, along.basis(odd)
+        self._along = (points.value @ self.basis, points.slope @ self.basis)
+        self._around = around.functions(around.points)
+        self.shape = (around.elements, around.size, self.basis.shape[1])
+        self.points = (around.elements, len(around.points), len(points.t))
+        self._free = np.ones((*self.shape[:2], 1))
+        self._free[0, 0] = not around.open_ends
+
+    def local(self, w: Array) -> Array:
+        """Each element's own coefficients, those on its right joint among them."""
+        if self.around.open_ends:
+            w = w * self._free
+        return jnp.concatenate([w[:, :1], jnp.roll(w[:, :1], -1, 0), w[:, 1:]], 1) if self.around.chained else w
+
+    def interpolate(self, w: Array) -> list[Array]:
+        """The value, the slope in t and the slope in x at every point."""
+        value, slope = (_product("emn,qm->eqn", self.local(w), matrix) for matrix in self._around)
+        return [_product("eqn,pn->eqp", *pair) for pair in zip((value, value, slope), self._along * 2, strict=False)]
+
+    def values(self, w: Array) -> Array:
+        """The value alone."""
+        return _product("eqn,pn->eqp", _product("emn,qm->eqn", self.local(w), self._around[0]), self._along[0])
+
+    def test(self, weights: list[Term]) -> Array:
+        """The transpose of `interpolate`: sums against each function's value and slopes."""
+        sums: list[Any] = [0, 0]
+        for kind, weight in enumerate(weights):
+            if weight is not None:
+                sums[_AROUND[kind]] += _product("eqp,pn->eqn", self._full(weight), self._along[_ALONG[kind]])
+        r: Any = sum(_product("eqn,qm->emn", s, m) for s, m in zip(sums, self._around, strict=True) if np.ndim(s))
+        if self.around.chained:
+            r = jnp.concatenate([r[:, :1] + jnp.roll(r[:, 1:2], 1, 0), r[:, 2:]], 1)
+        return r * self._free if self.around.open_ends else r
+
+    def factorise(self, table: Table) -> Map:
+        """The inverse of w -> test(table · interpolate(w))."""
+        matrices = self._assemble(table)
+        if not self.around.chained:
+            whole = inverse(matrices[0])
+            return lambda r: (whole @ r.ravel()).reshape(r.shape)
+        if self.around.open_ends:
+            free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]))
+            free[0, 0] = free[-1, 1] = 0
+            free = free.reshape(len(free), -1)
+            matrices = matrices * free[:, None] * free[..., None] + (1 - free[:, None]) * np.eye(free.shape[1])
+        return factorise_chain(matrices, self.shape[2])
+
+    def _assemble(self, table: Table) -> Array:
+        halves, products = [], []
+        for test in (0, 1):
+            for trial in (0, 1):
+                kinds = [
+                    (i, j)
+                    for i, row in enumerate(table)
+                    for j, term in enumerate(row)
+                    if term is not None and (_AROUND[i], _AROUND[j]) == (test, trial)
+                ]
+                if kinds:
+                    terms = jnp.concatenate([self._full(table[i][j]) for i, j in kinds], axis=-1)
+                    pairs = [self._along[_ALONG[i]][:, :, None] * self._along[_ALONG[j]][:, None] for i, j in kinds]
+                    halves.append(_product("eqp,pij->eqij", terms, np.concatenate(pairs)))
+                    products.append(self._around[test][:, :, None] * self._around[trial][:, None])
+        matrices = _product("eqij,qab->eaibj", jnp.concatenate(halves, axis=1), jnp.concatenate(products))
+        size = matrices.shape[1] * matrices.shape[2]
+        return matrices.reshape(len(matrices), size, size)
+
+    def _full(self, term: Term) -> Array:
+        return jnp.broadcast_to(term, self.points)
+
+
+def _product(indices: str, data: Array, basis: Any) -> Array:
+    """A contraction with a real basis. Real and imaginary parts go apart, which halves the work."""
+    basis = jnp.asarray(basis, data.real.dtype)
+    if jnp.iscomplexobj(data):
+        return lax.complex(jnp.einsum(indices, data.real, basis), jnp.einsum(indices, data.imag, basis))
+    return jnp.einsum(indices, data, basis)

@@ -1,0 +1,74 @@
+"""The speed, or the mass, at which a rigid rotor loses stability."""
+
+from typing import TYPE_CHECKING, Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxbearing.case import substitute
+from jaxbearing.derived import squeeze_time
+from jaxbearing.film.dynamics import impedance
+from jaxbearing.film.equilibrium import settle
+from jaxbearing.film.modes import margins
+from jaxbearing.film.reynolds import Film
+from jaxbearing.numerics.crossing import first_crossings
+from jaxbearing.numerics.implicit import as_root
+from jaxbearing.status import Caution
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+# Shares of max_search_speed. The steps are finer at the top, where thresholds usually lie.
+_SPEEDS = np.concatenate([4.0 ** np.arange(-5, -2), 2.0 ** np.arange(-4.5, 0.1, 0.75)])
+
+
+def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]:
+    """The lowest speed at which each way of moving is unstable, and the warnings. The case's own speed sets the sense."""
+    sense = jnp.where(case["speed"] < 0, -1.0, 1.0) if "clearance" in case or "speed" in case else jnp.ones(())
+    # The whirl frequency would shape the mesh, and has no bearing on free motion.
+    case = substitute(case, without=("speed", "bearing_number", "whirl_ratio", "whirl_frequency"))
+
+    def margin(speed: Array, case: "Case", ways: tuple[str, ...], refined: bool) -> Array:
+        placed, overloaded = settle(substitute(case, speed=speed))
+        film = Film(placed)
+        # A rotor that has not lifted off yet does not whirl.
+        return jnp.where(overloaded, jnp.inf, margins(film, film.steady(), ways, refined))
+
+    grid = case["max_search_speed"] * _SPEEDS
+    crossing = first_crossings(lambda speed: margin(sense * speed, case, ways, False), grid, len(ways))
+    speeds = [
+        as_root(lambda x, p, way=way: margin(p[0] * x[0], p[1], (way,), True), x[None], (sense, case), found)  # type: ignore[misc]
+        for way, x, found in zip(ways, crossing.x, crossing.found, strict=True)
+    ]
+    otherwise = jnp.select([crossing.never, crossing.at_once], [jnp.inf, 0.0], jnp.nan)
+    warnings = crossing.never.any() * int(Caution.no_threshold) | crossing.at_once.any() * int(
+        Caution.unstable_from_rest
+    )
+    return jnp.where(crossing.found, jnp.concatenate(speeds), otherwise), warnings
+
+
+def critical_mass(film: Film, w: Array) -> dict[str, Array]:
+    """A mass whirls freely at ν when mν² is an eigenvalue of Z(iν). The lightest has the highest such ν."""
+    case, time = film.case, squeeze_time(film.case)
+    turning = jnp.maximum(jnp.abs(case["speed"]), jnp.abs(case["sleeve_speed"])) * time
+    # Pneumatic hammer has a frequency of its own, whatever the speed.
+    hammer = "pocket_depth" in case
+    grid = (2 * turning + (1e4 if hammer else 1e-5)) * (0.6 ** np.arange(28) if hammer else 0.75 ** np.arange(20))
+
+    def least_damped(frequency: Array, film: Film, w: Array) -> Array:
+        (xx, xy), (yx, yy) = impedance(film, w, "xy", frequency)
+        square = (xx - yy) ** 2 / 4 + xy * yx
+        split = jnp.sqrt(jnp.where(square == 0, 1, square)) * (square != 0)
+        return (xx + yy) / 2 + jnp.where(split.imag > 0, -split, split)
+
+    def damping(x: Array, parameters: Any) -> Array:
+        return least_damped(x[0], Film(parameters[0]), parameters[1]).imag[None]
+
+    crossing = first_crossings(lambda x: least_damped(x, film, w).imag[None] / x, grid, 1)
+    frequency, found = as_root(damping, crossing.x, (case, w), crossing.found)[0], crossing.found[0]
+    unit = time**2 * case["ambient_pressure"] * film.surface.size**2 / case["clearance"]
+    mass = jnp.maximum(least_damped(frequency, film, w).real, 0) / frequency**2 * unit
+    otherwise = jnp.select([crossing.never[0], crossing.at_once[0]], [jnp.inf, 0.0], jnp.nan)
+    ratio = jnp.where(found & (turning > 0), frequency / jnp.where(turning > 0, turning, 1), 0)
+    return {"critical_mass": jnp.where(found, mass, otherwise), "critical_whirl_ratio": ratio}

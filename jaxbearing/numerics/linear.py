@@ -1,0 +1,63 @@
+"""Linear solves on stored factors, differentiable without differentiating the factors."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+Map = Callable[[Array], Array]
+T = TypeVar("T")
+
+_MOST_REFINEMENTS = 30
+
+
+def tolerance(like: Array) -> float:
+    """The relative error at which iterations stop, for this precision."""
+    return 1e-9 if jnp.finfo(like.dtype).bits > 32 else 1e-4
+
+
+def largest(x: Array) -> Array:
+    """The maximum norm, NaN if any entry is."""
+    # XLA's vectorised maximum may drop a NaN; a sum never does.
+    size = jnp.abs(x)
+    return jnp.max(size) + 0 * jnp.sum(size)
+
+
+def frozen(function: Callable[..., T], *args: Any) -> T:
+    """Call a function with derivatives switched off, also for the values that it closes over."""
+    closed, captured = jax.closure_convert(function, *args)
+    return closed(*lax.stop_gradient(args), *lax.stop_gradient(captured))
+
+
+def refine(residual: Map, invert: Map, x: Array, last_step: Array | float, floor: float) -> Array:
+    """Iterate x -= invert(residual(x)) to full accuracy, or else to NaN."""
+    target = tolerance(x)
+
+    def step(state: tuple[Array, Array, Array, Array]) -> tuple[Array, Array, Array, Array]:
+        x, last, _, count = state
+        change = invert(residual(x))
+        size = largest(change)
+        # What remains is the step times the rate at which steps shrink.
+        remaining = size * jnp.where(size < last, size / last, 1)
+        return x - change, size, remaining - target * (largest(x) + floor), count + 1
+
+    real = x.real.dtype
+    start = (x, jnp.asarray(last_step, real), jnp.ones((), real), jnp.asarray(0))
+    x, _, excess, _ = lax.while_loop(lambda s: (s[2] > 0) & (s[3] < _MOST_REFINEMENTS), step, start)
+    return jnp.where(excess <= 0, x, jnp.nan)
+
+
+def solve_linear(matvec: Map, b: Array, invert: Map) -> Array:
+    """Solve matvec(x) = b, given a close inverse. Derivatives of any order reuse that inverse."""
+
+    def solver(invert: Map) -> Callable[[Map, Array], Array]:
+        def solve(matvec: Map, b: Array) -> Array:
+            x = invert(b)
+            return refine(lambda x: matvec(x) - b, invert, x, largest(x), 0.0)
+
+        return solve
+
+    transpose = jax.linear_transpose(invert, jax.ShapeDtypeStruct(b.shape, b.dtype))
+    return lax.custom_linear_solve(matvec, b, solver(invert), solver(lambda r: transpose(r)[0]))
