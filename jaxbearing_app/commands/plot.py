@@ -1,0 +1,78 @@
+"""`jaxbearing plot`: a picture of a sweep, an optimisation or a case."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from jaxbearing_app.case_options import Changes, read_case
+from jaxbearing_app.views.saving import beside, drafted
+from jaxbearing_app.writing import check_free
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from jaxbearing_app.views.choosing import Request
+
+_FORMS = ("png", "svg", "pdf")
+
+
+def command(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A sweep's or an optimisation's store, or a case.")],
+    outputs: Annotated[
+        list[str] | None, typer.Option("--output", metavar="NAME", help="An output or gradient to draw. Repeatable.")
+    ] = None,
+    x: Annotated[str | None, typer.Option("--x", metavar="NAME", help="What goes across.")] = None,
+    y: Annotated[str | None, typer.Option("--y", metavar="NAME", help="What goes up, with outputs as colour.")] = None,
+    by: Annotated[str | None, typer.Option("--by", metavar="NAME", help="What colours the curves or dots.")] = None,
+    at: Annotated[
+        list[str] | None, typer.Option("--at", metavar="NAME=VALUE", help="Hold at the nearest value. Repeatable.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="curves, map, scatter, histogram or stability.")
+    ] = None,
+    changes: Changes = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="A .png, .svg or .pdf, which is replaced. SOURCE's name by default."),
+    ] = None,
+) -> None:
+    """Draw a sweep, an optimisation, or the pressure of a case."""
+    from jaxbearing import CaseError
+    from jaxbearing_app.views import drawing, sources
+    from jaxbearing_app.views.choosing import Request, read_pairs
+
+    out = out or beside(source, ".png")
+    # Only a picture is replaced unasked, so the suffix keeps a slip from destroying a case.
+    if (form := out.suffix.lower()[1:]) not in _FORMS:
+        raise CaseError(f"--out {out} is not a picture's name. End it in .png, .svg or .pdf.", "out")
+    check_free(out, overwrite=True)
+    names = tuple(name.strip() for text in outputs or () for name in text.split(","))
+    request = Request(names, x, y, by, read_pairs(at or ()), kind)
+    if sources.is_case(source):
+        figure = _of_case(Path(source), changes, request)
+    elif changes:
+        raise CaseError("--set changes a case, not a store. To choose a value of a sweep, use --at.", "set")
+    else:
+        figure = sources.plot_data(sources.open_data(source), request)
+    with drafted(out) as draft:
+        draft.write_bytes(drawing.encode(figure, form))
+    typer.echo(out)
+
+
+def _of_case(path: Path, changes: list[str] | None, request: "Request") -> "Figure":
+    from jaxbearing import CaseError, solve
+    from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing_app.views import fields, sources
+
+    for flag in ("x", "y", "by", "at", "kind"):
+        if getattr(request, flag):
+            raise CaseError(f"--{flag} applies to a sweep's store, and {path} is a case. Sweep it, or use --set.", flag)
+    names = list(dict.fromkeys(request.outputs)) or ["pressure"]
+    case = read_case(path, changes, fields.with_grids(names))
+    enable_compilation_cache()
+    result = solve(case)
+    if reason := sources.failure(result):
+        typer.echo(reason, err=True)
+        raise typer.Exit(1)
+    return sources.plot_result(case, result, names)

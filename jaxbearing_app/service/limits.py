@@ -1,0 +1,66 @@
+"""What the service takes on, and how it says no."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from jaxbearing import Case
+
+RESOLUTIONS = ("coarse", "standard", "fine")
+
+
+class Refusal(Exception):
+    """A request that is answered with the HTTP status `code`. `key` is the field at fault, if one is."""
+
+    def __init__(self, code: int, message: str, key: str | None = None) -> None:
+        super().__init__(message)
+        self.code, self.key = code, key
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most that one request may ask for, and the most that the service holds at once."""
+
+    body_bytes: int = 2**20
+    points: int = 10**8
+    resolution: str = "fine"
+    queue: int = 32
+    models: int = 32
+    point_bytes: int = 2**30
+    feed_points: int = 96
+    off_centre_grooves: int = 32
+    harmonics: int = 8
+    elements: int = 40
+    solves_at_once: int = 24
+    compilations_waiting: int = 8
+
+
+def refuse_above(count: int, most: int, what: str, remedy: str, key: str | None) -> None:
+    """Refuse a `count` that is over its limit."""
+    if count > most:
+        # A count from a study may have more digits than Python will print.
+        shown = f"{count:,}" if count < 10**30 else "over 1e30"
+        raise Refusal(422, f"{what} is {shown}, and this service takes at most {most:,}. {remedy}", key)
+
+
+def check_size(case: "Case", limits: Limits) -> None:
+    """Refuse a case whose program would take too long to compile, or too much memory to run."""
+    from jaxbearing.solving import footprint
+
+    if RESOLUTIONS.index(case["resolution"]) > RESOLUTIONS.index(limits.resolution):
+        message = f"resolution = '{case['resolution']}' is finer than this service takes. Use '{limits.resolution}'."
+        raise Refusal(422, message, "resolution")
+    elsewhere = "Give fewer, or run it on your own machine."
+    if "per_row" in case:
+        refuse_above(case["rows"] * case["per_row"], limits.feed_points, "rows × per_row", elsewhere, "per_row")
+    if "groove_count" in case and case.is_static("groove_count"):
+        remedy = "Give fewer, centre the rotor, or use method = 'narrow_groove'."
+        count = round(case["groove_count"])
+        refuse_above(count, limits.off_centre_grooves, "groove_count off the centre", remedy, "groove_count")
+    if case["method"] == "fourier_galerkin":
+        for key, most in (("harmonics", limits.harmonics), ("elements", limits.elements)):
+            refuse_above(case[key], most, key, elsewhere, key)
+    remedy = "Use a coarser resolution, or run it on your own machine."
+    refuse_above(
+        footprint(case) // 2**20, limits.point_bytes // 2**20, "One point's memory in MiB", remedy, "resolution"
+    )

@@ -1,0 +1,127 @@
+"""What a job has made: its store, its downloads, its pictures and its report."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import xarray as xr
+from anyio import to_thread
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
+
+from jaxbearing import CaseError
+from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, Job
+from jaxbearing_app.service.limits import Refusal
+from jaxbearing_app.service.state import Service, Shared
+from jaxbearing_app.views import drawing, export, report, sources
+from jaxbearing_app.views.choosing import Request, read_pairs
+
+router = APIRouter(prefix="/jobs/{id}")
+
+_REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
+_FILES = {"json": (RESULT, "application/json"), "toml": (OPTIMUM, "application/toml")}
+
+
+@router.get("/result", response_class=Response)
+def download_result(service: Shared, id: str, format: Literal["zip", "csv", "json", "toml"] | None = None) -> Response:
+    """The result of a job that has ended.
+
+    `zip` (a sweep's default) is the store, and `csv` is its export. An optimisation also has `json` (its default), as
+    `jaxbearing optimize --json` prints it, and `toml`, the best design as a case file.
+    """
+    job = service.ledger.wait_for_rest(id, "Wait until it ends; a sweep's store can be read meanwhile.")
+    form = format or ("zip" if job.kind == "sweep" else "json")
+    headers = {"content-disposition": f'attachment; filename="{job.id}.{form}"'}
+    if form in _FILES:
+        path = service.ledger.folder(job) / _FILES[form][0]
+        if not path.is_file():
+            raise Refusal(404, f"Job {job.id} ({job.kind}, {job.state}) has no result as {form}.", "format")
+        return FileResponse(path, headers=headers, media_type=_FILES[form][1])
+    ds = open_data(service, job)
+    if form == "csv":
+        rows = export.csv_text(ds, export.chosen(ds, (), flat=True)[0])
+        return StreamingResponse(rows, headers=headers, media_type="text/csv")
+    return StreamingResponse(_zipped(service.ledger.folder(job) / STORE), headers=headers, media_type="application/zip")
+
+
+@router.get("/store/{key:path}", response_class=Response)
+@router.head("/store/{key:path}", include_in_schema=False)
+def read_store(service: Shared, id: str, key: str) -> Response:
+    """One file of the job's store, finished or not, so that `xarray.open_zarr` opens /jobs/ID/store."""
+    store = (service.ledger.folder(service.ledger.get(id)) / STORE).resolve()
+    try:
+        path = (store / key).resolve()
+        found = path.is_relative_to(store) and path.is_file()
+    except (OSError, ValueError):
+        found = False
+    if not found:
+        raise Refusal(404, "The store has no such file.")
+    return FileResponse(path, media_type="application/octet-stream")
+
+
+@router.get("/plot", response_class=Response, responses={200: {"content": {"image/png": {}}}})
+async def plot_job(
+    service: Shared,
+    id: str,
+    output: Annotated[list[str] | None, Query()] = None,
+    x: str | None = None,
+    y: str | None = None,
+    by: str | None = None,
+    at: Annotated[list[str] | None, Query()] = None,
+    kind: str | None = None,
+) -> Response:
+    """A picture of what is stored so far. The parameters are the flags of `jaxbearing plot`."""
+    job, request = service.ledger.get(id), Request(tuple(output or ()), x, y, by, read_pairs(at or ()), kind)
+
+    def draw() -> bytes:
+        return drawing.encode(sources.plot_data(open_data(service, job), request), dpi=110)
+
+    return Response(await to_thread.run_sync(draw, limiter=service.easel), media_type="image/png")
+
+
+@router.get("/report", response_class=HTMLResponse)
+async def report_job(service: Shared, id: str) -> Response:
+    """The page that `jaxbearing report` makes of what is stored so far."""
+    job = service.ledger.get(id)
+
+    def write() -> str:
+        return report.data_report(open_data(service, job), job.name or f"Job {job.id}")
+
+    page = await to_thread.run_sync(write, limiter=service.easel)
+    return HTMLResponse(page, headers={"content-security-policy": _REPORT_POLICY})
+
+
+def open_data(service: Service, job: Job) -> xr.Dataset:
+    """A job's store."""
+    try:
+        return sources.open_data(str(service.ledger.folder(job) / STORE))
+    except CaseError:
+        raise Refusal(409, f"Job {job.id} is {job.state}, and has stored nothing.") from None
+
+
+class _Spout(io.RawIOBase):
+    """A file that is emptied as it is written."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._parts.append(bytes(data))
+        return len(data)
+
+    def drain(self) -> bytes:
+        data, self._parts = b"".join(self._parts), []
+        return data
+
+
+def _zipped(store: Path) -> Iterator[bytes]:
+    """The store as an archive, one chunk in memory at a time. The chunks are compressed already."""
+    spout = _Spout()
+    with zipfile.ZipFile(spout, "w") as archive:
+        for path in sorted(store.rglob("*")):
+            if path.is_file() and not path.name.endswith(".partial"):
+                archive.write(path, path.relative_to(store))
+                yield spout.drain()
+    yield spout.drain()

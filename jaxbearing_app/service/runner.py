@@ -1,0 +1,156 @@
+"""The process that runs the jobs. It holds the cluster, so a job that kills it cannot take the service along."""
+
+import json
+import os
+import queue
+import signal
+import threading
+import time
+import traceback
+import warnings
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jaxbearing import CaseError
+from jaxbearing.cache import enable_compilation_cache
+from jaxbearing.files import parse_document
+from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, write_durably
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_NICENESS = 10  # so that a single solve goes ahead of a job
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Where jobs run: on another `scheduler`, or on embedded `workers` (none means the runner itself)."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def connect(self, stack: ExitStack) -> "Client | None":
+        """A client, which lasts as long as `stack`."""
+        from distributed import Client
+
+        import sweeps
+
+        if not self.scheduler:
+            return None if self.workers == 0 else stack.enter_context(sweeps.local_cluster(self.workers))
+        try:
+            client = Client(self.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CaseError(f"--scheduler {self.scheduler} does not answer ({error}). Start it.", "scheduler") from None
+        stack.callback(client.close)
+        return client
+
+    def check(self) -> None:
+        """Refuse a scheduler that is not there."""
+        if self.scheduler:
+            with ExitStack() as stack:
+                self.connect(stack)
+
+
+def work(pipe: Connection, cluster: Cluster) -> None:
+    """Run each job that comes down the pipe, and answer with its progress and its end."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the service's to handle
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    jobs: queue.SimpleQueue[tuple[Path, str, threading.Event]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, jobs), daemon=True).start()
+    enable_compilation_cache()
+    runner = _Runner(pipe, cluster)
+    with suppress(Exception):  # the first job tries again, and carries the error
+        runner.client()
+    while True:
+        pipe.send(("end", runner.run(*jobs.get())))
+
+
+def _listen(pipe: Connection, jobs: "queue.SimpleQueue[tuple[Path, str, threading.Event]]") -> None:
+    cancel = threading.Event()
+    try:
+        while True:
+            if (message := pipe.recv()) == "cancel":
+                cancel.set()
+            else:
+                jobs.put((message[0], message[1], cancel := threading.Event()))
+    finally:
+        # The service has gone, perhaps by kill -9. Its successor needs the store's lock, and the workers end with us.
+        os._exit(0)
+
+
+class _Runner:
+    def __init__(self, pipe: Connection, cluster: Cluster) -> None:
+        self._pipe, self._cluster, self._stack = pipe, cluster, ExitStack()
+        self._client: Client | None = None
+        self._told, self._last = 0.0, dict[str, Any]()
+
+    def client(self) -> "Client | None":
+        if self._client is None or self._client.status != "running":
+            self._stack.close()
+            self._client = self._cluster.connect(self._stack)
+        return self._client
+
+    def run(self, folder: Path, form: str, cancel: threading.Event) -> dict[str, Any]:
+        """How the job ended."""
+        import sweeps
+
+        self._last = {}
+        try:
+            document = parse_document((folder / f"study.{form}").read_bytes(), form)
+            return (self._sweep if "sweep" in document else self._optimise)(document, folder, cancel)
+        except sweeps.Cancelled:
+            return {"state": "cancelled"}
+        except CaseError as error:
+            reason = str(error)
+        except Exception as error:
+            traceback.print_exc()
+            reason = str(error) if isinstance(error, sweeps.SweepError) else f"{type(error).__name__}: {error}"
+            self._client = None  # the next job gets a fresh cluster, in case this one was the cause
+        finally:
+            if self._last:
+                self._pipe.send(("progress", self._last))
+        return {"state": "failed", "error": reason.replace(f"{folder}{os.sep}", "")}
+
+    def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+        import sweeps.study
+
+        client = self.client()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", sweeps.SweepWarning)
+            sweeps.study.from_document(document).run(
+                folder / STORE, client=client, workers=None if client else 0, progress=self._tell, cancel=cancel
+            )
+        counts = ", ".join(f"{count:,} {name}" for name, count in self._last["counts"].items() if count)
+        notes = [f"Warning: {each.message}" for each in caught if each.category is sweeps.SweepWarning]
+        return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
+
+    def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+        import optim.study
+
+        result = optim.study.from_document(document).run(client=self.client(), progress=self._tell, cancel=cancel)
+        write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
+        data = result.history if isinstance(result, optim.Optimum) else result.dataset
+        if isinstance(result, optim.Optimum) and result.case is not None:
+            write_durably(folder / OPTIMUM, result.case_text().encode())
+        with warnings.catch_warnings():
+            # Without it, the store would not open over HTTP, where nothing can be listed.
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            data.to_zarr(folder / STORE, mode="w", consolidated=True)
+        summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
+        if result.ok:
+            return {"state": "done", "summary": summary}
+        return {"state": "failed", "summary": summary, "error": f"No solution ({result.status}). {result.message}"}
+
+    def _tell(self, progress: Any) -> None:
+        stage = self._last.get("stage")
+        self._last = {
+            key: getattr(progress, key) for key in ("stage", "done", "total", "counts") if hasattr(progress, key)
+        }
+        # An optimisation reports after every solve.
+        if "counts" in self._last or progress.stage != stage or time.monotonic() > self._told + 0.1:
+            self._told = time.monotonic()
+            self._pipe.send(("progress", self._last))

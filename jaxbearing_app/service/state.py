@@ -1,0 +1,31 @@
+"""What the routes share."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from anyio import CapacityLimiter
+from fastapi import Depends, Request
+
+from jaxbearing_app.service.guards import Access
+from jaxbearing_app.service.ledger import Ledger
+from jaxbearing_app.service.limits import Limits
+from jaxbearing_app.service.warm import WarmModels
+
+
+@dataclass(frozen=True)
+class Service:
+    """One running service."""
+
+    limits: Limits
+    access: Access
+    ledger: Ledger
+    models: WarmModels
+    # Matplotlib draws one picture at a time, and those that wait must not hold the threads that solve.
+    easel: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
+
+
+async def _service(request: Request) -> Service:
+    return request.app.state.service  # type: ignore[no-any-return]
+
+
+Shared = Annotated[Service, Depends(_service)]

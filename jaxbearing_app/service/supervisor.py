@@ -1,0 +1,94 @@
+"""Hands the jobs, one at a time, to a process of their own, and outlives whatever happens to that process."""
+
+import multiprocessing
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from jaxbearing_app.service.ledger import Job, Ledger, log
+from jaxbearing_app.service.runner import Cluster, work
+
+_TRIES = 2  # a job that ends its process twice would do so for ever
+_PATIENCE = 5.0  # seconds for a cancelled job to stop by itself
+
+
+class Supervisor:
+    """The runner keeps its cluster and compiled models from job to job, until it holds `most_models` of them."""
+
+    def __init__(self, ledger: Ledger, cluster: Cluster, most_models: int) -> None:
+        self._ledger, self._cluster, self._most_models = ledger, cluster, most_models
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._serve, name="jobs", daemon=True)
+        self._process: Any = None
+        self._programs: set[str] = set()
+
+    def start(self) -> None:
+        """Start the runner, and with it the cluster."""
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Stop now. A job under way goes back in the queue, to resume at the next start."""
+        self._stopping.set()
+        self._thread.join(30)
+
+    def _serve(self) -> None:
+        with suppress(OSError):  # the first job tries again, and carries the error
+            self._start_runner()
+        while not self._stopping.is_set():
+            if job := self._ledger.take(timeout=0.2):
+                try:
+                    outcome = self._run(job)
+                except (EOFError, OSError) as error:
+                    outcome = self._after_crash(job, error)
+                log.info("Job %s is %s.", job.id, outcome["state"])
+                self._ledger.release(job, **outcome)
+        self._end_runner()
+
+    def _run(self, job: Job) -> dict[str, Any]:
+        crowded = len(self._programs.union(job.programs)) > self._most_models
+        if self._process is None or not self._process.is_alive() or crowded:
+            self._end_runner()
+            self._start_runner()
+        self._programs.update(job.programs)
+        self._pipe.send((self._ledger.folder(job), job.form))
+        deadline = None
+        while not self._stopping.is_set():
+            if self._pipe.poll(0.1):
+                what, content = self._pipe.recv()
+                if what == "end":
+                    return dict(content)
+                self._ledger.report(job, content)
+            elif not self._process.is_alive():  # its workers may still hold the pipe open
+                raise EOFError
+            if deadline is None and self._ledger.get(job.id).state == "cancelled":
+                deadline = time.monotonic() + _PATIENCE
+                self._pipe.send("cancel")
+            if deadline and time.monotonic() > deadline:  # a compilation cannot be interrupted
+                self._end_runner()
+                return {"state": "cancelled"}
+        self._end_runner()
+        return {"state": "queued"}
+
+    def _after_crash(self, job: Job, error: Exception) -> dict[str, Any]:
+        self._end_runner()
+        log.error("The process of job %s ended unexpectedly. %s", job.id, error)
+        if job.crashes + 1 < _TRIES:
+            return {"state": "queued", "crashes": job.crashes + 1}
+        message = f"The job's process ended unexpectedly {_TRIES} times, perhaps for lack of memory. Try a smaller job."
+        return {"state": "failed", "crashes": _TRIES, "error": message}
+
+    def _start_runner(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        process = context.Process(target=work, args=(theirs, self._cluster), name="jobs", daemon=True)
+        with theirs:
+            process.start()
+        self._process, self._programs = process, set()
+
+    def _end_runner(self) -> None:
+        if self._process is not None:
+            self._process.kill()  # its workers end with it, and a store is made to survive that
+            self._process.join()
+            self._pipe.close()
+            self._process = None

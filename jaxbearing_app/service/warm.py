@@ -1,0 +1,84 @@
+"""Compiled models, kept for the next case of the same structure."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxbearing import Case, Result, solve
+from jaxbearing.solving import footprint
+from jaxbearing_app.service.limits import Limits, Refusal, check_size
+
+
+class WarmModels:
+    """Solves cases from many threads. One model compiles at a time, and a warm one never waits for that."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._programs: OrderedDict[Any, Any] = OrderedDict()
+        self._state = threading.Condition()
+        self._compiling = threading.Lock()
+        self._solving = threading.Semaphore(limits.solves_at_once)
+        self._waiting = threading.Semaphore(limits.compilations_waiting)
+        self._bytes_in_use = 0
+
+    def __len__(self) -> int:
+        return len(self._programs)
+
+    def solve(self, case: Case) -> Result:
+        """What `jaxbearing.solve` returns, as NumPy values."""
+        check_size(case, self._limits)
+        leaves, structure = jax.tree.flatten(case)
+        numbers = [np.float64(leaf) for leaf in leaves]
+        with _turn(self._solving, f"{self._limits.solves_at_once} cases are being solved"):
+            program = self._kept(structure) or self._compile(structure, numbers)
+            with self._memory(footprint(case)):
+                return jax.tree.map(np.asarray, program(numbers))  # type: ignore[no-any-return]
+
+    def _kept(self, structure: Any) -> Any:
+        with self._state:
+            if structure in self._programs:
+                self._programs.move_to_end(structure)
+            return self._programs.get(structure)
+
+    def _compile(self, structure: Any, numbers: list[np.float64]) -> Any:
+        with (
+            _turn(self._waiting, f"{self._limits.compilations_waiting} models are waiting to compile"),
+            self._compiling,
+        ):
+            if program := self._kept(structure):
+                return program
+            program = jax.jit(lambda leaves: solve(jax.tree.unflatten(structure, leaves))).lower(numbers).compile()
+            with self._state:
+                self._programs[structure] = program
+                dropped = len(self._programs) > self._limits.models and self._programs.popitem(last=False)
+            if dropped:
+                jax.clear_caches()  # or every trace ever made would stay; our programs are not in these caches
+            return program
+
+    @contextmanager
+    def _memory(self, needed: int) -> Iterator[None]:
+        """Wait until the cases under way leave room for this one."""
+        with self._state:
+            self._state.wait_for(lambda: self._bytes_in_use + needed <= 4 * self._limits.point_bytes)
+            self._bytes_in_use += needed
+        try:
+            yield
+        finally:
+            with self._state:
+                self._bytes_in_use -= needed
+                self._state.notify_all()
+
+
+@contextmanager
+def _turn(places: threading.Semaphore, crowd: str) -> Iterator[None]:
+    if not places.acquire(blocking=False):
+        raise Refusal(429, f"{crowd}, which is all that this service takes. Try again in a moment.")
+    try:
+        yield
+    finally:
+        places.release()

@@ -1,0 +1,82 @@
+"""Outputs over two parameters, and the boundary between stable and unstable."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize, TwoSlopeNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from jaxbearing import Status
+from jaxbearing_app.views import drawing
+from jaxbearing_app.views.choosing import dim_of, is_number, spread
+from jaxbearing_app.views.measures import Measure, measure
+from jaxbearing_app.views.reading import blanks_note, count_statuses, load
+
+MOST_CELLS = 400  # along each side
+_FAILED, _INFINITE = "#b9bdc4", "#f7e3f0"
+
+
+def maps(ds: xr.Dataset, names: Sequence[str], x: str, y: str, held: list[str]) -> Figure:
+    """A cell for each point, so that nothing is painted over a point that has no value."""
+    notes, dims = [], (dim_of(ds, y), dim_of(ds, x))
+    for dim in dims:
+        if ds.sizes[dim] > MOST_CELLS:
+            notes.append(f"{MOST_CELLS} of {ds.sizes[dim]:,} values of {dim} are shown.")
+            ds = ds.isel({dim: spread(ds.sizes[dim], MOST_CELLS)})
+    part = load(ds, names).sortby([x, y]).transpose(*dims)
+    status = part["status"].values
+    failed = ~np.isin(status, (Status.ok, Status.not_run))
+    notes.append(blanks_note(count_statuses(status)))
+    notes += ["Grey: failed."] * bool(failed.any()) + ["White: not run."] * bool((status == Status.not_run).any())
+
+    figure, panels = drawing.wrapped(len(names), (4.9, 3.8))
+    for name, axes in zip(names, panels, strict=True):
+        shown = measure(ds, name)
+        values = shown.shown(part[name])
+        places = [drawing.positions(axes, w, measure(ds, p), part[p].values) for w, p in (("x", x), ("y", y))]
+        edges = [_edges(at, scale) for at, scale in zip(places, (axes.get_xscale(), axes.get_yscale()), strict=True)]
+        axes.grid(False)
+        axes.set_title(shown.title, fontsize=10)
+        for mask, colour in ((failed, _FAILED), (np.isinf(values), _INFINITE)):
+            axes.pcolormesh(*edges, np.where(mask, 0.0, np.nan), cmap=ListedColormap([colour]), rasterized=True)
+        notes += ["Pink: infinite."] * bool(np.isinf(values).any())
+        if np.isfinite(values).any():
+            smooth = is_number(part, x) and is_number(part, y) and min(values.shape) > 1
+            _paint(axes, shown, edges, places if smooth else None, drawing.finite(values))
+    return drawing.caption(figure, held, notes)
+
+
+def _paint(
+    axes: Axes, shown: Measure, edges: list[np.ndarray], places: list[np.ndarray] | None, values: np.ndarray
+) -> None:
+    low, high, margin = np.nanmin(values), np.nanmax(values), shown.name.endswith("stability_margin")
+    norm, colours = Normalize(low, high), "viridis"
+    if margin:
+        reach = max(abs(low), abs(high)) or 1.0
+        norm, colours = TwoSlopeNorm(0, low if low < 0 else -reach, high if high > 0 else reach), "RdBu"
+    mesh = axes.pcolormesh(*edges, values, norm=norm, cmap=colours, rasterized=True)
+    bar = axes.figure.colorbar(mesh, ax=axes, label=shown.label)
+    if margin:
+        keys = [Patch(color="#4393c3", label="stable"), Patch(color="#d6604d", label="unstable")]
+        if places and low < 0 < high:
+            axes.contour(*places, values, [0], colors="black", linewidths=1.8, corner_mask=False)
+            bar.ax.axhline(0, color="black")
+            keys.append(Line2D([], [], color="black", label="boundary"))
+        axes.legend(handles=keys, fontsize=8, loc="upper right", framealpha=0.9)
+    elif places and high - low > 1e-9 * abs(high):
+        lines = axes.contour(*places, values, 7, colors="white", linewidths=0.7, corner_mask=False)
+        axes.clabel(lines, fontsize=8, fmt="%g")
+
+
+def _edges(places: np.ndarray, scale: str) -> np.ndarray:
+    """The borders of the cells, halfway between the points on the axis's own scale."""
+    if scale == "log":
+        return np.exp(_edges(np.log(places), "linear"))
+    if places.size == 1:
+        return places + np.array([-0.5, 0.5]) * (0.1 * abs(places[0]) or 1.0)
+    middles = (places[1:] + places[:-1]) / 2
+    return np.concatenate([[2 * places[0] - middles[0]], middles, [2 * places[-1] - middles[-1]]])

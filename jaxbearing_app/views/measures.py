@@ -1,0 +1,96 @@
+"""How a stored quantity is shown to people: its name, and its value in µm, rpm or N/µm."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from jaxbearing import OUTPUTS, PARAMETERS
+from jaxbearing.files import from_si
+
+_SYMBOLS = {"load_coefficient": "$C_Q$", "stiffness_coefficient": "$k_s$", "eccentricity": "ε", "bearing_number": "Λ"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A stored value times `factor` is in `unit`, which is empty for a pure number."""
+
+    name: str
+    unit: str = ""
+    factor: float = 1.0
+    words: str = ""
+
+    def shown(self, values: Any) -> np.ndarray:
+        """Numbers in the shown unit; text as it is."""
+        values = np.asarray(values)
+        return values * self.factor if values.dtype.kind in "iufb" else values
+
+    def text(self, value: Any) -> str:
+        """One value with its unit."""
+        value = self.shown(value).item()
+        return value if isinstance(value, str) else f"{figures(value)} {self.unit}".strip()
+
+    @property
+    def title(self) -> str:
+        """The name, for a picture."""
+        return literal(self.words or self.name.replace("_", " "))
+
+    @property
+    def label(self) -> str:
+        """The name, symbol and unit, for an axis."""
+        parts = (self.title, _SYMBOLS.get(self.name), self.unit and f"[{literal(self.unit)}]")
+        return " ".join(filter(None, parts))
+
+
+def measure(ds: xr.Dataset, name: Hashable) -> Measure:
+    """The measure of a variable or coordinate."""
+    name = str(name)
+    attrs = ds[name].attrs
+    if attrs.get("output") in ds:
+        above = measure(ds, attrs["output"])
+        wrt = str(attrs.get("parameter"))
+        unit = ds[wrt].attrs.get("units") if wrt in ds.coords else None
+        # Without a coordinate to ask, a declared unit is trusted only where it explains the stored one.
+        if unit is None and wrt in PARAMETERS and _quotient_of(ds, name, PARAMETERS[wrt].unit):
+            unit = PARAMETERS[wrt].unit
+        if unit is not None:
+            below = declared_measure(wrt, unit)
+            per = f"{above.unit} per {below.unit}".strip() if below.unit else above.unit
+            return Measure(name, per, above.factor / below.factor, f"d {above.name} / d {wrt}".replace("_", " "))
+    return declared_measure(name, str(attrs.get("units", "")))
+
+
+def declared_measure(name: str, unit: str) -> Measure:
+    """The measure of a name held in `unit`. A function may reuse our names, so the unit must match too."""
+    stem = name.removesuffix("_deviation")
+    declared = PARAMETERS.get(stem) or OUTPUTS.get(stem)
+    if declared and declared.shown and unit in (declared.unit, f"{declared.unit}/m"):
+        shown = declared.shown + unit.removeprefix(declared.unit)
+        return Measure(name, _typeset(shown), float(from_si(1.0, declared.shown)))
+    return Measure(name, "" if unit == "1" else unit)
+
+
+def figures(value: float) -> str:
+    """Five figures, and speeds as 123457 rather than 1.2346e+05."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "infinite"
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.5g}"
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will not read as a formula."""
+    return text.replace("$", r"\$")
+
+
+def _quotient_of(ds: xr.Dataset, gradient: str, unit: str) -> bool:
+    stored, above = (ds[name].attrs.get("units", "") for name in (gradient, ds[gradient].attrs["output"]))
+    if unit == "1":
+        return bool(stored == above)
+    return stored in (f"{above}/{unit}", f"{above}/({unit})", *["1"] * (above == unit))
+
+
+def _typeset(unit: str) -> str:
+    return unit.replace("*", "·").replace("^2", "²").replace("^3", "³")

@@ -1,0 +1,109 @@
+"""Reading a sweep a slab at a time, with no number for a point that is not `ok`."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import product
+
+import numpy as np
+import xarray as xr
+
+from jaxbearing import CaseError, Status
+from jaxbearing.errors import suggest
+
+FLAGS = ("status", "warnings")
+SLAB = 2**20  # points in memory at once
+
+
+def swept_dims(ds: xr.Dataset) -> list[str]:
+    """The dimensions of the design space."""
+    return [str(dim) for dim in ds["status"].dims]
+
+
+def parameters(ds: xr.Dataset, dim: str | None = None) -> list[str]:
+    """The swept parameters, or those along one dimension."""
+    dims = swept_dims(ds) if dim is None else [dim]
+    along = {d: [str(name) for name, value in ds.coords.items() if value.dims == (d,)] for d in dims}
+    return [name for d in dims for name in sorted(along[d], key=lambda name: name != d)]
+
+
+def outputs(ds: xr.Dataset) -> list[str]:
+    """Every output in the order of the study, and then the gradients."""
+    order = list(ds.sweep.study["outputs"]) if "study" in ds.attrs else []
+    names = [str(name) for name in ds.data_vars if name not in FLAGS]
+    return sorted(names, key=lambda name: order.index(name) if name in order else len(order))
+
+
+def is_field(ds: xr.Dataset, name: str) -> bool:
+    """Whether an output is more than one number for each point."""
+    return not set(ds[name].dims) <= set(ds["status"].dims)
+
+
+def scalar_outputs(ds: xr.Dataset) -> list[str]:
+    """The outputs that are one number for each point, without the gradients."""
+    return [name for name in outputs(ds) if not is_field(ds, name) and "parameter" not in ds[name].attrs]
+
+
+def check_names(names: Iterable[str], known: Iterable[str], flag: str, what: str) -> None:
+    """Refuse a name that is not among the `known` ones."""
+    known = list(known)
+    for name in names:
+        if name not in known:
+            raise CaseError(f"{flag} {name!r} is not {what}. {suggest(name, known)}", flag.lstrip("-"))
+
+
+def load(ds: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
+    """Some outputs and the status, in memory."""
+    # A running sweep writes the status last, so reading it first never takes a half-written point for finished.
+    status = ds["status"].variable.compute(scheduler="synchronous")
+    part = ds[["status", *(name for name in names if name in ds.data_vars and name != "status")]]
+    part = part.assign(status=status).compute(scheduler="synchronous")
+    ok = status == int(Status.ok)
+    masked = {name: part[name].variable.where(ok) for name in part.data_vars if name not in FLAGS}
+    return part.assign({name: (value.dims, value.values, ds[name].attrs) for name, value in masked.items()})
+
+
+def slabs(sizes: Mapping[Hashable, int], points: int) -> Iterator[dict[Hashable, slice]]:
+    """Blocks of at most `points` points that cover the space once, in row-major order."""
+    steps = {}
+    for dim in reversed(list(sizes)):
+        steps[dim] = max(1, min(sizes[dim], points))
+        points //= max(1, sizes[dim])
+    for starts in product(*(range(0, sizes[dim], steps[dim]) for dim in sizes)):
+        yield {dim: slice(start, start + steps[dim]) for dim, start in zip(sizes, starts, strict=True)}
+
+
+def columns(ds: xr.Dataset, names: Iterable[str], points: int | None = None) -> Iterator[dict[str, np.ndarray]]:
+    """The `names` (outputs or parameters) and the status as flat columns, a slab at a time."""
+    names = list(dict.fromkeys([*names, "status"]))
+    ds = ds.drop_vars([name for name in ds.variables if name not in names])
+    for slab in slabs(ds["status"].sizes, points or SLAB):
+        part = load(ds.isel(slab), names)
+        sizes = dict(part["status"].sizes)
+        yield {name: part[name].variable.set_dims(sizes).values.ravel() for name in names}
+
+
+def sample(ds: xr.Dataset, names: Iterable[str], count: int) -> tuple[dict[str, np.ndarray], Counter[int]]:
+    """At most `count` of the `ok` points, drawn at random with a fixed seed, and the tally of every status."""
+    # Every n-th point would not do: it picks a corner of a Sobol sequence, and aliases a grid.
+    random, tally = np.random.default_rng(0), Counter[int]()
+    kept: dict[str, np.ndarray] = {}
+    keys = np.empty(0)
+    for slab in columns(ds, names):
+        tally += count_statuses(slab["status"])
+        ok = np.flatnonzero(slab["status"] == int(Status.ok))
+        keys = np.concatenate([keys, random.random(ok.size)])
+        best = np.sort(np.argpartition(keys, count)[:count]) if keys.size > count else np.arange(keys.size)
+        kept = {name: np.concatenate([kept.get(name, new[:0]), new[ok]])[best] for name, new in slab.items()}
+        keys = keys[best]
+    return kept, tally
+
+
+def count_statuses(status: np.ndarray) -> Counter[int]:
+    """How many points have each status."""
+    return +Counter(dict(enumerate(np.bincount(np.ravel(status).astype(np.intp)).tolist())))
+
+
+def blanks_note(tally: Counter[int]) -> str:
+    """What a picture leaves blank, in words."""
+    missing = [f"{count:,} {Status(code).name}" for code, count in sorted(tally.items()) if code != Status.ok]
+    return f"No value for {', '.join(missing)} of {tally.total():,} points." if missing else ""

@@ -1,0 +1,120 @@
+"""One HTML page that needs no other file, no script and no network."""
+
+import base64
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import xarray as xr
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from jaxbearing import Case, Result, Status
+from jaxbearing.status import explain
+from jaxbearing_app.views import drawing, fields, reading, summary
+from jaxbearing_app.views.choosing import Request, is_line, is_number
+from jaxbearing_app.views.measures import figures, measure
+from jaxbearing_app.views.plots import plot_sweep, stability_outputs
+from jaxbearing_app.views.searches import is_search, plot_search
+from jaxbearing_app.views.sources import plot_result
+
+_PER_PICTURE, _MOST_DRAWN = 4, 12
+_CASE_COLUMNS = ("parameter", "value", "meaning")
+
+
+class Section(NamedTuple):
+    """A heading with a sentence, a table or pictures beneath. A column whose name starts with # holds numbers."""
+
+    heading: str
+    text: str = ""
+    columns: tuple[str, ...] = ()
+    rows: summary.Rows | None = None
+    pictures: tuple[str, ...] = ()
+
+
+def data_report(ds: xr.Dataset, title: str) -> str:
+    """The report of a sweep, finished or not, or of an optimisation."""
+    if is_search(ds):
+        return _page(title, [], _search_sections(ds))
+    survey = summary.Survey(ds)
+    left, total = survey.statuses[Status.not_run], survey.statuses.total()
+    alerts = [f"This sweep is not finished: {left:,} of {total:,} points have not been run."] * bool(left)
+    return _page(title, alerts, _sweep_sections(ds, survey))
+
+
+def case_report(case: Case, result: Result, title: str) -> str:
+    """The report of one case that is `ok`."""
+    sections = [Section("Outputs", "", ("output", "#value", "unit", "meaning"), summary.result_rows(case, result))]
+    if "pressure" in result.outputs:
+        sections.append(Section("Pressure", pictures=(data_url(plot_result(case, result, ["pressure"])),)))
+    sections.append(Section("Case", "", _CASE_COLUMNS, summary.case_rows(case)))
+    return _page(title, explain(result.warnings), iter(sections))
+
+
+def data_url(figure: Figure) -> str:
+    """A picture as an address that holds it."""
+    return "data:image/png;base64," + base64.b64encode(drawing.encode(figure, dpi=110)).decode()
+
+
+def _page(title: str, alerts: list[str], sections: Iterator[Section]) -> str:
+    templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
+    kept = [section for section in sections if section.rows or section.pictures]
+    return templates.get_template("report.html").render(title=title, alerts=alerts, sections=kept)
+
+
+def _sweep_sections(ds: xr.Dataset, survey: summary.Survey) -> Iterator[Section]:
+    yield Section("Design space", "", ("parameter", "dimension", "#values", "range"), summary.space_rows(ds))
+    yield Section("Points", "", ("status", "#points", "#share", "meaning"), survey.status_rows())
+    yield Section("Warnings", "", ("warning", "#points", "meaning"), survey.warning_rows())
+    columns = ("output", "unit", "#least", "#mean", "#greatest", "greatest at")
+    yield Section("Outputs", "Over the points that are ok.", columns, survey.output_rows())
+    if survey.statuses[Status.ok]:
+        for heading, requests in _requests(ds).items():
+            yield Section(heading, pictures=tuple(data_url(plot_sweep(ds, request)) for request in requests))
+    if check := json.loads(ds.attrs.get("refinement", "null")):
+        yield _refinement(check)
+    if "case" in ds.sweep.study:
+        yield Section("Case", "", _CASE_COLUMNS, summary.case_rows(ds.sweep.base_case, tuple(reading.parameters(ds))))
+    versions = json.loads(ds.attrs.get("versions", "{}"))
+    yield Section("Made with", "", ("library", "version"), [(str(k), str(v)) for k, v in versions.items()])
+
+
+def _requests(ds: xr.Dataset) -> dict[str, list[Request]]:
+    def groups(names: list[str]) -> list[tuple[str, ...]]:
+        return [tuple(names[at : at + _PER_PICTURE]) for at in range(0, min(len(names), _MOST_DRAWN), _PER_PICTURE)]
+
+    names, dims = reading.scalar_outputs(ds), reading.swept_dims(ds)
+    gradients = [name for name in reading.outputs(ds) if name not in names and not reading.is_field(ds, name)]
+    grid = sum(is_line(ds, dim) and is_number(ds, dim) and ds.sizes[dim] > 2 for dim in dims) > 1
+    has_pressure = "case" in ds.sweep.study and all(name in ds for name in fields.with_grids(["pressure"]))
+    spread = "trial" in dims and len(dims) > 1
+    return {
+        "Trends": [Request(group) for group in groups(names)],
+        "Maps": [Request(group, kind="map") for group in groups(names) if grid],
+        "Stability": [Request(kind="stability")] * bool(stability_outputs(ds)),
+        "Scatter under the tolerances": [Request(group, kind="histogram") for group in groups(names) if spread],
+        "Gradients": [Request(group) for group in groups(gradients)],
+        "Pressure": [Request(("pressure",))] * has_pressure,
+    }
+
+
+def _refinement(check: dict[str, Any]) -> Section:
+    text = f"{check['points']} points were solved again at a finer resolution."
+    text += f" {check['disagreements']} more failed there." * bool(check["disagreements"])
+    rows: summary.Rows = [
+        (name, "infinite in one" if error is None else f"{100 * error:.2g} %")
+        for name, error in check["errors"].items()
+    ]
+    return Section("Accuracy", text, ("output", "#worst difference"), rows)
+
+
+def _search_sections(ds: xr.Dataset) -> Iterator[Section]:
+    front = "goals" in ds.attrs
+    yield Section("Pareto front" if front else "History", pictures=(data_url(plot_search(ds, Request())),))
+    if front:
+        shown = [
+            measure(ds, name) for name, value in ds.data_vars.items() if value.dtype.kind in "iuf" and value.ndim == 1
+        ]
+        cells = [[figures(value) for value in each.shown(ds[each.name])] for each in shown]
+        columns = tuple(f"#{each.name}" + f" [{each.unit}]" * bool(each.unit) for each in shown)
+        yield Section("Designs", "", columns, list(zip(*cells, strict=True)))

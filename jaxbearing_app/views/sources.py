@@ -1,0 +1,49 @@
+"""Opening what a command was pointed at: a sweep's store, an optimisation's, or a case."""
+
+from pathlib import Path
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+import sweeps
+from jaxbearing import Case, CaseError, Result, Status
+from jaxbearing.status import STATUS_MEANINGS, explain
+from jaxbearing_app.views import drawing, fields, searches
+from jaxbearing_app.views.choosing import Request
+from jaxbearing_app.views.plots import plot_sweep
+
+
+def is_case(source: str) -> bool:
+    """Whether `source` names a case file rather than a store."""
+    return "://" not in source and (Path(source).is_file() or Path(source).suffix.lower() in (".toml", ".json"))
+
+
+def open_data(source: str) -> xr.Dataset:
+    """A sweep, lazily, or an optimisation's history or front."""
+    try:
+        return sweeps.open_store(source)
+    except CaseError as refusal:
+        try:
+            ds = xr.open_zarr(source, consolidated=None if "://" in source else False)
+        except (OSError, ValueError, KeyError, TypeError, ImportError):
+            raise refusal from None
+        if not searches.is_search(ds):
+            raise
+        return ds.compute(scheduler="synchronous")
+
+
+def plot_data(ds: xr.Dataset, request: Request) -> Figure:
+    """The picture of a sweep or an optimisation."""
+    return searches.plot_search(ds, request) if searches.is_search(ds) else plot_sweep(ds, request)
+
+
+def plot_result(case: Case, result: Result, names: list[str]) -> Figure:
+    """The fields of a solved case, with its warnings beneath."""
+    figure = fields.fields(fields.as_dataset(case, result), names, case, [])
+    return drawing.caption(figure, [], explain(result.warnings))
+
+
+def failure(result: Result) -> str:
+    """Why a result has no numbers, or nothing if it has."""
+    status = Status(int(result.status))
+    return "" if status == Status.ok else f"No solution ({status.name}). {STATUS_MEANINGS[status]}"

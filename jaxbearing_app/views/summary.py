@@ -1,0 +1,117 @@
+"""The figures of a report, as rows of text."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from jaxbearing import OUTPUTS, PARAMETERS, Case, Caution, Result, Status
+from jaxbearing.solving import output_unit, parameter_unit
+from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
+from jaxbearing_app.views import reading
+from jaxbearing_app.views.choosing import describe, is_number
+from jaxbearing_app.views.measures import declared_measure, figures, measure
+
+Rows = list[tuple[str, ...]]
+
+
+@dataclass
+class _Range:
+    """The finite values of one output that have been seen so far."""
+
+    low: float = np.inf
+    high: float = -np.inf
+    highest_at: int = 0
+    total: float = 0.0
+    count: int = 0
+    infinite: int = 0
+
+    def add(self, values: np.ndarray, offset: int) -> None:
+        self.infinite += int(np.isinf(values).sum())
+        places = np.flatnonzero(np.isfinite(values))
+        if places.size:
+            values = values[places]
+            if values.max() > self.high:
+                self.high, self.highest_at = float(values.max()), offset + int(places[values.argmax()])
+            self.low = min(self.low, float(values.min()))
+            self.total, self.count = self.total + float(values.sum(dtype=float)), self.count + places.size
+
+
+class Survey:
+    """One pass over a whole sweep: its statuses, its warnings and the range of each output."""
+
+    def __init__(self, ds: xr.Dataset) -> None:
+        self._ds, self.statuses, self._cautions = ds, Counter[int](), Counter[Caution]()
+        self._ranges = {name: _Range() for name in reading.scalar_outputs(ds)}
+        for slab in reading.columns(ds, [*self._ranges, *["warnings"] * ("warnings" in ds)]):
+            for name, seen in self._ranges.items():
+                seen.add(slab[name], self.statuses.total())
+            self.statuses += reading.count_statuses(slab["status"])
+            if "warnings" in slab:
+                bits = slab["warnings"][(slab["status"] == int(Status.ok)) & (slab["warnings"] != 0)]
+                self._cautions += Counter({flag: np.count_nonzero(bits & int(flag)) for flag in Caution})
+
+    def status_rows(self) -> Rows:
+        """Each status that occurs: its name, points, share and meaning."""
+        counts = [(Status(code), count) for code, count in sorted(self.statuses.items())]
+        total = self.statuses.total()
+        return [(s.name, f"{count:,}", f"{100 * count / total:.4g} %", STATUS_MEANINGS[s]) for s, count in counts]
+
+    def warning_rows(self) -> Rows:
+        """Each warning that occurs: its name, points and meaning."""
+        return [(str(flag.name), f"{count:,}", CAUTION_MEANINGS[flag]) for flag, count in self._cautions.items()]
+
+    def output_rows(self) -> Rows:
+        """Each output: its unit, least, mean and greatest finite value, and where it is greatest."""
+        ds, rows = self._ds, []
+        for name, seen in self._ranges.items():
+            shown, numbers, where = measure(ds, name), ["", "", ""], "no value"
+            if seen.count:
+                numbers = [figures(shown.factor * value) for value in (seen.low, seen.total / seen.count, seen.high)]
+                place = zip(reading.swept_dims(ds), np.unravel_index(seen.highest_at, ds["status"].shape), strict=True)
+                where = ", ".join(describe(ds, dim, int(index)) for dim, index in place)
+            infinite = f" (and infinite at {seen.infinite:,} points)" * bool(seen.infinite)
+            rows.append((name, shown.unit, *numbers, where + infinite))
+        return rows
+
+
+def space_rows(ds: xr.Dataset) -> Rows:
+    """Each swept parameter: its dimension, its number of values and their range."""
+    rows: Rows = []
+    for dim in reading.swept_dims(ds):
+        for name in reading.parameters(ds, dim):
+            shown, values = measure(ds, name), ds[name].variable
+            if is_number(ds, name):
+                low, high = (end.compute(scheduler="synchronous").values for end in (values.min(), values.max()))
+                span = f"{shown.text(low)} to {shown.text(high)}"
+            else:
+                span = ", ".join(dict.fromkeys(values[:10_000].compute(scheduler="synchronous").values.tolist()))
+            rows.append((name, dim, f"{ds.sizes[dim]:,}", span))
+    return rows
+
+
+def case_rows(case: Case, swept: tuple[str, ...] = ()) -> Rows:
+    """Each parameter that was given: its name, value and meaning."""
+    return [
+        (name, "swept" if name in swept else shown_parameter(case, name, case[name]), parameter.meaning)
+        for name, parameter in PARAMETERS.items()
+        if name in case and parameter.kind != "function"
+    ]
+
+
+def shown_parameter(case: Case, name: str, value: Any) -> str:
+    """A parameter's value with its unit."""
+    return declared_measure(name, parameter_unit(case, name)).text(value)
+
+
+def result_rows(case: Case, result: Result | Mapping[str, Any]) -> Rows:
+    """Each scalar output: its name, value, unit and meaning."""
+    rows: Rows = []
+    for name in case.outputs:
+        if not OUTPUTS[name].dims:
+            shown = declared_measure(name, output_unit(case, name))
+            rows.append((name, figures(float(shown.shown(result[name]))), shown.unit, OUTPUTS[name].meaning))
+    return rows
