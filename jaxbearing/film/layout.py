@@ -119,4 +119,4 @@ def layer(case: "Case", surface: Surface, s: Real, drag: Real | None = None) -> 
     return TUNE["layer"] / jnp.sqrt(thinness)
 
 
-TUNE = {"layer": 0.7, "cluster": 0.5, "spot": 1.0, "spot_in": 1.0, "gx": 0.1, "gy": 0.1}
+TUNE = {"layer": 0.7, "cluster": 0.5, "spot": 1.0, "spot_in": 1.0, "gx": 0.1, "gy": 0.1, "gd": 0.3, "gl": 1.0}
