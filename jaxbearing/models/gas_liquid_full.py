@@ -12,15 +12,16 @@ from jax import Array, lax
 
 from jaxbearing.models.gas_liquid_layers import Layers, first_order
 from jaxbearing.models.gas_liquid_series import Profile, Totals
-from jaxbearing.models.long_journal_forces import Film, off_centre, sign
+from jaxbearing.models.long_journal_forces import Film, off_centre
 from jaxbearing.models.long_journal_march import Unknowns, newton_step, solve_ring
 from jaxbearing.models.long_journal_ring import ELEMENTS, Ring
+from jaxbearing.models.radial_force import sign
 from jaxbearing.numerics.linear import largest, tolerance
 from jaxbearing.status import Caution, Status
 
 _DRAINED = 5e-4  # of the liquid's mean thickness
 _TRACE_RANGE = 1e-2
-_LARGEST_GUESS, _LONGEST_STEP = 3.0, 1.5  # in logarithms
+_LARGEST_GUESS, _LONGEST_STEP = 3.0, 4.0  # in logarithms
 _DIRECT_STEPS, _STEPS_PER_SHARE, _MOST_STEPS = 20, 6, 200
 _SHORTEST_RUN = 2e-3  # in ε
 _ROUGHEST_GRADIENT, _ROUGHEST_SPLIT = 1e-3, 2e-5

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.models.long_journal_forces import sign
+from jaxbearing.models.radial_force import sign
 from jaxbearing.parts import Real
 
 

@@ -7,17 +7,19 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.models import Answer
-from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre, sign
+from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre
 from jaxbearing.models.long_journal_march import Unknowns, solve_ring
 from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
 from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, ring_footprint
-from jaxbearing.models.long_journal_series import pressure_rise, terms, thermal_factors
+from jaxbearing.models.long_journal_series import miss, pressure_rise, terms, thermal_factors
+from jaxbearing.models.radial_force import sign
 from jaxbearing.status import Caution, Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 _ROUGHEST = 3e-3
+_LARGEST_MISS = 0.1  # of the series, over the first harmonic of the pressure
 
 
 def check(case: "Case") -> None:
@@ -121,8 +123,13 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
 
 def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:
     """The force of p = √Φ/h, with Φ from the series."""
-    series = terms(1 + groups.inertia * groups.pumping, groups.pumping, closure, order)
+    c1 = 1 + groups.inertia * groups.pumping
+    series = terms(c1, groups.pumping, closure, order)
     ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[resolution] // 2)
     rise = pressure_rise(series, eccentricity, -ring.cos, -ring.sin)
     restoring, tangential = (2 * jnp.pi * ring.mean(rise * x) for x in (ring.cos, -ring.sin))
-    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series))
+    error = miss(series, c1, groups.pumping, eccentricity, -ring.cos, -ring.sin)
+    error = ring.mean(jnp.abs(error - ring.mean(error)) / ring.gap**2)
+    diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
+    warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
+    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series), warnings=warnings)

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
-from jaxbearing.declarations import PARAMETERS
 from jaxbearing.derived import squeeze_time
 from jaxbearing.models import Answer
+from jaxbearing.models.radial_force import carry, sign
 from jaxbearing.status import Status
 
 if TYPE_CHECKING:
@@ -39,11 +39,6 @@ class Film(NamedTuple):
         """The load over P_a R ε."""
         square = self.restoring**2 + self.tangential**2
         return self.scale * jnp.where(square == 0, 0, jnp.sqrt(jnp.where(square == 0, 1, square)))
-
-
-def sign(value: Array) -> Array:
-    """±1, with +1 at zero."""
-    return jnp.where(value < 0, -1, 1).astype(jnp.result_type(value, 1.0))
 
 
 def bearing_numbers(case: "Case") -> tuple[Array, Array]:
@@ -74,7 +69,7 @@ def assemble(
     """Every output. `details(film, ε, θ)` gives the model's own ones, with its fields at the angles θ."""
     unit = case["ambient_pressure"] * case["diameter"] / 2
     if "applied_load" in case:
-        eccentricity, failure = _carry(lambda e: e * film_at(e).unit_load, case["applied_load"] / unit, unit)
+        eccentricity, failure = carry(lambda e: e * film_at(e).unit_load, case["applied_load"] / unit)
     else:
         eccentricity, failure = case["eccentricity"] + jnp.zeros_like(unit), None
 
@@ -109,53 +104,3 @@ def assemble(
         "grid_position": jnp.zeros_like(angles)[None],
     }
     return Answer(outputs | details(film, eccentricity, angles - direction), status, film.warnings)
-
-
-class _Search(NamedTuple):
-    trial: Array
-    low: Array
-    high: Array
-    high_excess: Array  # infinite until the top has been tried, NaN if the film fails there
-    last: Array
-    last_excess: Array
-    count: Array
-
-
-def _carry(load_at: Callable[[Array], Array], load: Array, like: Array) -> tuple[Array, Array]:
-    """The eccentricity that carries `load`, and a status. A film that fails (NaN) counts as past the answer."""
-    zero = jnp.zeros_like(like)
-    eps = float(jnp.finfo(zero.dtype).eps)
-
-    def search(excess_at: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
-        def found(s: _Search) -> Array:
-            return jnp.abs(s.last_excess) <= eps**0.6 * target
-
-        def unfinished(s: _Search) -> Array:
-            narrowest = jnp.where(jnp.isnan(s.high_excess), 1e-4, eps) * s.high
-            return ~found(s) & (s.high - s.low > narrowest) & (s.count < 60)
-
-        def step(s: _Search) -> _Search:
-            excess = excess_at(s.trial)
-            short, failed = excess < 0, jnp.isnan(excess)
-            low, high = jnp.where(short, s.trial, s.low), jnp.where(short, s.high, s.trial)
-            high_excess = jnp.where(short, s.high_excess, excess)
-            secant = s.trial - excess * (s.trial - s.last) / (excess - s.last_excess)
-            fallback = jnp.where(jnp.isinf(high_excess), high, (low + high) / 2)
-            trial = jnp.where((secant > low) & (secant < high), secant, fallback)
-            last, last_excess = jnp.where(failed, s.last, s.trial), jnp.where(failed, s.last_excess, excess)
-            return _Search(trial, low, high, high_excess, last, last_excess, s.count + 1)
-
-        top = zero + PARAMETERS["eccentricity"].high
-        end = lax.while_loop(unfinished, step, _Search(start, zero, top, zero + jnp.inf, zero, -target, zero))
-        closed = jnp.isfinite(end.high_excess) & (jnp.abs(end.last_excess) <= eps**0.3 * target)
-        failure = jnp.where(jnp.isinf(end.high_excess), int(Status.overloaded), int(Status.not_converged))
-        # Where the film fails before it carries the load, the film at that eccentricity gives the reason.
-        blocked = jnp.isnan(end.high_excess) & ~found(end)
-        status = jnp.where(found(end) | closed | blocked, int(Status.ok), failure)
-        return jnp.where(blocked, end.high, end.last), status.astype(zero.dtype)
-
-    target = lax.stop_gradient(load + zero)
-    root, status = lax.custom_root(
-        lambda e: load_at(e) - load, zero + 0.25, search, lambda g, y: y / g(zero + 1), has_aux=True
-    )
-    return root, lax.stop_gradient(status).astype(int)

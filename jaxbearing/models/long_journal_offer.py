@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
+from jaxbearing.models.refusal import refuse_unused
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
@@ -11,10 +11,9 @@ if TYPE_CHECKING:
 FIELDS = ("pressure", "grid_position", "grid_angle")
 FRICTION = ("friction_torque", "sleeve_torque", "power_loss")
 
-_TABLES = ("bearing", "gas")
 _KEYS = (
     *("speed", "bearing_number", "eccentricity", "displacement_angle", "applied_load", "load_angle"),
-    *("method", "resolution", "order"),
+    "order",
 )
 _DEFAULTS = (
     *("eccentricity", "displacement_angle", "load", "attitude_angle", "stiffness", "load_coefficient"),
@@ -30,16 +29,7 @@ def refuse_others(case: "Case", keys: tuple[str, ...], what: str, highest_order:
         raise CaseError(f"method = '{method}' is not offered for {what}. Choose 'full' or 'series'.", "method")
     if "kind" in case:
         raise CaseError(f"kind = '{case['kind']}': {what} takes no feed. Remove [feed], or use a 'journal'.", "kind")
-    for key in case.values:
-        parameter = PARAMETERS[key]
-        built_in_zero = parameter.kind == "real" and not case.active(key) and not parameter.whole
-        if parameter.table not in _TABLES and key not in (*_KEYS, *keys) and not built_in_zero:
-            raise CaseError(f"{key} does not apply to {what}. Remove it from [{parameter.table}].", key)
-    if case["rarefaction"] != "none":
-        raise CaseError(
-            f"rarefaction = '{case['rarefaction']}' is not offered for {what}. Remove it, or use a 'journal'.",
-            "rarefaction",
-        )
+    refuse_unused(case, (*_KEYS, *keys), what)
     if "order" in case and method != "series":
         raise CaseError(f"order = {case['order']} applies to method = 'series' only. Remove it.", "order")
     if "order" in case and case["order"] > highest_order:

@@ -5,6 +5,7 @@ With x from the widest gap and Q = 6Λ̄, the equation integrates once to C₁ h
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -60,3 +61,12 @@ def pressure_rise(series: Terms, eccentricity: Array, cos: Array, sin: Array) ->
     root = jnp.sqrt(jnp.where(positive, 1 + eccentricity * rise, 1))
     vacuum = -1 / jnp.maximum(eccentricity, 1e-3)
     return jnp.where(positive, (rise - cos * (1 + gap)) / (gap * (root + gap)), vacuum)
+
+
+def miss(series: Terms, inertia: Array, pumping: Array, eccentricity: Array, cos: Array, sin: Array) -> Array:
+    """Roughly the series' error in p at the angles x, plus a constant: its defect, through the first-order equation."""
+    rise, slope = jax.jvp(lambda cos, sin: series.total(eccentricity, cos, sin), (cos, sin), (-sin, cos))
+    square = 1 + eccentricity * rise
+    defect = inertia * (1 + eccentricity * cos) * slope + 2 * sin * square
+    defect -= 2 * pumping * rise / (1 + jnp.sqrt(jnp.maximum(square, 0)))
+    return eccentricity * defect / (2 * jnp.hypot(inertia, pumping))

@@ -1,0 +1,89 @@
+"""A turning journal with porous inserts, by the method of Loginov and others: the static film plus a long bearing's."""
+
+from typing import TYPE_CHECKING
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.declarations import PARAMETERS
+from jaxbearing.derived import squeeze_time
+from jaxbearing.errors import CaseError
+from jaxbearing.models import Answer, finite
+from jaxbearing.models.insert_series_terms import ORDERS, Terms
+from jaxbearing.models.radial_force import force_outputs, sign
+from jaxbearing.models.refusal import refuse_unused
+from jaxbearing.status import Caution
+
+if TYPE_CHECKING:
+    from jaxbearing.case import Case
+
+_FEED_KEYS = tuple(name for name, parameter in PARAMETERS.items() if parameter.table == "feed")
+_KEYS = (*_FEED_KEYS, "speed", "bearing_number", "sleeve_speed", "eccentricity", "displacement_angle", "order")
+_DEFAULTS = (
+    *("load", "attitude_angle", "stiffness", "load_coefficient", "stiffness_coefficient"),
+    *("mass_flow", "standard_flow", "friction_torque", "power_loss", "minimum_gap"),
+)
+_STATIC = ("mass_flow", "standard_flow", "inner_flow", "outer_flow", "grid_position", "grid_angle")
+
+
+def check(case: "Case") -> None:
+    """Refuse the keys that this model would ignore."""
+    if case["shape"] != "journal" or case["kind"] != "porous_inserts":
+        raise CaseError(
+            "method = 'series' is offered for a long_journal, and for a journal with porous_inserts. Use 'full'.",
+            "method",
+        )
+    refuse_unused(case, _KEYS, "a journal with method = 'series'")
+
+
+def offered_outputs(case: "Case") -> tuple[str, ...]:
+    """Every output that this case can give."""
+    return tuple(dict.fromkeys((*_DEFAULTS, "force_x", "force_y", "peak_pressure", "pressure", *_STATIC)))
+
+
+def default_outputs(case: "Case") -> tuple[str, ...]:
+    """The outputs to give when none are asked for."""
+    return _DEFAULTS
+
+
+def footprint(case: "Case") -> int:
+    """Roughly the bytes of working memory that one point needs."""
+    return finite.footprint(_at_rest(case))
+
+
+def _at_rest(case: "Case") -> "Case":
+    names = ["mean_pressure", "force_x", "force_y", *(name for name in _STATIC if name in case.outputs)]
+    names += ["pressure", "grid_angle"] if {"pressure", "peak_pressure"}.intersection(case.outputs) else []
+    return case.replace(method="full", order=None, speed=0.0, sleeve_speed=None, outputs=names)
+
+
+def evaluate(case: "Case") -> Answer:
+    """Add the series, scaled by the static film's mean pressure, to that film."""
+    radius, zero, order = case["diameter"] / 2, jnp.zeros_like(case["diameter"]), case["order"] or ORDERS
+    eccentricity, direction = case["eccentricity"] + zero, case["displacement_angle"] + zero
+    pumping = (case["speed"] + case["sleeve_speed"]) * squeeze_time(case) / 2 * case["ambient_pressure"]
+
+    def force_at(eccentricity: Array) -> tuple[Array, tuple[Answer, Terms, Array]]:
+        static, terms = finite.evaluate(_at_rest(case).replace(eccentricity=eccentricity)), Terms.of(eccentricity)
+        mean, x, y = (static.outputs[name] for name in ("mean_pressure", "force_x", "force_y"))
+        cos, sin = jnp.cos(direction), jnp.sin(direction)
+        force = jnp.stack([-x * cos - y * sin, y * cos - x * sin])
+        force += mean * radius * case["length"] * terms.force(pumping / mean, order)
+        return force, (static, terms, force[1])
+
+    area = case["diameter"] * case["length"]
+    outputs, (static, terms, tangential) = force_outputs(case, force_at, eccentricity, direction, area)
+    mean, slip = static.outputs["mean_pressure"], case["speed"] - case["sleeve_speed"]
+    couette = 2 * jnp.pi * case["viscosity"] * slip * radius**3 * case["length"] / case["clearance"]
+    couette, poiseuille = couette / jnp.sqrt(1 - eccentricity**2), eccentricity * case["clearance"] * tangential / 2
+    outputs |= {name: static.outputs[name] for name in _STATIC if name in case.outputs} | {
+        "friction_torque": sign(slip) * (couette + poiseuille),
+        "power_loss": couette * slip + poiseuille * (case["speed"] + case["sleeve_speed"]),
+        "minimum_gap": case["clearance"] * (1 - eccentricity),
+    }
+    if {"pressure", "peak_pressure"}.intersection(case.outputs):
+        added = terms.pressure(pumping / mean, order, static.outputs["grid_angle"] - direction)
+        outputs["pressure"] = static.outputs["pressure"] + mean * added
+        outputs["peak_pressure"] = jnp.max(outputs["pressure"])
+    warnings = jnp.where(terms.diverges(pumping / mean), int(Caution.series_diverges), 0)
+    return Answer(outputs, static.status, static.warnings | warnings)
