@@ -43,8 +43,8 @@ def refuse_above(count: int, most: int, what: str, remedy: str, key: str | None)
         raise Refusal(422, f"{what} is {shown}, and this service takes at most {most:,}. {remedy}", key)
 
 
-def check_size(case: "Case", limits: Limits) -> None:
-    """Refuse a case whose program would take too long to compile, or too much memory to run."""
+def check_size(case: "Case", limits: Limits) -> int:
+    """The bytes that one point needs. A case that would take too long to compile, or too many, is refused."""
     from jaxbearing.solving import footprint
 
     if RESOLUTIONS.index(case["resolution"]) > RESOLUTIONS.index(limits.resolution):
@@ -60,7 +60,6 @@ def check_size(case: "Case", limits: Limits) -> None:
     if case["method"] == "fourier_galerkin":
         for key, most in (("harmonics", limits.harmonics), ("elements", limits.elements)):
             refuse_above(case[key], most, key, elsewhere, key)
-    remedy = "Use a coarser resolution, or run it on your own machine."
-    refuse_above(
-        footprint(case) // 2**20, limits.point_bytes // 2**20, "One point's memory in MiB", remedy, "resolution"
-    )
+    size, remedy = footprint(case), "Use a coarser resolution, or run it on your own machine."
+    refuse_above(size // 2**20, limits.point_bytes // 2**20, "One point's memory in MiB", remedy, "resolution")
+    return size

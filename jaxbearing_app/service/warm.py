@@ -10,7 +10,6 @@ import jax
 import numpy as np
 
 from jaxbearing import Case, Result, solve
-from jaxbearing.solving import footprint
 from jaxbearing_app.service.limits import Limits, Refusal, check_size
 
 
@@ -26,18 +25,15 @@ class WarmModels:
         self._waiting = threading.Semaphore(limits.compilations_waiting)
         self._bytes_in_use = 0
 
-    def __len__(self) -> int:
-        return len(self._programs)
-
     def solve(self, case: Case) -> Result:
         """What `jaxbearing.solve` returns, as NumPy values."""
-        check_size(case, self._limits)
         leaves, structure = jax.tree.flatten(case)
         numbers = [np.float64(leaf) for leaf in leaves]
         with _turn(self._solving, f"{self._limits.solves_at_once} cases are being solved"):
-            program = self._kept(structure) or self._compile(structure, numbers)
-            with self._memory(footprint(case)):
-                return jax.tree.map(np.asarray, program(numbers))  # type: ignore[no-any-return]
+            # The limits depend on a case's structure alone, so a model that is kept has passed them.
+            program, size = self._kept(structure) or self._compile(structure, numbers, check_size(case, self._limits))
+            with self._memory(size):
+                return jax.tree.map(np.asarray, program(numbers))
 
     def _kept(self, structure: Any) -> Any:
         with self._state:
@@ -45,20 +41,18 @@ class WarmModels:
                 self._programs.move_to_end(structure)
             return self._programs.get(structure)
 
-    def _compile(self, structure: Any, numbers: list[np.float64]) -> Any:
-        with (
-            _turn(self._waiting, f"{self._limits.compilations_waiting} models are waiting to compile"),
-            self._compiling,
-        ):
-            if program := self._kept(structure):
-                return program
+    def _compile(self, structure: Any, numbers: list[np.float64], size: int) -> Any:
+        crowd = f"{self._limits.compilations_waiting} models are waiting to compile"
+        with _turn(self._waiting, crowd), self._compiling:
+            if kept := self._kept(structure):
+                return kept
             program = jax.jit(lambda leaves: solve(jax.tree.unflatten(structure, leaves))).lower(numbers).compile()
             with self._state:
-                self._programs[structure] = program
+                self._programs[structure] = program, size
                 dropped = len(self._programs) > self._limits.models and self._programs.popitem(last=False)
             if dropped:
                 jax.clear_caches()  # or every trace ever made would stay; our programs are not in these caches
-            return program
+            return program, size
 
     @contextmanager
     def _memory(self, needed: int) -> Iterator[None]:

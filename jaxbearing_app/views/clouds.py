@@ -1,6 +1,5 @@
 """Samples, tables and tolerances, which lie on no grid: scatter plots and histograms."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from matplotlib.figure import Figure
 from jaxbearing import Status
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.measures import Measure, literal, measure
-from jaxbearing_app.views.reading import blanks_note, sample
+from jaxbearing_app.views.reading import Tally, sample
 
 MOST_DOTS, MOST_BINNED = 5000, 200_000
 
@@ -81,6 +80,6 @@ def _coloured(
     return ""
 
 
-def _notes(tally: Counter[int], most: int) -> list[str]:
-    ok = tally[Status.ok]
-    return [blanks_note(tally), f"A random {most:,} of the {ok:,} solved points are shown." * (ok > most)]
+def _notes(tally: Tally, most: int) -> list[str]:
+    ok = tally.statuses[Status.ok]
+    return [tally.note(), f"A random {most:,} of the {ok:,} solved points are shown." * (ok > most)]

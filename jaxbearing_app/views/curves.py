@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.choosing import describe, dim_of, is_line, is_number, solved, spread
 from jaxbearing_app.views.measures import literal, measure
-from jaxbearing_app.views.reading import blanks_note, count_statuses, load, parameters
+from jaxbearing_app.views.reading import Tally, load, parameters
 
 MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 6, 3
 _MOST_WITH_TRIALS, _MOST_TRIALS = 100, 1000
@@ -26,7 +26,7 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
     part = load(ds, names)
     if is_number(part, x):
         part = part.sortby(x)
-    notes.append(blanks_note(count_statuses(part["status"].values)))
+    notes.append(Tally(part).note())
 
     columns, count = (part.sizes[dim] if dim else 1 for dim in (across, by))
     if across:

@@ -19,7 +19,8 @@ _DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
 
 def panels(rows: int, columns: int, size: tuple[float, float] = (4.2, 3.2), **options: Any) -> tuple[Figure, Any]:
     """A figure and its grid of axes."""
-    figure = Figure((max(size[0] * columns + 1.2, 6.4), max(size[1] * rows + 0.6, 4.4)), layout="constrained")
+    figure = Figure((max(size[0] * columns + 1.2, 6.4), max(size[1] * rows + 0.6, 4.4)))
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
     grid = figure.subplots(rows, columns, squeeze=False, **options)
     for axes in grid.flat:
         axes.grid(color="#e4e6ea", linewidth=0.8)

@@ -35,17 +35,14 @@ def csv_text(ds: xr.Dataset, names: Sequence[str], only_ok: bool = False) -> Ite
         yield _rows([[_heading(ds, name)] for name in table], [_cells(table[name].to_numpy()) for name in table])
         return
     names = [*reading.parameters(ds), *(str(name) for name in ds.coords if not ds[name].ndim), *names]
-    flags = [flag for flag in reading.FLAGS if flag in ds]
-    yield _rows([[_heading(ds, name)] for name in names] + [[flag] for flag in flags])
-    for slab in reading.columns(ds, [*names, *flags], reading.SLAB // 4):
+    yield _rows([[_heading(ds, name)] for name in names] + [[flag] for flag in reading.FLAGS])
+    for slab in reading.columns(ds, names, reading.SLAB // 4):
         ok = slab["status"] == int(Status.ok)
         kept = np.flatnonzero(ok) if only_ok else np.arange(ok.size)
         for start in range(0, kept.size, _ROWS):
             rows = kept[start : start + _ROWS]
             cells = [_cells(slab[name][rows]) for name in names] + [_words(slab["status"][rows], "status")]
-            if "warnings" in flags:
-                cells.append(_words(np.where(ok[rows], slab["warnings"][rows], 0), "warnings"))
-            yield _rows(cells)
+            yield _rows([*cells, _words(np.where(ok[rows], slab["warnings"][rows], 0), "warnings")])
 
 
 def write_netcdf(ds: xr.Dataset, names: Sequence[str], path: Path) -> None:
@@ -55,7 +52,7 @@ def write_netcdf(ds: xr.Dataset, names: Sequence[str], path: Path) -> None:
     part = ds[[*names, *(flag for flag in reading.FLAGS if flag in ds)]].drop_encoding()
     if not is_search(ds):
         ok = ds["status"].variable == int(Status.ok)
-        for name in (*names, *["warnings"] * ("warnings" in ds)):
+        for name in (*names, "warnings"):
             masked = ds[name].variable.where(ok, 0 if name == "warnings" else np.nan).astype(ds[name].dtype)
             part[name] = (masked.dims, masked.data, ds[name].attrs)
     for name, variable in list(part.variables.items()):

@@ -1,7 +1,8 @@
 """The pressure and the other fields of one solved point."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,8 @@ from jaxbearing.solving import output_unit
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.measures import Measure, measure
 
+TURN = 2 * math.pi
+_MOST_COLUMNS = 3000
 _POSITIONS = {
     "journal": "axial position z",
     "sphere": "arc from the equator",
@@ -21,6 +24,12 @@ _POSITIONS = {
     "cone": "distance along the cone",
     "strip": "position across the strip",
 }
+
+
+class _Mesh(NamedTuple):
+    angle: np.ndarray
+    position: np.ndarray
+    field: np.ndarray
 
 
 def grids_of(name: str) -> tuple[str, ...]:
@@ -54,21 +63,21 @@ def as_dataset(case: Case, result: Result) -> xr.Dataset:
     return xr.Dataset(variables)
 
 
-def fields(point: xr.Dataset, names: Sequence[str], case: Case | Mapping[str, Any], held: list[str]) -> Figure:
-    """A panel for each field of a point that is `ok`. The `case` gives the shape, and a rectangle's length."""
+def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -> Figure:
+    """A panel for each field of a point that is `ok`, whose case has these `values`."""
     figure, panels = drawing.wrapped(len(names), (6.4 if len(names) == 1 else 4.8, 3.8))
     for name, axes in zip(names, panels, strict=True):
-        shown, values = measure(point, name), _trimmed(point[name])
+        shown, field = measure(point, name), _trimmed(point[name])
         angle, *others = (_trimmed(point[grid]) for grid in grids_of(name))
         if "grid_height" in grids_of(name):
             height = measure(point, "grid_height")
-            _unrolled(axes, shown, np.broadcast_to(angle[0], values.shape), height.shown(others[0]), values)
+            _unrolled(axes, shown, _Mesh(np.broadcast_to(angle[0], field.shape), height.shown(others[0]), field), TURN)
             axes.set_ylabel(f"distance from the shaft [{height.unit}]")
-        elif values.shape[0] == 1:
-            _profile(axes, shown, angle[0], values[0])
+        elif field.shape[0] == 1:
+            _profile(axes, shown, angle[0], field[0])
         else:
-            _surface(axes, shown, angle, others[0] * 1e3, values, case)
-    return drawing.caption(figure, held, [])
+            _surface(axes, shown, _Mesh(angle, others[0] * 1e3, field), values)
+    return figure
 
 
 def _trimmed(field: xr.DataArray) -> np.ndarray:
@@ -88,49 +97,56 @@ def _profile(axes: Axes, shown: Measure, angle: np.ndarray, values: np.ndarray) 
     _turn_axis(axes)
 
 
-def _surface(
-    axes: Axes, shown: Measure, angle: np.ndarray, millimetres: np.ndarray, values: np.ndarray, case: Any
-) -> None:
-    shape = case["shape"]
-    if shape == "strip" and (values.shape[1] == 1 or np.ptp(values, axis=1).max() <= 1e-9 * abs(values).max()):
-        axes.plot(millimetres[:, 0], shown.shown(values[:, 0]), color=drawing.BLUE)
-        axes.set(xlabel=f"{_POSITIONS[shape]} [mm]", ylabel=shown.label)
+def _surface(axes: Axes, shown: Measure, mesh: _Mesh, values: Mapping[str, Any]) -> None:
+    shape, (angle, millimetres, field) = values["shape"], mesh
+    position = f"{_POSITIONS.get(shape, 'position')} [mm]"
+    # The mesh of a centred grooved bearing covers one groove and one ridge.
+    pitch = TURN / values.get("groove_count", 1)
+    period = pitch if np.allclose(angle[:, -1] - angle[:, 0], pitch, rtol=1e-4) else TURN
+    if shape == "strip" and np.ptp(field, axis=1).max() <= 1e-9 * abs(field).max():
+        axes.plot(millimetres[:, 0], shown.shown(field[:, 0]), color=drawing.BLUE)
+        axes.set(xlabel=position, ylabel=shown.label)
     elif shape == "strip":
-        _fill(axes, shown, angle, millimetres, values)
-        axes.set(xlabel="grid angle, along the strip", ylabel=f"{_POSITIONS[shape]} [mm]")
+        _fill(axes, shown, angle, millimetres, field)
+        axes.set(xlabel="share of one period along the strip", ylabel=position)
     elif shape == "rectangle":
-        _fill(axes, shown, angle * case["length"] * 1e3, millimetres, values)
+        _fill(axes, shown, angle * values["length"] * 1e3, millimetres, field)
         axes.set(xlabel="x [mm]", ylabel="y [mm]", aspect="equal")
     elif shape in ("disc", "annulus"):
-        angle, radius, values = _closed(angle, millimetres, values, least=180)
-        _fill(axes, shown, radius * np.cos(angle), radius * np.sin(angle), values)
+        angle, radius, field = _rounded(_tiled(mesh, period, range(math.ceil(TURN / period - 1e-6))))
+        _fill(axes, shown, radius * np.cos(angle), radius * np.sin(angle), field)
         axes.set(xlabel="x [mm]", ylabel="y [mm]", aspect="equal")
     else:
-        _unrolled(axes, shown, angle, millimetres, values)
-        axes.set_ylabel(f"{_POSITIONS.get(shape, 'position')} [mm]")
+        _unrolled(axes, shown, mesh, period)
+        axes.set_ylabel(position)
 
 
-def _unrolled(axes: Axes, shown: Measure, angle: np.ndarray, position: np.ndarray, values: np.ndarray) -> None:
-    angle, position, values = _closed(angle, position, values)
-    # The mesh may start anywhere and be skewed, so as many turns are laid side by side as it takes to fill one.
-    turns = np.arange(np.floor(-angle.max() / (2 * np.pi)) + 1, np.ceil(1 - angle.min() / (2 * np.pi)))
-    degrees = np.degrees(angle)
-    tiled = np.hstack([*(degrees[:, :-1] + 360 * turn for turn in turns), degrees[:, -1:] + 360 * turns[-1]])
-    position, values = (np.hstack([*[part[:, :-1]] * turns.size, part[:, -1:]]) for part in (position, values))
-    _fill(axes, shown, tiled, position, values)
+def _unrolled(axes: Axes, shown: Measure, mesh: _Mesh, period: float) -> None:
+    # The mesh may start anywhere and be skewed, so as many copies are laid side by side as it takes to fill a turn.
+    starts = mesh.angle[:, 0]
+    copies = range(math.floor(-starts.max() / period), math.ceil((TURN - starts.min()) / period))
+    angle, position, field = _tiled(mesh, period, copies)
+    _fill(axes, shown, np.degrees(angle), position, field)
     _turn_axis(axes)
 
 
-def _closed(angle: np.ndarray, position: np.ndarray, values: np.ndarray, least: int = 0) -> list[np.ndarray]:
-    """The mesh with its first column repeated a turn later, and split into at least `least` columns."""
-    parts = [angle, position, values]
-    if not np.allclose(angle[:, -1] - angle[:, 0], 2 * np.pi):
-        parts = [np.hstack([part, part[:, :1] + shift]) for part, shift in zip(parts, (2 * np.pi, 0, 0), strict=True)]
-    # Straight sides would draw a coarse disc as a polygon.
-    cells = parts[0].shape[1] - 1
-    splits = max(1, int(np.ceil(least * np.diff(parts[0], axis=1).max() / (2 * np.pi))))
-    finer = np.linspace(0, cells, cells * splits + 1)
-    return [np.array([np.interp(finer, np.arange(cells + 1), row) for row in part]) for part in parts]
+def _tiled(mesh: _Mesh, period: float, copies: range) -> _Mesh:
+    """Copies of a periodic mesh, each that many periods on, as one mesh with both its ends."""
+    closed = np.allclose(mesh.angle[:, -1] - mesh.angle[:, 0], period, rtol=1e-4)
+    columns = mesh.angle.shape[1] - closed
+    kept = slice(0, columns, max(1, min(columns * len(copies) // _MOST_COLUMNS, columns // 4)))
+
+    def laid(part: np.ndarray, step: float) -> np.ndarray:
+        return np.hstack([*(part[:, kept] + copy * step for copy in copies), part[:, :1] + copies.stop * step])
+
+    return _Mesh(laid(mesh.angle, period), laid(mesh.position, 0), laid(mesh.field, 0))
+
+
+def _rounded(mesh: _Mesh) -> _Mesh:
+    """The mesh with columns at most two degrees apart, since straight sides would draw a disc as a polygon."""
+    cells = mesh.angle.shape[1] - 1
+    finer = np.linspace(0, cells, cells * math.ceil(np.degrees(np.diff(mesh.angle).max()) / 2) + 1)
+    return _Mesh(*(np.array([np.interp(finer, np.arange(cells + 1), row) for row in part]) for part in mesh))
 
 
 def _fill(axes: Axes, shown: Measure, x: np.ndarray, y: np.ndarray, values: np.ndarray) -> None:

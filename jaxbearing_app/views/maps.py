@@ -7,14 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from jaxbearing import Status
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.choosing import dim_of, is_number, spread
 from jaxbearing_app.views.measures import Measure, measure
-from jaxbearing_app.views.reading import blanks_note, count_statuses, load
+from jaxbearing_app.views.reading import Tally, load
 
 MOST_CELLS = 400  # along each side
 _FAILED, _INFINITE = "#b9bdc4", "#f7e3f0"
@@ -30,7 +28,7 @@ def maps(ds: xr.Dataset, names: Sequence[str], x: str, y: str, held: list[str]) 
     part = load(ds, names).sortby([x, y]).transpose(*dims)
     status = part["status"].values
     failed = ~np.isin(status, (Status.ok, Status.not_run))
-    notes.append(blanks_note(count_statuses(status)))
+    notes.append(Tally(part).note())
     notes += ["Grey: failed."] * bool(failed.any()) + ["White: not run."] * bool((status == Status.not_run).any())
 
     figure, panels = drawing.wrapped(len(names), (4.9, 3.8))
@@ -43,6 +41,7 @@ def maps(ds: xr.Dataset, names: Sequence[str], x: str, y: str, held: list[str]) 
         axes.set_title(shown.title, fontsize=10)
         for mask, colour in ((failed, _FAILED), (np.isinf(values), _INFINITE)):
             axes.pcolormesh(*edges, np.where(mask, 0.0, np.nan), cmap=ListedColormap([colour]), rasterized=True)
+        notes += ["Blue: stable. Red: unstable. Black line: the boundary."] * name.endswith("stability_margin")
         notes += ["Pink: infinite."] * bool(np.isinf(values).any())
         if np.isfinite(values).any():
             smooth = is_number(part, x) and is_number(part, y) and min(values.shape) > 1
@@ -61,12 +60,9 @@ def _paint(
     mesh = axes.pcolormesh(*edges, values, norm=norm, cmap=colours, rasterized=True)
     bar = axes.figure.colorbar(mesh, ax=axes, label=shown.label)
     if margin:
-        keys = [Patch(color="#4393c3", label="stable"), Patch(color="#d6604d", label="unstable")]
         if places and low < 0 < high:
             axes.contour(*places, values, [0], colors="black", linewidths=1.8, corner_mask=False)
             bar.ax.axhline(0, color="black")
-            keys.append(Line2D([], [], color="black", label="boundary"))
-        axes.legend(handles=keys, fontsize=8, loc="upper right", framealpha=0.9)
     elif places and high - low > 1e-9 * abs(high):
         lines = axes.contour(*places, values, 7, colors="white", linewidths=0.7, corner_mask=False)
         axes.clabel(lines, fontsize=8, fmt="%g")

@@ -8,7 +8,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from jaxbearing import CaseError, Status
-from jaxbearing_app.views import choosing, clouds, fields, reading
+from jaxbearing.status import explain
+from jaxbearing_app.views import choosing, clouds, drawing, fields, reading
 from jaxbearing_app.views.choosing import Request, dim_of, is_line, is_number
 from jaxbearing_app.views.curves import curves
 from jaxbearing_app.views.maps import maps
@@ -161,6 +162,7 @@ def _field(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list
     if (status := Status(int(point["status"]))) != Status.ok:
         raise CaseError(f"The point at {', '.join(held + others)} is {status.name}. Choose another with --at.", "at")
     setting = dict(base) | {str(name): value.item() for name, value in point.coords.items() if not value.ndim}
-    if "length_deviation" in setting:
-        setting["length"] += setting["length_deviation"]
-    return fields.fields(point, request.outputs, setting, held + others)
+    for name in [name for name in setting if f"{name}_deviation" in setting]:
+        setting[name] += setting[f"{name}_deviation"]
+    figure = fields.fields(point, request.outputs, setting)
+    return drawing.caption(figure, held + others, explain(int(point["warnings"])))

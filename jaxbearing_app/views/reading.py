@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from jaxbearing import CaseError, Status
+from jaxbearing import CaseError, Caution, Status
 from jaxbearing.errors import suggest
 
 FLAGS = ("status", "warnings")
@@ -52,10 +53,10 @@ def check_names(names: Iterable[str], known: Iterable[str], flag: str, what: str
 
 
 def load(ds: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
-    """Some outputs and the status, in memory."""
+    """Some outputs, the status and the warnings, in memory."""
     # A running sweep writes the status last, so reading it first never takes a half-written point for finished.
     status = ds["status"].variable.compute(scheduler="synchronous")
-    part = ds[["status", *(name for name in names if name in ds.data_vars and name != "status")]]
+    part = ds[[*FLAGS, *(name for name in names if name in ds.data_vars and name not in FLAGS)]]
     part = part.assign(status=status).compute(scheduler="synchronous")
     ok = status == int(Status.ok)
     masked = {name: part[name].variable.where(ok) for name in part.data_vars if name not in FLAGS}
@@ -73,8 +74,8 @@ def slabs(sizes: Mapping[Hashable, int], points: int) -> Iterator[dict[Hashable,
 
 
 def columns(ds: xr.Dataset, names: Iterable[str], points: int | None = None) -> Iterator[dict[str, np.ndarray]]:
-    """The `names` (outputs or parameters) and the status as flat columns, a slab at a time."""
-    names = list(dict.fromkeys([*names, "status"]))
+    """The `names` (outputs or parameters) and the two flags as flat columns, a slab at a time."""
+    names = list(dict.fromkeys([*names, *FLAGS]))
     ds = ds.drop_vars([name for name in ds.variables if name not in names])
     for slab in slabs(ds["status"].sizes, points or SLAB):
         part = load(ds.isel(slab), names)
@@ -82,28 +83,39 @@ def columns(ds: xr.Dataset, names: Iterable[str], points: int | None = None) -> 
         yield {name: part[name].variable.set_dims(sizes).values.ravel() for name in names}
 
 
-def sample(ds: xr.Dataset, names: Iterable[str], count: int) -> tuple[dict[str, np.ndarray], Counter[int]]:
-    """At most `count` of the `ok` points, drawn at random with a fixed seed, and the tally of every status."""
+class Tally:
+    """How many of the points seen so far have each status, and each warning."""
+
+    def __init__(self, *parts: Any) -> None:
+        self.statuses, self.cautions = Counter[Status](), Counter[Caution]()
+        for part in parts:
+            self.add(part)
+
+    def add(self, part: Any) -> None:
+        """Count the points of a dataset or of some columns."""
+        status, bits = (np.ravel(part[flag]) for flag in FLAGS)
+        bits = bits[(status == int(Status.ok)) & (bits != 0)]
+        self.statuses += Counter({code: int(np.count_nonzero(status == int(code))) for code in Status})
+        self.cautions += Counter({flag: int(np.count_nonzero(bits & int(flag))) for flag in Caution})
+
+    def note(self) -> str:
+        """What a picture leaves blank, and what in it needs care."""
+        total, blank = self.statuses.total(), sorted(item for item in self.statuses.items() if item[0] != Status.ok)
+        reasons = ", ".join(f"{count:,} {code.name}" for code, count in blank)
+        notes = [f"No value at {total - self.statuses[Status.ok]:,} of {total:,} points: {reasons}."] * bool(blank)
+        return " ".join(notes + [f"Warning at {count:,} points: {flag.name}." for flag, count in self.cautions.items()])
+
+
+def sample(ds: xr.Dataset, names: Iterable[str], count: int) -> tuple[dict[str, np.ndarray], Tally]:
+    """At most `count` of the `ok` points, drawn at random with a fixed seed, and the tally of all."""
     # Every n-th point would not do: it picks a corner of a Sobol sequence, and aliases a grid.
-    random, tally = np.random.default_rng(0), Counter[int]()
+    random, tally, keys = np.random.default_rng(0), Tally(), np.empty(0)
     kept: dict[str, np.ndarray] = {}
-    keys = np.empty(0)
     for slab in columns(ds, names):
-        tally += count_statuses(slab["status"])
+        tally.add(slab)
         ok = np.flatnonzero(slab["status"] == int(Status.ok))
         keys = np.concatenate([keys, random.random(ok.size)])
         best = np.sort(np.argpartition(keys, count)[:count]) if keys.size > count else np.arange(keys.size)
         kept = {name: np.concatenate([kept.get(name, new[:0]), new[ok]])[best] for name, new in slab.items()}
         keys = keys[best]
     return kept, tally
-
-
-def count_statuses(status: np.ndarray) -> Counter[int]:
-    """How many points have each status."""
-    return +Counter(dict(enumerate(np.bincount(np.ravel(status).astype(np.intp)).tolist())))
-
-
-def blanks_note(tally: Counter[int]) -> str:
-    """What a picture leaves blank, in words."""
-    missing = [f"{count:,} {Status(code).name}" for code, count in sorted(tally.items()) if code != Status.ok]
-    return f"No value for {', '.join(missing)} of {tally.total():,} points." if missing else ""

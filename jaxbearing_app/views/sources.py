@@ -39,7 +39,7 @@ def plot_data(ds: xr.Dataset, request: Request) -> Figure:
 
 def plot_result(case: Case, result: Result, names: list[str]) -> Figure:
     """The fields of a solved case, with its warnings beneath."""
-    figure = fields.fields(fields.as_dataset(case, result), names, case, [])
+    figure = fields.fields(fields.as_dataset(case, result), names, case.values)
     return drawing.caption(figure, [], explain(result.warnings))
 
 

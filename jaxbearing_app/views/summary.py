@@ -1,14 +1,12 @@
 """The figures of a report, as rows of text."""
 
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case, Caution, Result, Status
+from jaxbearing import OUTPUTS, PARAMETERS, Case, Result
 from jaxbearing.solving import output_unit, parameter_unit
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 from jaxbearing_app.views import reading
@@ -40,29 +38,26 @@ class _Range:
             self.total, self.count = self.total + float(values.sum(dtype=float)), self.count + places.size
 
 
-class Survey:
+class Survey(reading.Tally):
     """One pass over a whole sweep: its statuses, its warnings and the range of each output."""
 
     def __init__(self, ds: xr.Dataset) -> None:
-        self._ds, self.statuses, self._cautions = ds, Counter[int](), Counter[Caution]()
-        self._ranges = {name: _Range() for name in reading.scalar_outputs(ds)}
-        for slab in reading.columns(ds, [*self._ranges, *["warnings"] * ("warnings" in ds)]):
+        super().__init__()
+        self._ds, self._ranges = ds, {name: _Range() for name in reading.scalar_outputs(ds)}
+        for slab in reading.columns(ds, self._ranges):
             for name, seen in self._ranges.items():
                 seen.add(slab[name], self.statuses.total())
-            self.statuses += reading.count_statuses(slab["status"])
-            if "warnings" in slab:
-                bits = slab["warnings"][(slab["status"] == int(Status.ok)) & (slab["warnings"] != 0)]
-                self._cautions += Counter({flag: np.count_nonzero(bits & int(flag)) for flag in Caution})
+            self.add(slab)
 
     def status_rows(self) -> Rows:
         """Each status that occurs: its name, points, share and meaning."""
-        counts = [(Status(code), count) for code, count in sorted(self.statuses.items())]
+        counts = sorted(self.statuses.items())
         total = self.statuses.total()
         return [(s.name, f"{count:,}", f"{100 * count / total:.4g} %", STATUS_MEANINGS[s]) for s, count in counts]
 
     def warning_rows(self) -> Rows:
         """Each warning that occurs: its name, points and meaning."""
-        return [(str(flag.name), f"{count:,}", CAUTION_MEANINGS[flag]) for flag, count in self._cautions.items()]
+        return [(str(flag.name), f"{count:,}", CAUTION_MEANINGS[flag]) for flag, count in self.cautions.items()]
 
     def output_rows(self) -> Rows:
         """Each output: its unit, least, mean and greatest finite value, and where it is greatest."""
@@ -107,7 +102,7 @@ def shown_parameter(case: Case, name: str, value: Any) -> str:
     return declared_measure(name, parameter_unit(case, name)).text(value)
 
 
-def result_rows(case: Case, result: Result | Mapping[str, Any]) -> Rows:
+def result_rows(case: Case, result: Result) -> Rows:
     """Each scalar output: its name, value, unit and meaning."""
     rows: Rows = []
     for name in case.outputs:
