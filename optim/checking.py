@@ -118,9 +118,9 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
     for variable in problem.variables:
         value = float(design[variable.name])
         if variable.low < variable.high and value in (variable.low, variable.high):
-            sign, price = 1 if value == variable.low else -1, None  # type: ignore[assignment]
+            sign, worth = 1 if value == variable.low else -1, None
             if variable in slopes:
                 x, slope = slopes[variable]
-                price = gain(sign * slope / variable.stretch(x))  # type: ignore[assignment]
-            found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, price))
+                worth = gain(sign * slope / variable.stretch(x))
+            found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, worth))
     return tuple(found)

@@ -76,7 +76,7 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
     # The first level lies just inside its end, so that the first output breaks any tie there.
     low += max(1e-5 * (high - low), 1e-6 * abs(low))
     warnings, last = [], near
-    levels = np.linspace(low, high, points)[:-1] if np.isfinite([low, high]).all() and low < high else []
+    levels = np.linspace(low, high, points)[:-1] if -np.inf < low < high < np.inf else np.zeros(0)
     if np.isinf([low, high]).any():
         warnings.append(f"{second.name} is infinite at an end of the front: limit it, or make it the first output.")
     for index, level in enumerate(levels):
@@ -88,7 +88,8 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
             last = best
     watch.prefix = ""
 
-    kept, best_first = [], np.inf
+    kept: list[tuple[float, Optimum]] = []
+    best_first = np.inf
     scored = [(_level(end, second), end.rank[1], each) for each in found if (end := _feasible(each[1]))]
     for level, first, each in sorted(scored, key=lambda score: score[:2]):
         if not kept or first + 1e-7 * abs(first) < best_first:

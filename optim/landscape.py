@@ -61,7 +61,9 @@ class Landscape:
         if problem.relaxed:
             slopes = np.concatenate([batch.slopes, *(s[:, :, None] for s in batch.margin_slopes.values())], axis=2)
             slopes = np.where(np.isinf(values)[..., None], 0.0, slopes * stretch[:, None, None])
-        used = [column for name, sign, *_ in (problem.goal, *problem.limits) for column in problem.pieces(name, sign)]
+        used = problem.pieces(*problem.goal) + [
+            c for name, sign, _ in problem.limits for c in problem.pieces(name, sign)
+        ]
         sound = ~np.isnan(values[..., used]).any(axis=2) & np.isfinite(slopes[:, :, used]).all(axis=(2, 3))
         status = np.where((batch.status == Status.ok) & ~sound, Status.not_converged, batch.status)
         self.failures.update(Status(code) for code in status[status != Status.ok].tolist())
@@ -86,7 +88,8 @@ class Landscape:
         """For each row, the index of its limit or the name of its rule."""
         problem = self.problem
         limits = [index for index, (name, sign, _) in enumerate(problem.limits) for _ in problem.pieces(name, sign)]
-        return [owner for owner in (*limits, *self.rules) for _ in range(len(problem.scenarios))]
+        owners: list[int | str] = [*limits, *self.rules]
+        return [owner for owner in owners for _ in range(len(problem.scenarios))]
 
     def _point(self, x: np.ndarray, values: np.ndarray, slopes: np.ndarray, warnings: int) -> Point:
         problem, size = self.problem, len(x)

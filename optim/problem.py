@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jax
 import numpy as np
@@ -40,7 +40,7 @@ class Limit(NamedTuple):
     value: float
 
     @property
-    def side(self) -> str:
+    def side(self) -> Literal["min", "max"]:
         return "max" if self.sign > 0 else "min"
 
 

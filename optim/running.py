@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+import optax
+
 from jaxbearing import Case, CaseError
 from jaxbearing.files.documents import quoted
 from optim import datasets
@@ -29,8 +31,6 @@ def read_settings(problem: Problem, starts: Any, seed: Any, optimizer: Any, max_
         # A threshold is a search of its own, and costs a hundred other solves.
         starts = 1 if any(name.endswith("threshold_speed") for name in problem.columns) else 4
     if optimizer is not None:
-        import optax
-
         if not isinstance(optimizer, optax.GradientTransformation):
             raise CaseError(
                 f"optimizer = {quoted(optimizer)} is not one of optax's. Try optax.adam(0.05).", "optimizer"

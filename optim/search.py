@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from optim.descent import descend
 from optim.landscape import Landscape
 from optim.point import Ending, Point, Run
 from optim.problem import Problem
+from optim.rounds import in_rounds
 from optim.starts import first_points
 from optim.variables import configurations
 from optim.watch import Watch
@@ -80,7 +81,7 @@ def search(
 
 def run_together(landscape: Landscape, starts: Iterable[Start], settings: Settings, watch: Watch) -> list[Ending]:
     """Run every start to its end. The designs that the runs ask for are solved together, in vmapped batches."""
-    runs = [_begin(landscape, start, settings, watch) for start in starts]
+    runs = [_begin(start, settings) for start in starts]
     endings: dict[int, Ending] = {}
     waiting: deque[tuple[int, np.ndarray]] = deque()
 
@@ -101,13 +102,10 @@ def run_together(landscape: Landscape, starts: Iterable[Start], settings: Settin
     return [endings[index] for index in range(len(runs))]
 
 
-def _begin(landscape: Landscape, start: Start, settings: Settings, watch: Watch) -> Run:
+def _begin(start: Start, settings: Settings) -> Run:
     if settings.optimizer is None or (start[1] == start[2]).all():
         return descend(*start, settings.max_iterations)
-    from optim.rounds import in_rounds
-
-    probe: Callable[[np.ndarray], Point | None] = lambda x: watch.solve(landscape, x[None])[0]  # noqa: E731
-    return in_rounds(settings.optimizer, probe, *start, settings.max_iterations)
+    return in_rounds(settings.optimizer, *start, settings.max_iterations)
 
 
 def same_design(one: Finish, other: Finish) -> bool:

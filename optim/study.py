@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
+import optax
+
 from jaxbearing import Case, CaseError
 from jaxbearing.checks import declared
 from jaxbearing.errors import suggest
@@ -165,8 +167,6 @@ def _optimizer(given: Mapping[str, Any]) -> Any:
     rate = number(given.get("learning_rate", 0.05), "learning_rate", "learning_rate")
     if not 0 < rate <= 1:
         raise CaseError(f"learning_rate = {rate:g} is out of range. Give a value above 0, up to 1.", "learning_rate")
-    import optax
-
     return getattr(optax, name)(rate)
 
 
