@@ -39,7 +39,7 @@ class Grid:
         offset = (self.angle * count / (2 * np.pi) + 0.5) % 1 * 2 * np.pi / count - np.pi / count
         overlap = np.minimum(offset + self.width / 2, chord) - np.maximum(offset - self.width / 2, -chord)
         share = np.maximum(overlap, 0).mean(axis=1)
-        return share * count * np.pi * radius**2 / (half_length * np.sum(share * self.height))
+        return share * count * np.pi * radius**2 / (half_length * self.width * np.sum(share * self.height))
 
 
 def solve(grid: Grid, eccentricity: float, number: float, half_length: float, supply=1.0, feed=0.0) -> tuple:
