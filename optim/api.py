@@ -30,7 +30,7 @@ class RunOptions(TypedDict, total=False):
     """Where a search runs, and who watches it."""
 
     check: bool
-    workers: int
+    workers: int | None
     client: "Client | None"
     progress: Callable[[Progress], object] | None
     cancel: threading.Event | None
@@ -71,7 +71,8 @@ def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> 
         optimizer: an optax optimiser, in place of the bounded L-BFGS.
         max_iterations: for each run. The default is 200, or 3000 with an `optimizer`.
         check: whether to solve the answer again at a finer resolution (the default).
-        workers, client: share the starts over this many local processes, or over a dask cluster.
+        workers, client: share the starts over this many local processes, or over a dask cluster. By default,
+            64 or more starts of a case use the machine's cores, and `workers=0` keeps them in this process.
         progress: called with a `Progress` after each batch of solves.
         cancel: an event that ends the search with `sweeps.Cancelled`.
     """
@@ -108,13 +109,13 @@ class Plan:
 
     def optimum(self, **options: Unpack[RunOptions]) -> Optimum:
         hints = best_stored(self.problem, self.start_from, self.settings.starts)
-        with session(self.settings, **options) as running:
+        with session(self.problem, self.settings, **options) as running:
             return running.conclude(self.problem, running.search(self.problem, hints))
 
     def front(self, **options: Unpack[RunOptions]) -> Front:
         assert self.second is not None
         hints = best_stored(self.problem, self.start_from, self.settings.starts)
-        with session(self.settings, **options) as running:
+        with session(self.problem, self.settings, **options) as running:
             return trace_front(self.problem, self.second, self.points, running, hints)
 
 

@@ -1,6 +1,7 @@
 """Starts shared out over the workers of a dask cluster."""
 
 import copy
+import time
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -21,31 +22,27 @@ def run_on_cluster(
     client: "Client", workers: int, landscape: Landscape, starts: list[Start], settings: Settings, watch: Watch
 ) -> list[Ending]:
     """Run every start to its end, and give the endings in the starts' order."""
-    from distributed import wait
-
     tasks = min(max(workers, -(-len(starts) // _MOST_PER_TASK)), len(starts))
-    futures = [
-        client.submit(_task, _Job(landscape, starts[index::tasks], settings), pure=False) for index in range(tasks)
-    ]
+    pending = {
+        index: client.submit(_task, _Job(landscape, starts[index::tasks], settings), pure=False)
+        for index in range(tasks)
+    }
     endings: list[Any] = [None] * len(starts)
-    pending = set(futures)
     try:
         while pending:
-            try:
-                wait(pending, timeout=0.25, return_when="FIRST_COMPLETED")
-            except TimeoutError:
-                watch.solved(0)
-            for future in [future for future in pending if future.done()]:
-                pending.remove(future)
-                ended, solves, failures = future.result()
-                endings[futures.index(future) :: tasks] = ended
+            # `distributed.wait` needs a default client, and this may not be one.
+            time.sleep(0.05)
+            watch.solved(0)
+            for index in [index for index, future in pending.items() if future.done()]:
+                ended, solves, failures = pending.pop(index).result()
+                endings[index::tasks] = ended
                 landscape.failures += failures
                 watch.solved(solves)
                 for ending in ended:
                     watch.ended(ending.point)
     finally:
         if pending:
-            client.cancel(list(pending))
+            client.cancel(list(pending.values()))
     return endings
 
 

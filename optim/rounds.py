@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from optim.descent import restore
+from optim.descent import descend, restore
 from optim.lagrangian import AugmentedLagrangian, Multipliers
 from optim.point import Ending, Point, Run, Stop
 from optim.walk import Walk
 
 _TOLERANCE = 1e-4  # on the gradient, relative to the first
 _ROUND = 100  # the most steps between two updates of the multipliers
+_LANDING = 5
 
 
 def in_rounds(optimizer: Any, start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int) -> Run:
@@ -41,6 +42,11 @@ def in_rounds(optimizer: Any, start: Point, lower: np.ndarray, upper: np.ndarray
             penalty *= 3
         tolerance, last_error = max(min(tolerance / 3, error), _TOLERANCE / 10), error
     point = path[-1]
+    if stop is Stop.converged:
+        # The rounds only come near a bound or a limit. A few default steps land on it, so that it is seen to be active.
+        landed = yield from descend(point, lower, upper, _LANDING)
+        path += landed.path[1:]
+        point = landed.point
     if point.violation:
         # The rounds approach a limit from either side, and the answer must be inside.
         point, _ = yield from restore(point, path, lower, upper, len(path) + 50)

@@ -23,6 +23,7 @@ from optim.summary import summarise
 from optim.watch import Progress, Watch
 
 _MOST_STARTS = 100_000
+_MANY_STARTS = 64  # enough to pay for starting a cluster
 
 
 def read_settings(problem: Problem, starts: Any, seed: Any, optimizer: Any, max_iterations: Any) -> Settings:
@@ -91,16 +92,20 @@ class Session:
 
 @contextmanager
 def session(
+    problem: Problem,
     settings: Settings,
     *,
     check: bool = True,
-    workers: int = 0,
+    workers: int | None = None,
     client: Any = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Iterator[Session]:
     """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
     watch = Watch(progress, cancel)
+    if workers is None:
+        many = client is None and isinstance(problem.model, Case) and settings.starts >= _MANY_STARTS
+        workers = _cores(settings.starts) if many else 0
     if not whole_number(workers, "workers", 0, 4096):
         yield Session(settings, watch, client, check)
     elif client is not None:
@@ -110,6 +115,14 @@ def session(
 
         with sweeps.local_cluster(workers) as own:
             yield Session(settings, watch, own, check)
+
+
+def _cores(starts: int) -> int:
+    """As many workers as there are cores and batches of starts, or none if there would be only one."""
+    from dask.system import CPU_COUNT
+
+    workers = min(int(CPU_COUNT), 2 * starts // _MANY_STARTS)
+    return workers if workers > 1 else 0
 
 
 def design_of(finish: Finish) -> dict[str, float]:

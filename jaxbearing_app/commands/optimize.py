@@ -1,7 +1,7 @@
 """`jaxbearing optimize`: the best design of a study, or its Pareto front."""
 
 import json
-import time
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +24,9 @@ def command(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace what --out and --history name.")] = False,
     check: Annotated[bool, typer.Option(help="Solve the answer again at a finer resolution.")] = True,
-    workers: Annotated[int, typer.Option(min=0, metavar="N", help="Share the starts over N processes.")] = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Share the starts over N processes. Many are, by default.")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share them over a dask cluster.")] = None,
 ) -> None:
     """Find the best design within a study's bounds and limits."""
@@ -61,13 +63,14 @@ def command(
 
 def _check_store(path: Path, overwrite: bool) -> None:
     from jaxbearing import CaseError
+    from optim.datasets import FORMAT
 
     if not path.parent.is_dir():
         raise CaseError(f"--history {path}: its folder does not exist. Make it, or give another path.", "history")
     if path.exists() or path.is_symlink():
         # Replacing a store deletes a whole folder, so it must be one that this command made.
         try:
-            ours = json.loads((path / "zarr.json").read_bytes())["attributes"]["format"] == "jaxbearing optimisation"
+            ours = json.loads((path / "zarr.json").read_bytes())["attributes"]["format"] == FORMAT
         except (OSError, ValueError, KeyError, TypeError):
             ours = False
         if not (ours and overwrite):
@@ -108,12 +111,23 @@ def _reporter() -> Iterator[Callable[["Progress"], None]]:
         with console.status("starting") as status:
             yield lambda progress: status.update(text(progress))
         return
-    last = time.monotonic()
+    latest: list[Progress] = []
+    ended = threading.Event()
 
-    def log(progress: "Progress") -> None:
-        nonlocal last
-        if time.monotonic() - last > _LOG_SECONDS:
-            last = time.monotonic()
-            typer.echo(text(progress), err=True)
+    def note(progress: "Progress") -> None:
+        latest[:] = [progress]
 
-    yield log
+    def log() -> None:
+        # From a thread, because a compilation is the longest wait and reports nothing until it ends.
+        shown = None
+        while not ended.wait(_LOG_SECONDS):
+            if latest and (line := text(latest[0])) != shown:
+                typer.echo(shown := line, err=True)
+
+    thread = threading.Thread(target=log, daemon=True)
+    thread.start()
+    try:
+        yield note
+    finally:
+        ended.set()
+        thread.join()

@@ -1,0 +1,116 @@
+"""Whole numbers, and where and how the runs start."""
+
+import itertools
+import threading
+
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+import optim
+import sweeps
+from jaxbearing import CaseError
+
+
+def ripples(x, y):
+    """Rastrigin's function: 49 hollows within the bounds, and the deepest, of 0, at (1, −2)."""
+    z = jnp.array([x - 1, y + 2])
+    return {"cost": jnp.sum(z**2 + 10 * (1 - jnp.cos(2 * jnp.pi * z))), "total": x + y}
+
+
+BOX = {"x": (-3.3, 3.4), "y": (-3.3, 3.4)}
+
+
+def test_the_better_neighbour_wins_and_the_rest_is_optimised_again():
+    def model(n, x):
+        return {"cost": jnp.exp(4 * (3.4 - n)) + 4 * (n - 3.4) + (x - n / 10) ** 2}
+
+    best = optim.minimize(model, "cost", vary={"n": (1, 9), "x": (0, 1)}, whole=["n"])
+    # The relaxed optimum is 3.4, which rounds the wrong way.
+    assert best.design == {"n": 4, "x": pytest.approx(0.4, abs=1e-5)}
+    assert type(best.design["n"]) is int
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_two_counts_under_a_limit_agree_with_trying_every_pair(seed):
+    random = np.random.default_rng(seed)
+    shape, centre, most = random.normal(size=(2, 2)), random.uniform(2, 9, 2), random.uniform(8, 20)
+
+    def model(m, n):
+        z = shape @ (np.array([1, 0]) * m + np.array([0, 1]) * n - centre)
+        return {"cost": z @ z, "size": m + 2 * n}
+
+    best = optim.minimize(
+        model, "cost", vary={"m": (0.5, 10), "n": (1, 10.5)}, whole=["m", "n"], subject_to={"size": (None, most)}
+    )
+    pairs = [pair for pair in itertools.product(range(1, 11), repeat=2) if model(*pair)["size"] <= most]
+    assert tuple(best.design.values()) == min(pairs, key=lambda pair: model(*pair)["cost"])
+
+
+def test_a_count_may_sit_exactly_on_a_limit():
+    best = optim.maximize(
+        lambda n: {"gain": n, "size": 2 * n}, "gain", vary={"n": (1, 9)}, whole=["n"], subject_to={"size": (None, 10)}
+    )
+    assert best.ok and best.design == {"n": 5}
+
+
+def test_limits_that_only_a_fraction_meets_are_infeasible():
+    limits = {"size": (3.2, 3.8)}
+    best = optim.maximize(lambda n: {"size": n}, "size", vary={"n": (1, 9)}, whole=["n"], subject_to=limits)
+    assert (best.status, best.unmet, best.design) == ("infeasible", ("size",), {})
+
+
+def test_many_starts_find_the_deepest_hollow_in_batches_and_repeat_with_their_seed():
+    reports = []
+    best = optim.minimize(ripples, "cost", vary=BOX, starts=48, seed=3, progress=reports.append)
+    assert best.design == pytest.approx({"x": 1, "y": -2}, abs=1e-6)
+    assert np.diff([report.solves for report in reports]).max() == 24
+    assert (reports[-1].done, reports[-1].total, reports[-1].solves) == (48, 48, best.solves)
+    assert reports[-1].best == pytest.approx(best.objective, abs=1e-9)
+
+    first, again, other = (optim.minimize(ripples, "cost", vary=BOX, seed=seed).history for seed in (3, 3, 4))
+    assert first.identical(again) and not first.identical(other)
+
+
+def test_a_cluster_gives_the_same_runs_in_double_precision():
+    def model(x, y):
+        return {"cost": 1 + jnp.sin(3 * x) * jnp.cos(2 * y) + 0.1 * x * y}
+
+    here = optim.minimize(model, "cost", vary=BOX, starts=6)
+    there = optim.minimize(model, "cost", vary=BOX, starts=6, workers=1)
+    assert there.solves == here.solves
+    np.testing.assert_allclose(there.history.objective, here.history.objective, rtol=1e-11)
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "ripples.zarr"
+    sweeps.run(ripples, dict.fromkeys("xy", np.arange(-3, 4) + 0.1), path, workers=0)
+    return path
+
+
+def test_starts_come_from_the_best_points_of_a_stored_sweep(store):
+    best = optim.minimize(ripples, "cost", vary=BOX, starts=1, start_from=store)
+    assert (best.history.x[0, 0], best.history.y[0, 0]) == pytest.approx((1.1, -1.9))
+    assert best.design == pytest.approx({"x": 1, "y": -2}, abs=1e-6)
+
+
+def test_stored_starts_respect_limits_and_a_function_of_the_outputs(store):
+    options = {"vary": {"x": (-3.3, 1.4), "y": (-3.3, 3.4)}, "subject_to": {"total": (0.5, None)}, "starts": 1}
+    best = optim.maximize(ripples, lambda result: -result.cost, start_from=sweeps.open_store(store), **options)
+    assert (best.history.x[0, 0], best.history.y[0, 0]) == pytest.approx((1.1, 0.1))
+
+
+def test_a_sweep_that_cannot_give_starts_is_refused(store):
+    with pytest.raises(CaseError, match="no solved point within the bounds"):
+        optim.minimize(ripples, "cost", vary={"x": (5, 6), "y": (0, 1)}, start_from=store)
+    with pytest.raises(CaseError, match="varies none of z"):
+        optim.minimize(lambda z: {"cost": z}, "cost", vary={"z": (0, 1)}, start_from=store)
+    with pytest.raises(CaseError, match="holds no price"):
+        optim.minimize(lambda x: {"price": x}, "price", vary={"x": (0, 1)}, start_from=store)
+
+
+def test_a_search_can_be_cancelled():
+    cancel = threading.Event()
+    with pytest.raises(sweeps.Cancelled):
+        optim.minimize(ripples, "cost", vary=BOX, cancel=cancel, progress=lambda now: now.solves > 9 and cancel.set())
