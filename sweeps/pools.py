@@ -16,7 +16,7 @@ from sweeps import tasks
 from sweeps.errors import SweepError
 from sweeps.job import Job
 from sweeps.place import Place
-from sweeps.versions import mismatch, versions
+from sweeps.versions import find_versions, mismatch, versions
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -77,7 +77,7 @@ class OnCluster:
         while not self.client.nthreads():
             self.check()
             time.sleep(_TICK / 4)
-        for worker, found in self._everywhere(versions).items():
+        for worker, found in self._everywhere(find_versions).items():
             if difference := mismatch(versions(), found):
                 raise CaseError(f"The worker {worker} has {difference}. Install the same on both.", "scheduler")
         if place:

@@ -1,5 +1,7 @@
 """How large batches and blocks are, and whether the results will fit."""
 
+import math
+
 import psutil
 
 from jaxbearing import CaseError
@@ -7,12 +9,13 @@ from sweeps.blocks import Blocks
 from sweeps.job import Job
 from sweeps.layout import stored_bytes
 from sweeps.place import Place
-from sweeps.store import used_bytes
+from sweeps.store import finished, used_bytes
 
 _CACHE_BYTES = 4 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
 _BLOCK_BYTES = 128 * 2**20
 _BLOCK_POINTS = 2**21
-_BLOCK_SECONDS = (0.5, 3.0)  # long against dask and zarr, short against a kill
+_BLOCK_SECONDS = 3.0  # long against dask and zarr, short against a kill
+_CHUNK_SECONDS = 0.003  # to write one variable of a block; the task itself costs about three times that
 
 
 def batch_size(job: Job, device_bytes: int) -> int:
@@ -27,9 +30,11 @@ def batch_size(job: Job, device_bytes: int) -> int:
 def choose_blocks(job: Job, seconds_per_point: float, threads: int, points: int | None = None) -> Blocks:
     """Blocks that last seconds, and are many enough to keep all threads busy to the end."""
     if points is None:
-        shortest, longest = _BLOCK_SECONDS
-        share = job.space.points * seconds_per_point / (16 * threads) if threads > 1 else longest
-        points = int(min(max(share, shortest), longest) / seconds_per_point)
+        cost = _CHUNK_SECONDS * (len(job.variables) + 5)
+        seconds = max(_BLOCK_SECONDS, 50 * cost)
+        if threads > 1:  # the least sum of the blocks' costs and the wait for the last one
+            seconds = min(seconds, math.sqrt(2 * cost * job.space.points * seconds_per_point / threads))
+        points = int(seconds / seconds_per_point)
         if threads > 1 and job.unmixed >= job.batch:
             points = min(points, job.unmixed)  # so that the variants compile side by side
         points = min(points, _BLOCK_POINTS, _BLOCK_BYTES // job.bytes_per_point)
@@ -37,16 +42,21 @@ def choose_blocks(job: Job, seconds_per_point: float, threads: int, points: int 
     return Blocks.of_size(tuple(job.space.sizes.values()), job.order, points)
 
 
-def check_room(job: Job, place: Place | None) -> None:
+def check_room(job: Job, place: Place | None, resumes: bool = False) -> None:
     """Refuse a sweep whose results, uncompressed, exceed the free disk, or the free memory if it has no store."""
     needed = stored_bytes(job)
     size = f"The sweep's {job.space.points:,} points need {shown_bytes(needed)}"
     if place is None:
         if 3 * needed > psutil.virtual_memory().available:
             raise CaseError(f"{size}, which is too much to hold in memory. Give a store.", "store")
-    elif needed > (free := place.free_bytes()) and needed > free + used_bytes(place):
+    elif needed > (free := place.free_bytes()):
         remedy = "Sweep fewer points or outputs, or choose another disk."
-        raise CaseError(f"{size}, and the disk of {place} has {shown_bytes(free)} free. {remedy}", "store")
+        if resumes:
+            left = job.space.points - int(finished(place)[1].sum())
+            needed, remedy = left * job.bytes_per_point, "Make room, and the same command resumes."
+            size = f"The {left:,} points that are left need {shown_bytes(needed)}"
+        if needed > free + (0 if resumes else used_bytes(place)):
+            raise CaseError(f"{size}, and the disk of {place} has {shown_bytes(free)} free. {remedy}", "store")
     if job.space.points >= 2**62:
         raise CaseError(f"{size}, which no store can index. Sweep fewer.", "sweep")
 

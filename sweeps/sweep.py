@@ -31,6 +31,11 @@ _SMALL_BYTES = 2**30
 _SMALL_SECONDS = 15.0
 
 
+def admit(job: Job, place: Place | None, overwrite: bool) -> None:
+    """Refuse a store that holds something else, or has no room."""
+    sizing.check_room(job, place, place is not None and store.resumable(place, layout.attributes(job), overwrite))
+
+
 class Sweep:
     """A job on its way into a store. Whatever it starts is closed with `stack`."""
 
@@ -60,11 +65,10 @@ class Sweep:
     def run(self, place: Place | None, overwrite: bool, check: bool, chunk_size: int | None) -> xr.Dataset:
         """Solve whatever the store lacks."""
         job = self.job
-        sizing.check_room(job, place)
         attrs, blocks, done = layout.attributes(job), None, set[tuple[int, ...]]()
         target = place.zarr() if place else zarr.storage.MemoryStore()
+        admit(job, place, overwrite)  # a refusal leaves no trace, not even a lock
         if place:
-            store.resumable(place, attrs, overwrite)  # a refusal leaves no trace, not even a lock
             self.stack.enter_context(place.locked())
             if store.resumable(place, attrs, overwrite):
                 blocks = store.stored_blocks(place, job)

@@ -31,7 +31,9 @@ def measure(job: Job, check: Check) -> tuple[float, float]:
     sample = scattered(job.space, min(32 * job.batch, max(job.batch, 2**16)))[1]
     count, times = len(next(iter(sample.values()))), list[float]()
     sample |= {name: np.full(count, value) for name, value in variant}
-    while len(times) < 32 and sum(times) < _PROBE_SECONDS:
+    # The first batch is slow, so there are two, unless it is long; and in all, no more than 1 % of the sweep's.
+    most = min(max(job.space.points // (100 * job.batch), 2), 32)
+    while len(times) < most and sum(times) < _PROBE_SECONDS:
         rows, before = np.arange(len(times) * job.batch, (len(times) + 1) * job.batch) % count, time.perf_counter()
         job.solve({name: column[rows] for name, column in sample.items()}, check=check)
         times.append(time.perf_counter() - before)

@@ -1,6 +1,7 @@
 """The versions of what computes and stores a sweep."""
 
 from collections.abc import Callable
+from functools import cache
 
 _MUST_AGREE = ("python", "jaxbearing", "jax", "jaxlib", "numpy", "zarr")
 
@@ -18,7 +19,13 @@ def _finder() -> Callable[[], dict[str, str]]:
     return versions
 
 
-versions = _finder()
+find_versions = _finder()
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Those of this process, which keeps what it has imported whatever is installed later."""
+    return find_versions()
 
 
 def mismatch(client: dict[str, str], worker: dict[str, str]) -> str:

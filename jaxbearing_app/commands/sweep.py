@@ -57,7 +57,7 @@ def command(
             if scheduler:
                 options["client"] = stack.enter_context(_connected(scheduler))
             if dry_run:
-                _dry_run(study, out, options)
+                _dry_run(study, out, overwrite, options)
                 return
             concerns = stack.enter_context(warnings.catch_warnings(record=True))
             warnings.simplefilter("always", sweeps.SweepWarning)
@@ -98,13 +98,14 @@ def _connected(address: str) -> Iterator[Any]:
         client.close()
 
 
-def _dry_run(study: "Study", out: str | None, options: dict[str, Any]) -> None:
+def _dry_run(study: "Study", out: str | None, overwrite: bool, options: dict[str, Any]) -> None:
     from sweeps.place import Place
     from sweeps.running import make_job
-    from sweeps.sizing import check_room, shown_bytes
+    from sweeps.sizing import shown_bytes
+    from sweeps.sweep import admit
 
     if out is not None:
-        check_room(make_job(study.case, study.space, study.gradients, study.precision), Place.of(out))
+        admit(make_job(study.case, study.space, study.gradients, study.precision), Place.of(out), overwrite)
     found = study.estimate(**options)
     typer.echo(f"points  {found.points:,} ({' × '.join(f'{n} {name}' for name, n in study.space.sizes.items())})")
     typer.echo(f"disk    {shown_bytes(found.bytes)} before compression")
