@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.choosing import describe, dim_of, is_line, is_number, solved, spread
 from jaxbearing_app.views.measures import literal, measure
-from jaxbearing_app.views.reading import Tally, load, parameters
+from jaxbearing_app.views.reading import STABILITY, Tally, load, parameters
 
 MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 6, 3
 _MOST_WITH_TRIALS, _MOST_TRIALS = 100, 1000
@@ -40,6 +40,8 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
         values = shown.shown(part[name].transpose(*filter(None, (across, by, along)), ...))
         values = values.reshape(columns, count, part.sizes[along], -1)
         notes.append(drawing.infinite_note(shown, values))
+        if not name.endswith(STABILITY):
+            drawing.scale_output(row[0], values)
         for axes, panel in zip(row, values, strict=True):
             places = drawing.positions(axes, "x", measure(ds, x), part[x].values)
             # The axis spans the sweep even where its end has no value.
@@ -94,19 +96,20 @@ def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: Any, join
             axes.vlines(places, low, high, color=colour, alpha=0.5)
     # A point between two gaps has no line to show it.
     known = np.pad(np.isfinite(middle), 1)
-    marked = known[1:-1] if places.size <= 25 else known[1:-1] & ~known[:-2] & ~known[2:]
+    marked = known[1:-1] if places.size <= 12 else known[1:-1] & ~known[:-2] & ~known[2:]
     style = "-" if joined else "none"
-    axes.plot(places, middle, color=colour, linestyle=style, marker="o", markersize=3.5, markevery=marked.tolist())
+    dots = {"marker": "o" if marked.any() else "", "markersize": 4, "markevery": marked.tolist()}
+    axes.plot(places, middle, color=colour, linestyle=style, linewidth=1.9, **dots)
 
 
 def _stability(axes: Axes, name: str, places: np.ndarray, panel: np.ndarray) -> None:
     if not np.isfinite(panel).any():
         return
-    if name.endswith("stability_margin"):
+    if name.endswith(STABILITY[0]):
         axes.axhline(0, color=drawing.RED, linewidth=1, linestyle="--")
         where = axes.get_yaxis_transform()
         axes.annotate("stable above", (1, 0), (0, 3), where, "offset points", ha="right", color=drawing.RED, size=9)
-    elif name.endswith(("threshold_speed", "critical_mass")) and panel.shape[0] == panel.shape[2] == 1:
+    elif name.endswith(STABILITY) and panel.shape[0] == panel.shape[2] == 1:
         axes.fill_between(places, 0, drawing.finite(panel[0, :, 0]), color=drawing.GREEN, alpha=0.15, linewidth=0)
         axes.text(0.5, 0.08, "stable in the shade", transform=axes.transAxes, ha="center", color=drawing.GREEN, size=9)
 

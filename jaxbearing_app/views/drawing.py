@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from jaxbearing_app.views.measures import Measure, literal
+from jaxbearing_app.views.measures import Measure, literal, points
 
 BLUE, RED, GREEN, GREY = "#1f5fa8", "#c0392b", "#2e8b57", "#8a8f98"
 _DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
@@ -67,10 +67,18 @@ def positions(axes: Axes, which: str, shown: Measure, values: np.ndarray, scale:
         return places.astype(float)
     values = shown.shown(values)
     if scale and _is_logarithmic(values):
-        getattr(axes, f"set_{which}scale")("log")
+        _set_logarithmic(axes, which, values)
     elif np.all(values == np.round(values)):
         axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     return values
+
+
+def scale_output(axes: Axes, values: np.ndarray) -> None:
+    """A logarithmic y axis, where a few large values would flatten the rest."""
+    values = values[np.isfinite(values)]
+    # A value a million times smaller than the greatest is likelier a rounded zero than a result.
+    if _is_logarithmic(values) and values.min() > 1e-6 * values.max():
+        _set_logarithmic(axes, "y", values)
 
 
 def finite(values: np.ndarray) -> np.ndarray:
@@ -81,7 +89,7 @@ def finite(values: np.ndarray) -> np.ndarray:
 def infinite_note(shown: Measure, values: np.ndarray) -> str:
     """What to say of the points that are solved, but have no place on an axis."""
     count = int(np.isinf(values).sum())
-    return f"{shown.name} is infinite, and not drawn, at {count:,} points." if count else ""
+    return f"{shown.name} is infinite, and not drawn, at {points(count)}." if count else ""
 
 
 def mark_if_empty(axes: Axes, values: np.ndarray) -> None:
@@ -99,10 +107,19 @@ def encode(figure: Figure, form: str = "png", dpi: int = 130) -> bytes:
     return buffer.getvalue()
 
 
+def _set_logarithmic(axes: Axes, which: str, values: np.ndarray) -> None:
+    getattr(axes, f"set_{which}scale")("log")
+    if np.nanmax(values) < 1000 * np.nanmin(values):
+        axis = getattr(axes, f"{which}axis")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
 def _is_logarithmic(values: np.ndarray) -> bool:
     """Whether the values span decades, and lie more evenly on a logarithmic axis."""
     values = np.unique(values[np.isfinite(values)])
-    if values.size < 3 or values[0] <= 0 or values[-1] < 30 * values[0]:
+    if values.size < 3 or values[0] <= 0 or values[-1] < 20 * values[0]:
         return False
     middle = np.median(values)
     linear = (middle - values[0]) / (values[-1] - values[0])

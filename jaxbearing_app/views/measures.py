@@ -80,6 +80,11 @@ def figures(value: float) -> str:
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.5g}"
 
 
+def points(count: int) -> str:
+    """A number of points, in words."""
+    return f"{count:,} point{'s' * (count != 1)}"
+
+
 def literal(text: str) -> str:
     """Text that matplotlib will not read as a formula."""
     return text.replace("$", r"\$")

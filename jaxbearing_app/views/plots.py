@@ -41,9 +41,7 @@ def plot_sweep(ds: xr.Dataset, request: Request) -> Figure:
 def stability_outputs(ds: xr.Dataset) -> tuple[str, ...]:
     """The outputs of a store that tell stable from unstable best."""
     names = reading.scalar_outputs(ds)
-    groups = (
-        tuple(n for n in names if n.endswith(end)) for end in ("stability_margin", "threshold_speed", "critical_mass")
-    )
+    groups = (tuple(name for name in names if name.endswith(end)) for end in reading.STABILITY)
     return next(filter(None, groups), ())
 
 
@@ -65,7 +63,10 @@ def _checked(ds: xr.Dataset, request: Request) -> Request:
         usual = reading.scalar_outputs(ds) or [name for name in reading.outputs(ds) if fields.grids_of(name)]
         if not usual and not names:
             raise CaseError("This store holds nothing that can be drawn. Export it instead.", "output")
-    return replace(request, outputs=names or tuple(usual[:_USUAL_OUTPUTS]))
+    # An output and its coefficient say nearly the same, and three swept parameters take three columns.
+    usual = [name for name in usual if f"{name}_coefficient" not in usual]
+    crowded = len(set(_lines(ds)) - set(request.at)) > 2 and request.kind in (None, "curves") and not request.y
+    return replace(request, outputs=names or tuple(usual[: 2 if crowded else _USUAL_OUTPUTS]))
 
 
 def _lines(ds: xr.Dataset) -> list[str]:

@@ -10,8 +10,10 @@ import xarray as xr
 
 from jaxbearing import CaseError, Caution, Status
 from jaxbearing.errors import suggest
+from jaxbearing_app.views import measures
 
 FLAGS = ("status", "warnings")
+STABILITY = ("stability_margin", "threshold_speed", "critical_mass")  # endings of names, the most telling first
 SLAB = 2**20  # points in memory at once
 
 
@@ -102,8 +104,9 @@ class Tally:
         """What a picture leaves blank, and what in it needs care."""
         total, blank = self.statuses.total(), sorted(item for item in self.statuses.items() if item[0] != Status.ok)
         reasons = ", ".join(f"{count:,} {code.name}" for code, count in blank)
-        notes = [f"No value at {total - self.statuses[Status.ok]:,} of {total:,} points: {reasons}."] * bool(blank)
-        return " ".join(notes + [f"Warning at {count:,} points: {flag.name}." for flag, count in self.cautions.items()])
+        notes = [f"No value at {total - self.statuses[Status.ok]:,} of {measures.points(total)}: {reasons}."]
+        cautions = [f"Warning at {measures.points(count)}: {flag.name}." for flag, count in self.cautions.items()]
+        return " ".join(notes * bool(blank) + cautions)
 
 
 def sample(ds: xr.Dataset, names: Iterable[str], count: int) -> tuple[dict[str, np.ndarray], Tally]:

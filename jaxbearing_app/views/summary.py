@@ -11,7 +11,7 @@ from jaxbearing.solving import output_unit, parameter_unit
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 from jaxbearing_app.views import reading
 from jaxbearing_app.views.choosing import describe, is_number
-from jaxbearing_app.views.measures import declared_measure, figures, measure
+from jaxbearing_app.views.measures import declared_measure, figures, measure, points
 
 Rows = list[tuple[str, ...]]
 
@@ -68,7 +68,7 @@ class Survey(reading.Tally):
                 numbers = [figures(shown.factor * value) for value in (seen.low, seen.total / seen.count, seen.high)]
                 place = zip(reading.swept_dims(ds), np.unravel_index(seen.highest_at, ds["status"].shape), strict=True)
                 where = ", ".join(describe(ds, dim, int(index)) for dim, index in place)
-            infinite = f" (and infinite at {seen.infinite:,} points)" * bool(seen.infinite)
+            infinite = f" (and infinite at {points(seen.infinite)})" * bool(seen.infinite)
             rows.append((name, shown.unit, *numbers, where + infinite))
         return rows
 
