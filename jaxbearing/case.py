@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxbearing import checks, parts
 from jaxbearing.declarations import ALTERNATIVES, PARAMETERS
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import CaseError
 from jaxbearing.models import select
@@ -161,7 +162,7 @@ def _is_zero(value: Any) -> bool:
 
 def _centred(values: Mapping[str, Any], static: Iterable[str]) -> bool:
     moved = set(_OFF_CENTRE).intersection(values).difference(static)
-    return not (moved - {"applied_load"} if values["shape"] in checks.FLAT_SHAPES else moved)
+    return not (moved - {"applied_load"} if values["shape"] in FLAT else moved)
 
 
 def _needs_whole_count(values: Mapping[str, Any], static: Iterable[str]) -> bool:

@@ -17,7 +17,7 @@ from jaxbearing.parts import LABEL_KEYS, TABLES, Part
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
-FLAT_SHAPES = ("annulus", "disc", "rectangle", "strip")
+_NEEDS = {"free_flow": "free_flow_pressure", "free_flow_pressure": "free_flow", "pocket_depth": "pocket_diameter"}
 
 
 def declared(name: str) -> Parameter:
@@ -83,6 +83,11 @@ def check_keys(values: Mapping[str, Any]) -> None:
         both = [next((name for name in side if name in values), None) for side in (one, other)]
         if all(both):
             raise CaseError(f"{both[0]} and {both[1]} are alternatives. Give only one of them.", both[1])
+    for name, needed in _NEEDS.items():
+        if name in values and needed not in values:
+            raise CaseError(f"{name} needs the key '{needed}' ({PARAMETERS[needed].meaning}). Add it.", needed)
+    if "porous_thickness" in values and "permeability" not in values and "free_flow" not in values:
+        raise CaseError("[feed] needs the key 'permeability', or free_flow and free_flow_pressure.", "permeability")
     if "clearance" not in values and "applied_load" not in values:
         raise CaseError("[bearing] needs the key 'clearance', or else [operation] an applied_load.", "clearance")
 

@@ -24,6 +24,9 @@ _temperature = partial(Parameter, unit="K", shown="K", low=2.0, high=3000.0)
 
 SHAPES = ("journal", "long_journal", "hemispheres", "sphere", "cone", "annulus", "disc", "rectangle", "strip")
 FEEDS = ("porous_wall", "porous_inserts", "orifices", "orifice_lines", "annular_grooves")
+FLAT = ("annulus", "disc", "rectangle", "strip")
+SLIDING = ("rectangle", "strip")
+LINES = ("orifice_lines", "annular_grooves")
 GASES = ("air", "nitrogen", "helium", "hydrogen", "argon", "CO2")
 METHODS = ("full", "series", "asymptote", "narrow_groove", "fourier_galerkin")
 

@@ -5,12 +5,12 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film.dynamics import Channel, families
 from jaxbearing.film.field import roughness
 from jaxbearing.film.layout import drag_number
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
-from jaxbearing.models.finite_offer import FLAT
 from jaxbearing.numerics.linear import frozen
 from jaxbearing.status import Caution
 

@@ -8,10 +8,10 @@ import numpy as np
 from jax import Array, lax
 
 from jaxbearing.case import substitute
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film.gap import minimum_gap
 from jaxbearing.film.reynolds import Film
 from jaxbearing.film.statics import force
-from jaxbearing.models.finite_offer import FLAT
 from jaxbearing.numerics.crossing import first_crossings
 from jaxbearing.numerics.implicit import as_root
 from jaxbearing.numerics.linear import frozen, tolerance

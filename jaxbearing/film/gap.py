@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxbearing.declarations.parameters import FLAT, SLIDING
 from jaxbearing.film.surface import Surface
-from jaxbearing.models.finite_offer import FLAT, SLIDING
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:

@@ -6,13 +6,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxbearing.declarations.parameters import LINES
 from jaxbearing.film.axes import Cell, chain, fourier
-from jaxbearing.film.layout import TUNE, Layout, Segment, along_axis, drag_number, layer, pick_segment
-from jaxbearing.film.layout import porous_layer
+from jaxbearing.film.layout import TUNE, Layout, Segment, along_axis, drag_number, layer, pick_segment, porous_layer
 from jaxbearing.film.resolution import smooth_resolution
 from jaxbearing.film.surface import Surface
 from jaxbearing.fit import is_central, row_positions, spot_key
-from jaxbearing.models.finite_offer import LINES
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:

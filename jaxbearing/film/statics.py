@@ -6,13 +6,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.declarations.parameters import FLAT, SLIDING
 from jaxbearing.derived import standard_density
 from jaxbearing.film.feeds import flow_unit
 from jaxbearing.film.gap import closing
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film, State
 from jaxbearing.film.terms import apply, total
-from jaxbearing.models.finite_offer import FLAT, SLIDING
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:

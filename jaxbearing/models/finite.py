@@ -9,6 +9,7 @@ from jax import Array
 
 from jaxbearing.case import substitute
 from jaxbearing.declarations.outputs import TILTS, TRANSLATIONS
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film import dynamics, field, statics
 from jaxbearing.film.cautions import cautions
 from jaxbearing.film.equilibrium import settle
@@ -19,7 +20,8 @@ from jaxbearing.film.reynolds import Film
 from jaxbearing.film.surface import surface_of
 from jaxbearing.film.thresholds import critical_mass, threshold_speeds
 from jaxbearing.models import Answer
-from jaxbearing.models.finite_offer import FLAT, check, default_outputs, offered_outputs
+from jaxbearing.models.finite_offer import default_outputs, offered_outputs
+from jaxbearing.models.finite_refusals import check
 from jaxbearing.status import Status
 
 if TYPE_CHECKING:

@@ -1,45 +1,12 @@
-"""What the finite-bearing model offers, and what it refuses by name."""
+"""The outputs that the finite-bearing model offers."""
 
 from typing import TYPE_CHECKING
 
 from jaxbearing.declarations.outputs import TILTS, TRANSLATIONS
-from jaxbearing.errors import CaseError
+from jaxbearing.declarations.parameters import FLAT, SLIDING
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
-
-FLAT = ("annulus", "disc", "rectangle", "strip")
-SLIDING = ("rectangle", "strip")
-LINES = ("orifice_lines", "annular_grooves")
-SPOTS = ("porous_inserts", "orifices")
-
-_NOT_ON_FLAT = ("eccentricity", "displacement_angle", "load_angle", "axial_eccentricity")
-_NOT_SLIDING = ("speed", "sleeve_speed", "whirl_ratio", "lobe_count", "lobe_amplitude", "lobe_angle", "flow_bias")
-_REFUSED: dict[str, tuple[str, ...]] = {
-    "journal": ("sliding_speed", "axial_eccentricity"),
-    "sphere": ("sliding_speed",),
-    "hemispheres": ("sliding_speed", "saddle", "gap_function"),
-    "cone": ("sliding_speed",),
-    "annulus": ("sliding_speed", *_NOT_ON_FLAT),
-    "disc": ("sliding_speed", "inner_pressure", *_NOT_ON_FLAT),
-    "rectangle": ("inner_pressure", "groove_count", *_NOT_ON_FLAT, *_NOT_SLIDING),
-    "strip": ("groove_count", "saddle", *_NOT_ON_FLAT, *_NOT_SLIDING),
-}
-_INSTEAD = {"speed": "give sliding_speed", "sliding_speed": "give speed", "whirl_ratio": "give whirl_frequency"}
-
-
-def check(case: "Case") -> None:
-    """Refuse the combinations that are not offered."""
-    shape, method = case["shape"], case["method"]
-    for key in _REFUSED[shape]:
-        if key in case:
-            raise CaseError(f"{key} does not apply to a {shape}: {_INSTEAD.get(key, 'remove it')}.", key)
-    for key in ("gas_fraction", "sleeve_temperature", "closure"):
-        if key in case:
-            raise CaseError(f"{key} applies to shape = 'long_journal' only, not to a {shape}. Remove it.", key)
-    for key, owner in (("order", "series"), ("harmonics", "fourier_galerkin"), ("elements", "fourier_galerkin")):
-        if key in case and method != owner:
-            raise CaseError(f"{key} = {case[key]} applies to method = '{owner}' only. Remove it.", key)
 
 
 def offered_outputs(case: "Case") -> tuple[str, ...]:
