@@ -1,5 +1,6 @@
 """The long gas–liquid journal of Vainshtein and Litvinov: their first-order `series`, and the `full` system."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -57,16 +58,21 @@ def evaluate(case: "Case") -> Answer:
             "minimum_liquid_thickness": case["clearance"] * (1 - k) * totals.least_liquid,
         }
         if "load_ratio" in case.outputs:
-            alone = film_of(layers._replace(gas_fraction=jnp.ones_like(k)), eccentricity)
-            size, size_alone = (jnp.hypot(one.restoring, one.tangential) for one in (film, alone))
-            # Walls that turn equally and oppositely pump no gas, and then gas alone carries nothing.
-            unpumped = layers.shaft + layers.sleeve == 0
-            outputs["load_ratio"] = jnp.where(unpumped, jnp.where(k % 1 == 0, 1, jnp.inf), size / size_alone)
+            outputs["load_ratio"] = load_ratio(layers, film, partial(film_of, eccentricity=eccentricity))
         if {"pressure", *_PROFILES}.intersection(case.outputs):
             outputs |= _fields(case, layers, method.profile(layers, film, eccentricity, angles))
         return outputs
 
     return assemble(case, partial(film_of, layers), details)
+
+
+def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) -> Array:
+    """The load over that of the same bearing, sealed with gas alone."""
+    alone = film_of(layers._replace(gas_fraction=jnp.ones_like(layers.gas_fraction)))
+    size, size_alone = (jnp.hypot(one.restoring, one.tangential) for one in (film, alone))
+    # Walls that turn equally and oppositely pump no gas, and then gas alone carries nothing.
+    unpumped = layers.shaft + layers.sleeve == 0
+    return jnp.where(unpumped, jnp.where(layers.gas_fraction % 1 == 0, 1, jnp.inf), size / size_alone)
 
 
 def _fields(case: "Case", layers: Layers, profile: gas_liquid_series.Profile) -> dict[str, Array]:

@@ -12,7 +12,6 @@ from jaxbearing.models import Answer, finite
 from jaxbearing.models.insert_series_terms import ORDERS, Terms
 from jaxbearing.models.radial_force import force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused
-from jaxbearing.status import Caution
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
@@ -68,7 +67,7 @@ def evaluate(case: "Case") -> Answer:
         mean, x, y = (static.outputs[name] for name in ("mean_pressure", "force_x", "force_y"))
         cos, sin = jnp.cos(direction), jnp.sin(direction)
         force = jnp.stack([-x * cos - y * sin, y * cos - x * sin])
-        force += mean * radius * case["length"] * terms.force(pumping / mean, order)
+        force += eccentricity * pumping * radius * case["length"] * terms.unit_force(pumping / mean, order)
         return force, (static, terms, force[1])
 
     area = case["diameter"] * case["length"]
@@ -85,5 +84,4 @@ def evaluate(case: "Case") -> Answer:
         added = terms.pressure(pumping / mean, order, static.outputs["grid_angle"] - direction)
         outputs["pressure"] = static.outputs["pressure"] + mean * added
         outputs["peak_pressure"] = jnp.max(outputs["pressure"])
-    warnings = jnp.where(terms.diverges(pumping / mean), int(Caution.series_diverges), 0)
-    return Answer(outputs, static.status, static.warnings | warnings)
+    return Answer(outputs, static.status, static.warnings | terms.warnings(pumping / mean))

@@ -10,6 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxbearing.status import Caution
+
 ORDERS = 4
 _COUNT = 2 * (ORDERS + 1) + 1  # one order more, to judge convergence by
 _HARMONICS = np.arange(_COUNT)
@@ -51,20 +53,20 @@ class Terms(NamedTuple):
         return cls(jnp.stack(harmonics), jnp.max(jnp.abs(jnp.stack(values)), axis=1), e)
 
     def _sums(self, bearing_number: Array, order: int) -> tuple[Array, Array]:
-        """The cosine and the sine harmonics of p_ω/ε."""
+        """The cosine and the sine harmonics of p_ω/(ε Λ̄)."""
         zero = jnp.zeros_like(self.harmonics[0])
         even, odd = (
-            sum((bearing_number**n * self.harmonics[n - 1] for n in range(first, order + 1, 2)), zero)
+            sum((bearing_number ** (n - 1) * self.harmonics[n - 1] for n in range(first, order + 1, 2)), zero)
             for first in (2, 1)
         )
         return even, odd
 
-    def force(self, bearing_number: Array, order: int) -> Array:
-        """∫ p_ω cos φ dφ and −∫ p_ω sin φ dφ: the restoring and the tangential force."""
+    def unit_force(self, bearing_number: Array, order: int) -> Array:
+        """∫ p_ω cos φ dφ and −∫ p_ω sin φ dφ, the restoring and the tangential force, over ε Λ̄."""
         e, root = self.eccentricity, jnp.sqrt(1 - self.eccentricity**2)
         weights = jnp.asarray(_HARMONICS[1:], e.dtype) * _powers(-e / (1 + root))[:-1] * root / (1 + root)
         even, odd = self._sums(bearing_number, order)
-        return 2 * jnp.pi * e * jnp.stack([even[1:] @ weights, -odd[1:] @ weights])
+        return 2 * jnp.pi * jnp.stack([even[1:] @ weights, -odd[1:] @ weights])
 
     def pressure(self, bearing_number: Array, order: int, angles: Array) -> Array:
         """p_ω at the angles φ from the narrowest gap."""
@@ -72,11 +74,12 @@ class Terms(NamedTuple):
         psi = jnp.arctan2(jnp.sqrt(1 - e**2) * jnp.sin(angles), jnp.cos(angles) - e)
         even, odd = self._sums(bearing_number, order)
         phases = jnp.tensordot(psi, jnp.asarray(_HARMONICS, psi.dtype), axes=0)
-        return e * (jnp.cos(phases) @ even + jnp.sin(phases) @ odd)
+        return e * bearing_number * (jnp.cos(phases) @ even + jnp.sin(phases) @ odd)
 
-    def diverges(self, bearing_number: Array) -> Array:
-        """Whether the first term that the paper leaves out is above a tenth of the leading one."""
-        return (bearing_number**ORDERS * self.sizes[ORDERS] > 0.1 * self.sizes[0]) & (self.eccentricity > 0)
+    def warnings(self, bearing_number: Array) -> Array:
+        """A warning where the fifth term, which the paper leaves out, is above a tenth of the first."""
+        diverges = bearing_number**ORDERS * self.sizes[ORDERS] > 0.1 * self.sizes[0]
+        return jnp.where(diverges & (self.eccentricity > 0), int(Caution.series_diverges), 0)
 
 
 def _powers(base: Array) -> Array:

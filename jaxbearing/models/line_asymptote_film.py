@@ -4,7 +4,8 @@ Pressures are over the supply's. The gap is h = mean − shift · (cos φ, sin �
 The edges and the lines cut the bearing into stretches, and fields have the shape (stretches, points).
 """
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -12,8 +13,21 @@ import numpy as np
 from jax import Array
 from numpy.polynomial import legendre
 
+from jaxbearing.models.radial_force import safe_root
 from jaxbearing.numerics.roots import find_root
 from jaxbearing.parts import Real
+from jaxbearing.status import Caution
+
+POINTS = {"coarse": 33, "standard": 65, "fine": 257}  # in a stretch
+_RESOLVED_GAP = {"coarse": 0.1, "standard": 0.02, "fine": 0.002}
+
+
+class Feed(NamedTuple):
+    """The pressures on the two edges, and m/π for all lines together."""
+
+    edges: tuple[Real, Real]
+    flow: Real
+    resolution: str = "standard"
 
 
 class Gap(NamedTuple):
@@ -42,13 +56,18 @@ class Gap(NamedTuple):
         return self.shift[0] ** 2 + self.shift[1] ** 2
 
     @property
+    def least(self) -> Array:
+        """The narrowest gap around the bearing."""
+        return self.mean - safe_root(self.shift_squared)
+
+    @property
     def harmonic_mean(self) -> Array:
         """1/⟨1/h⟩."""
         return jnp.sqrt(self.mean**2 - self.shift_squared)
 
 
 @cache
-def rule(points: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _rule(points: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodes and weights on (0, 1), and the matrix that integrates from 0 to each node.
 
     The nodes crowd toward both ends, near which √ψ has a branch point when the supply is far above ambient.
@@ -75,7 +94,7 @@ class Lines(NamedTuple):
     converged: Array
 
 
-def balance_lines(cuts: Gap, resistances: Array, edges: tuple[Real, Real], feed: Real) -> Lines:
+def _balance(cuts: Gap, resistances: Array, edges: tuple[Real, Real], feed: Real) -> Lines:
     """The lines' pressures. `resistances` are ∫ dy/⟨h⟩³, and `feed` is m/π over the number of lines."""
     spread = 1 + 1.5 * cuts.shift_squared / cuts.mean**2
     first, last = (jnp.full(1, edge**2, spread.dtype) for edge in edges)
@@ -90,6 +109,56 @@ def balance_lines(cuts: Gap, resistances: Array, edges: tuple[Real, Real], feed:
     return Lines(*flows(root.x)[:2], root.converged)
 
 
-def radial_push(gap: Gap, root_psi: Array) -> Array:
-    """⟨p cos φ⟩ and ⟨p sin φ⟩, over the two parts of the shift."""
-    return root_psi / (gap.harmonic_mean * (gap.mean + gap.harmonic_mean))
+class Film(NamedTuple):
+    """A solved film. `area` weights sums over its points, and is over R²; `narrowest` is the least h."""
+
+    gap: Gap
+    lines: Lines
+    root_psi: Array
+    area: Array
+    narrowest: Array
+    warnings: Array
+
+    @property
+    def forces(self) -> Array:
+        """Each point's share of the restoring and the tangential force, over P_s R²."""
+        gap = self.gap
+        push = self.area * gap.radius * self.root_psi / (gap.harmonic_mean * (gap.mean + gap.harmonic_mean))
+        return jnp.stack([push * gap.shift[0], -push * gap.shift[1]])
+
+    @property
+    def axial_force(self) -> Array:
+        """On a sphere, the force against the axial displacement, over P_s R²."""
+        return jnp.sum(self.area * self.gap.height * self.root_psi / self.gap.harmonic_mean)
+
+
+def journal_film(cuts: Array, feed: Feed, eccentricity: Array, tilt: tuple[Real, Real]) -> Film:
+    """`cuts` are z/R of the edges and the lines, rising."""
+    gap_at = partial(Gap.on_journal, eccentricity=eccentricity, tilt=tilt)
+    return _film(gap_at, cuts, feed, jnp.min(gap_at(cuts).least), level=True)
+
+
+def sphere_film(latitudes: Array, feed: Feed, eccentricity: Array, axial: Array | None) -> Film:
+    """`latitudes` are those of the edges and the lines, rising. Without an axial displacement, there is less to do."""
+    narrowest, edge = 1 - eccentricity, latitudes[-1]
+    if axial is not None:
+        # On an edge, unless the displacement points at the film.
+        on_edge = eccentricity * jnp.cos(edge) + jnp.abs(axial) * jnp.sin(edge)
+        beyond = jnp.abs(axial) >= eccentricity * jnp.tan(edge)
+        narrowest = 1 - jnp.where(beyond, on_edge, safe_root(eccentricity**2 + axial**2))
+    gap_at = partial(Gap.on_sphere, eccentricity=eccentricity, axial=0.0 if axial is None else axial)
+    return _film(gap_at, jnp.arctanh(jnp.sin(latitudes)), feed, narrowest, level=axial is None)
+
+
+def _film(gap_at: Callable[[Array], Gap], cuts: Array, feed: Feed, narrowest: Array, level: bool) -> Film:
+    """A `level` film has ⟨h⟩ = 1 all along."""
+    nodes, weights, integrals = (jnp.asarray(x, cuts.dtype) for x in _rule(POINTS[feed.resolution]))
+    lengths = jnp.diff(cuts)[:, None]
+    along, resistances = lengths * nodes[None], lengths[:, 0]
+    gap = gap_at(cuts[:-1, None] + along)
+    if not level:
+        along, resistances = ((lengths / gap.mean**3) @ x for x in (integrals.T, weights))
+    lines = _balance(gap_at(cuts), resistances, feed.edges, feed.flow / (len(cuts) - 2))
+    root_psi = gap.mean * jnp.sqrt(lines.levels[:-1, None] + lines.slopes[:, None] * along)
+    warnings = jnp.where(narrowest < _RESOLVED_GAP[feed.resolution], int(Caution.under_resolved), 0)
+    return Film(gap, lines, root_psi, 2 * jnp.pi * lengths * weights[None] * gap.radius**2, narrowest, warnings)

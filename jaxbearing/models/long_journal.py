@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.models import Answer
+from jaxbearing.models import Answer, long_journal_series
 from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre
 from jaxbearing.models.long_journal_march import Unknowns, solve_ring
 from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
 from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, ring_footprint
-from jaxbearing.models.long_journal_series import miss, pressure_rise, terms, thermal_factors
+from jaxbearing.models.long_journal_series import ORDERS, pressure_rise, thermal_factors
 from jaxbearing.models.radial_force import sign
 from jaxbearing.status import Caution, Status
 
@@ -19,15 +19,14 @@ if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 _ROUGHEST = 3e-3
-_LARGEST_MISS = 0.1  # of the series, over the first harmonic of the pressure
 
 
 def check(case: "Case") -> None:
     """Refuse the keys that this model would ignore."""
     if "sleeve_temperature" in case:
-        refuse_others(case, ("closure", "sleeve_temperature"), "a long_journal with [thermal]", highest_order=3)
+        refuse_others(case, ("closure", "sleeve_temperature"), "a long_journal with [thermal]", highest_order=ORDERS)
     else:
-        refuse_others(case, ("closure", "sleeve_speed"), "a long_journal", highest_order=3)
+        refuse_others(case, ("closure", "sleeve_speed"), "a long_journal", highest_order=ORDERS)
 
 
 def offered_outputs(case: "Case") -> tuple[str, ...]:
@@ -61,7 +60,7 @@ def evaluate(case: "Case") -> Answer:
         inertia, heating = _thermal_factors(case)
         groups, sensible = Groups(heating * shaft, inertia / (6 * heating)), heating > 0
     series = case["method"] == "series"
-    solve = partial(series_film, order=case["order"] or 3) if series else full_film
+    solve = partial(series_film, order=case["order"] or ORDERS) if series else full_film
 
     def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
         ring, rise = film.state[:2]
@@ -122,14 +121,6 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
 
 
 def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:
-    """The force of p = √Φ/h, with Φ from the series."""
+    """The film of the series, called like `full_film`."""
     c1 = 1 + groups.inertia * groups.pumping
-    series = terms(c1, groups.pumping, closure, order)
-    ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[resolution] // 2)
-    rise = pressure_rise(series, eccentricity, -ring.cos, -ring.sin)
-    restoring, tangential = (2 * jnp.pi * ring.mean(rise * x) for x in (ring.cos, -ring.sin))
-    error = miss(series, c1, groups.pumping, eccentricity, -ring.cos, -ring.sin)
-    error = ring.mean(jnp.abs(error - ring.mean(error)) / ring.gap**2)
-    diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
-    warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
-    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series), warnings=warnings)
+    return long_journal_series.film(c1, groups.pumping, eccentricity, closure, order, resolution)

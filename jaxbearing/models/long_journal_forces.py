@@ -12,7 +12,7 @@ from jax import Array
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.models import Answer
-from jaxbearing.models.radial_force import carry, sign
+from jaxbearing.models.radial_force import carry, safe_root, sign
 from jaxbearing.status import Status
 
 if TYPE_CHECKING:
@@ -37,8 +37,7 @@ class Film(NamedTuple):
     @property
     def unit_load(self) -> Array:
         """The load over P_a R ε."""
-        square = self.restoring**2 + self.tangential**2
-        return self.scale * jnp.where(square == 0, 0, jnp.sqrt(jnp.where(square == 0, 1, square)))
+        return self.scale * safe_root(self.restoring**2 + self.tangential**2)
 
 
 def bearing_numbers(case: "Case") -> tuple[Array, Array]:

@@ -9,7 +9,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.models.long_journal_forces import Film
+from jaxbearing.models.long_journal_ring import ELEMENTS, Ring
 from jaxbearing.parts import Real
+from jaxbearing.status import Caution
+
+ORDERS = 3
+_LARGEST_MISS = 0.1  # over the first harmonic of the pressure
 
 
 def thermal_factors(reynolds_number: Real, dissipation: Real, temperature_ratio: Real) -> tuple[Real, Real]:
@@ -63,10 +69,25 @@ def pressure_rise(series: Terms, eccentricity: Array, cos: Array, sin: Array) ->
     return jnp.where(positive, (rise - cos * (1 + gap)) / (gap * (root + gap)), vacuum)
 
 
-def miss(series: Terms, inertia: Array, pumping: Array, eccentricity: Array, cos: Array, sin: Array) -> Array:
+def _miss(series: Terms, inertia: Array, pumping: Array, eccentricity: Array, cos: Array, sin: Array) -> Array:
     """Roughly the series' error in p at the angles x, plus a constant: its defect, through the first-order equation."""
     rise, slope = jax.jvp(lambda cos, sin: series.total(eccentricity, cos, sin), (cos, sin), (-sin, cos))
     square = 1 + eccentricity * rise
     defect = inertia * (1 + eccentricity * cos) * slope + 2 * sin * square
     defect -= 2 * pumping * rise / (1 + jnp.sqrt(jnp.maximum(square, 0)))
     return eccentricity * defect / (2 * jnp.hypot(inertia, pumping))
+
+
+def film(
+    inertia: Array, pumping: Array, eccentricity: Array, closure: str, order: int, resolution: str = "standard"
+) -> Film:
+    """The force of p = √Φ/h, with Φ from the series."""
+    series = terms(inertia, pumping, closure, order)
+    ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[resolution] // 2)
+    rise = pressure_rise(series, eccentricity, -ring.cos, -ring.sin)
+    restoring, tangential = (2 * jnp.pi * ring.mean(rise * x) for x in (ring.cos, -ring.sin))
+    error = _miss(series, inertia, pumping, eccentricity, -ring.cos, -ring.sin)
+    error = ring.mean(jnp.abs(error - ring.mean(error)) / ring.gap**2)
+    diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
+    warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
+    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series), warnings=warnings)

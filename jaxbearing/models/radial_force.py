@@ -19,6 +19,11 @@ def sign(value: Array) -> Array:
     return jnp.where(value < 0, -1, 1).astype(jnp.result_type(value, 1.0))
 
 
+def safe_root(square: Array) -> Array:
+    """The square root, with a slope of zero at zero. A NaN stays one."""
+    return jnp.where(square == 0, 0, jnp.sqrt(jnp.where(square == 0, 1, square)))
+
+
 def force_outputs(
     case: "Case", force_at: Callable[[Array], tuple[Array, Any]], eccentricity: Array, direction: Array, area: Array
 ) -> tuple[dict[str, Array], Any]:
