@@ -191,7 +191,7 @@ def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> F
     status = jnp.where((status == int(Status.ok)) & ~converged, int(Status.not_converged), status)
     rough = ring.roughness(gradient) > _ROUGHEST_GRADIENT * ring.mean(jnp.abs(gradient))
     rough |= k * (1 - k) * ring.roughness(root.slaved) > _ROUGHEST_SPLIT
-    warnings = jnp.where(rough, int(Caution.under_resolved), 0)
+    warnings = rough * int(Caution.under_resolved) | jnp.any(pressure < 0) * int(Caution.cavitation)
     return Film(layers.scale, restoring, tangential, _State(ring, pressure, gradient, root.slaved), status, warnings)
 
 

@@ -9,6 +9,9 @@ from jaxbearing.models.gas_liquid_layers import Layers, Wave, first_order
 from jaxbearing.models.long_journal_forces import Film
 from jaxbearing.status import Caution
 
+# Of a layer's mean thickness. A thin liquid on a sleeve at rest pinches off soon after its first order swings this far.
+_LARGEST_SWING = 0.6
+
 
 class Totals(NamedTuple):
     """What a film gives besides its force. Torques are over P_a c R, and thicknesses over their means."""
@@ -31,11 +34,12 @@ class Profile(NamedTuple):
 
 
 def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> Film:
-    """The paper's (43) to (45), with a warning where its pressure or a thickness falls below zero."""
+    """The paper's (43) to (45), with a warning where a layer varies much, or the pressure falls below zero."""
     wave, k = first_order(layers), layers.gas_fraction
     amplitudes = (layers.scale * wave.pressure, jnp.where(k > 0, wave.gas, 0), jnp.where(k < 1, wave.liquid, 0))
-    pressure, gas, liquid = (eccentricity**2 * (a.real**2 + a.imag**2) >= 1 for a in amplitudes)
-    warnings = jnp.where(pressure | gas | liquid, int(Caution.series_diverges), 0)
+    pressure, gas, liquid = (eccentricity**2 * (a.real**2 + a.imag**2) for a in amplitudes)
+    diverges = (jnp.maximum(gas, liquid) > _LARGEST_SWING**2) | ((pressure >= 1) & (k > 0))
+    warnings = diverges * int(Caution.series_diverges) | ((pressure >= 1) & (k == 0)) * int(Caution.cavitation)
     return Film(layers.scale, jnp.pi * wave.pressure.real, jnp.pi * wave.pressure.imag, wave, warnings=warnings)
 
 

@@ -89,5 +89,8 @@ def film(
     error = _miss(series, inertia, pumping, eccentricity, -ring.cos, -ring.sin)
     error = ring.mean(jnp.abs(error - ring.mean(error)) / ring.gap**2)
     diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
+    if order == 1:
+        # The defect does not show the level that the closure sets, which enters at the second order.
+        diverges |= eccentricity**2 * jnp.abs(terms(inertia, pumping, closure, 2).mean) / 2 > _LARGEST_MISS
     warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
     return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series), warnings=warnings)
