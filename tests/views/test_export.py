@@ -16,7 +16,8 @@ from jaxbearing_app.views.sources import open_data, plot_data
 
 
 def table(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    rows = pd.read_csv(io.StringIO(text), dtype=object)  # pandas' own parser may lose the last bit
+    return rows.astype({name: float for name in rows if name not in reading.FLAGS})
 
 
 def test_csv_has_every_point_to_the_last_bit_whatever_the_slab(run, grid, monkeypatch):
