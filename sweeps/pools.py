@@ -4,9 +4,9 @@ import pickle
 import queue
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,18 @@ if TYPE_CHECKING:
 
 Task = tuple[Any, ...]  # a function of sweeps.tasks, and its own arguments
 _TICK = 0.2
+_LOST = "The connection to the scheduler was lost."
+
+
+@contextmanager
+def _over_the_network() -> Iterator[None]:
+    """A broken connection is an OSError too, and must not pass for a fault of the store."""
+    from distributed.client import ClosedClientError
+
+    try:
+        yield
+    except (OSError, ClosedClientError) as error:
+        raise SweepError(_LOST) from error
 
 
 class InProcess:
@@ -63,18 +75,22 @@ class OnCluster:
     def check(self) -> None:
         self._check()
         if self.client.status != "running":
-            raise SweepError("The connection to the scheduler was lost.")
+            raise SweepError(_LOST)
         if self._crew and self._crew.deaths - self._deaths > 4 * self._crew.size:
             raise SweepError("The workers keep dying. They may be short of memory: try fewer.")
+
+    @_over_the_network()
+    def _workers(self) -> dict[str, int]:
+        return dict(self.client.nthreads())
 
     @property
     def threads(self) -> int:
         """How many tasks can run at once."""
-        return max(sum(self.client.nthreads().values()), self._crew.size if self._crew else 1)
+        return max(sum(self._workers().values()), self._crew.size if self._crew else 1)
 
     def inspect(self, device: str | None, place: Place | None) -> tuple[str, int]:
         """Wait for a worker, and refuse a cluster that would fail later. Gives the kind of device and its memory."""
-        while not self.client.nthreads():
+        while not self._workers():
             self.check()
             time.sleep(_TICK / 4)
         for worker, found in self._everywhere(find_versions).items():
@@ -90,7 +106,8 @@ class OnCluster:
         return min(devices.values(), default=(device or "cpu", 0))  # with some GPUs and some not, "cpu" sorts first
 
     def _everywhere(self, function: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
-        answers = self.client.run(function, *arguments, on_error="return")
+        with _over_the_network():
+            answers = self.client.run(function, *arguments, on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, Exception) and not isinstance(answer, OSError):  # a worker that left is no fault
                 raise CaseError(f"The worker {worker} cannot run sweeps: {answer!r}", "scheduler")
@@ -112,7 +129,7 @@ class OnCluster:
     def measure(self, job: Job) -> tuple[float, float]:
         """Every worker compiles, as it must anyway, and the first to finish gives the time."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        workers = list(self.client.nthreads()) or [None]
+        workers = list(self._workers()) or [None]
         futures = [self._submit(job, (tasks.measure,), finished, worker) for worker in workers]
         try:
             return self._result(self._next(finished))
@@ -138,6 +155,7 @@ class OnCluster:
         finally:
             self._drop(list(flying.values()))
 
+    @_over_the_network()
     def _submit(self, job: Job, task: Task, finished: "queue.SimpleQueue[Any]", worker: str | None = None) -> Any:
         if not self._parcel or self._parcel[0] is not job:
             try:
@@ -164,9 +182,10 @@ class OnCluster:
         while True:
             try:
                 return future.result(timeout=5)
-            except TimeoutError:  # its worker died before handing it over, so it is being done again
+            except OSError:  # unless the task raised it, its worker died before handing over, or the scheduler did
                 if future.status == "error":
                     raise
+                time.sleep(_TICK)
                 self.check()
             except KilledWorker:
                 raise SweepError("One block killed several workers in turn. They may be short of memory.") from None

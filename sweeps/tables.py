@@ -20,6 +20,7 @@ _SEPARATORS = (";", "\t", ",", "|")
 _LINES_ABOVE = 30  # titles and notes before the header
 # "clearance [µm]", "clearance (µm)", "clearance in µm", "clearance / µm", "clearance, µm" and "clearance_um".
 _BRACKETED = re.compile(r"(?P<name>[^\[(]*?)[\s_,]*[\[(](?P<unit>.*)[\])]")
+_NOTES = re.compile(r"#.*|(note|remark|comment|label|description)s?|id", re.IGNORECASE)  # titles of columns for people
 _NO_UNIT = ("", "-", "–", "1")
 _NUMBER = re.compile(r"[-+−–]?[\d.,'’ \u00a0\u202f]*\d\.?(?:[eE][-+−]?\d+)?")
 _DOUBTFUL = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+\d])")
@@ -49,11 +50,14 @@ def read_columns(path: "str | os.PathLike[str]", setting: Setting | None) -> dic
 def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
     separator, (start, titles) = _find_header(text)
     rows = [row for row in _rows(text, separator) if row[0] > start and row[1] != titles]
-    heads = {column: _head(title) for column, title in enumerate(titles) if title}
+    notes = {column for column, title in enumerate(titles) if _NOTES.fullmatch(title)}
+    rows = [(line, ["" if at in notes else cell for at, cell in enumerate(cells)]) for line, cells in rows]
+    heads = {column: _head(title) for column, title in enumerate(titles) if title and column not in notes}
     names = [name for name, _ in heads.values()]
     for name in names:
         if name not in PARAMETERS:
-            raise CaseError(f"line {start}: {quoted(name)} is not a parameter. {suggest(name[:80], PARAMETERS)}", name)
+            remedy = f"A column of notes is titled 'notes'. {suggest(name[:80], PARAMETERS)}"
+            raise CaseError(f"line {start}: {quoted(name)} is not a parameter. {remedy}", name)
         if names.count(name) > 1:
             raise CaseError(f"line {start}: {name} heads two columns. Remove one.", name)
     if rows and _is_row_of_units(rows[0][1], heads):
@@ -66,13 +70,15 @@ def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
         raise CaseError("It has no points below its header. Add a row for each.")
     _check_cells(rows, heads, separator)
     marks = _decimal_marks(rows, list(heads))
+    # Semicolons are the sign of a country that writes decimal commas, where 12.000 is twelve thousand.
+    commas = "," in marks or (not marks and separator == ";" and len(titles) > 1)
     columns = {}
     for column, (name, unit) in heads.items():
         known: dict[str, float | str] = {}
         for line, cells in rows:
             if (cell := cells[column]) not in known:
                 try:
-                    known[cell] = to_si(name, _written(name, cell, unit, marks), setting)
+                    known[cell] = to_si(name, _written(name, cell, unit, marks, commas), setting)
                 except CaseError as error:
                     raise CaseError(f"line {line}: {error}", name) from None
         columns[name] = np.array([known[cells[column]] for _, cells in rows])
@@ -84,7 +90,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     for row in reader:
         cells = [cell.replace("\u200b", "").replace("\ufeff", "").strip() for cell in row]
-        if any(cells) and not re.match(r"#(?![A-Z/0]+[!?]|N/A|#+$)", cells[0]):  # but #REF! is a broken cell
+        if any(cells) and not re.match(r"```|#(?![A-Z/0]+[!?]|N/A|#+$)", cells[0]):  # but #REF! is a broken cell
             yield reader.line_num, cells
 
 
@@ -159,7 +165,7 @@ def _decimal_marks(rows: list[Row], columns: list[int]) -> set[str]:
     return marks
 
 
-def _written(name: str, cell: str, unit: str, marks: set[str]) -> str:
+def _written(name: str, cell: str, unit: str, marks: set[str], commas: bool) -> str:
     """A cell as a case file would hold it. The other cells tell whether 1,234 has decimals or thousands."""
     if PARAMETERS[name].kind == "choice":
         return cell
@@ -167,8 +173,8 @@ def _written(name: str, cell: str, unit: str, marks: set[str]) -> str:
         mark, number, rest = doubt[1], doubt[0], cell[doubt.end() :]
         if marks == {mark}:
             cell = f"{number}0{rest}"
-        elif mark == "." and "," in marks:
+        elif mark == "." and commas:
             whole, part = number.split(".")
             question = f"Did you mean {whole}{part} or {whole},{part}0?"
-            raise CaseError(f"{name} = {quoted(cell)} is ambiguous among decimal commas. {question}")
+            raise CaseError(f"{name} = {quoted(cell)} is ambiguous: the point may group thousands. {question}")
     return f"{cell} {unit}" if unit and _NUMBER.fullmatch(cell) else cell

@@ -21,6 +21,7 @@ from sweeps.versions import mismatch, versions
 
 Check = Callable[[], None]
 _PROBE_SECONDS = 0.1
+_LONG_SECONDS = 3.0
 
 
 def measure(job: Job, check: Check) -> tuple[float, float]:
@@ -31,9 +32,9 @@ def measure(job: Job, check: Check) -> tuple[float, float]:
     sample = scattered(job.space, min(32 * job.batch, max(job.batch, 2**16)))[1]
     count, times = len(next(iter(sample.values()))), list[float]()
     sample |= {name: np.full(count, value) for name, value in variant}
-    # The first batch is slow, so there are two, unless it is long; and in all, no more than 1 % of the sweep's.
+    # The first batch loads libraries, so it does not count unless it is long. All are no more than 1 % of the sweep.
     most = min(max(job.space.points // (100 * job.batch), 2), 32)
-    while len(times) < most and sum(times) < _PROBE_SECONDS:
+    while len(times) < most and sum(times[1:]) < _PROBE_SECONDS and sum(times) < _LONG_SECONDS:
         rows, before = np.arange(len(times) * job.batch, (len(times) + 1) * job.batch) % count, time.perf_counter()
         job.solve({name: column[rows] for name, column in sample.items()}, check=check)
         times.append(time.perf_counter() - before)

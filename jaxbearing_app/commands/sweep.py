@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from sweeps.study import Study
 
 _LINE_SECONDS = 10.0  # between lines of progress in a log
+_CONNECT_SECONDS = 10.0
 
 
 def command(
@@ -86,7 +87,7 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", VersionMismatchWarning)  # the sweep refuses the mismatches that matter
-            client = Client(address, timeout=10, set_as_default=False)
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         remedy = "Give the address that `dask scheduler` printed."
         raise CaseError(f"No scheduler answers at {address} ({error}). {remedy}", "scheduler") from None

@@ -208,5 +208,5 @@ def test_stores_that_cannot_be_read_say_why(tmp_path):
         sweeps.open_store("nonsense://bucket/run.zarr")
     later = shutil.copytree(VERSION_1, tmp_path / "later.zarr") / "zarr.json"
     later.write_text(later.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(CaseError, match="format version 2. Upgrade"):
+    with pytest.raises(CaseError, match=r"format version 2\. Upgrade"):
         sweeps.status(later.parent)

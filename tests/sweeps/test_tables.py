@@ -1,0 +1,109 @@
+"""Tables of points, byte by byte as spreadsheets save them and people type them."""
+
+import numpy as np
+import pytest
+
+import sweeps
+from jaxbearing import CaseError
+from sweeps.tables import read_columns
+
+SETTING = {"shape": "journal", "ambient_pressure": 0.9e5}
+HEADER = "eccentricity,clearance [µm],speed (rpm),supply_pressure [barg],per_row,name"
+CLEAN = f"{HEADER}\n0.1,45,12000,5,6,air\n0.25,21.125,1500.5,4.5,8,helium\n"
+EXPECTED = {
+    "eccentricity": [0.1, 0.25],
+    "clearance": [45e-6, 21.125e-6],
+    "speed": pytest.approx([400 * np.pi, 1500.5 * np.pi / 30], rel=1e-14),
+    "supply_pressure": [5.9e5, 5.4e5],
+    "per_row": [6, 8],
+    "name": ["air", "helium"],
+}
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def each_line(change):
+    return "\n".join(change(line, number) for number, line in enumerate(CLEAN.splitlines()))
+
+
+SAME = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "Excel's Unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16, big end first": ("\ufeff" + CLEAN).encode("utf-16-be"),
+    "Windows-1252": GERMAN.replace("\n", "\r\n").encode("cp1252"),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "Greek mu": CLEAN.replace("\u00b5", "\u03bc"),
+    "decimal commas": GERMAN,
+    "grouped thousands": GERMAN.replace("1500,5", "1.500,5").replace("12000", "12\u00a0000"),
+    "quoted decimal commas": '"' + GERMAN.strip().replace(";", '","').replace("\n", '"\n"') + '"',
+    "semicolons and points": CLEAN.replace(",", ";"),
+    "separator line": "sep=;\n" + GERMAN,
+    "title": "Clearance study, May\nspeed: as built\n\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n,,,,,\n  \n"),
+    "comments": CLEAN.replace("\n", "\n# checked, twice\n"),
+    "code fence": f"```csv\n{CLEAN}```\n",
+    "repeated header": CLEAN.replace("air\n", f"air\n{HEADER}\n"),
+    "padding": each_line(lambda line, _: f" {line.replace(',', ' , ')} ,"),
+    "index of pandas": each_line(lambda line, number: f"{number - 1 if number else ''},{line}"),
+    "notes": each_line(lambda line, number: f'{number},{line},"1,5 µm less"' if number else f"ID,{line},Remarks"),
+    "words": CLEAN.replace(
+        HEADER, "Eccentricity [-],Clearance in microns,Speed / RPM,Supply pressure_barg,Per row,Name"
+    ),
+    "row of units": CLEAN.replace(HEADER, ",".join(EXPECTED) + "\n-,[µm],rpm,barg,,"),
+    "units in cells": CLEAN.replace(" [µm]", "").replace(",45,", ",0.045 mm,").replace("21.125", "21.125µm"),
+    "other numerals": CLEAN.replace("12000", "1.2E+04").replace(",6,", ",6.0,").replace("0.1", ".1"),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def columns(data):
+        (tmp_path / "points.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
+        return {name: column.tolist() for name, column in read_columns(tmp_path / "points.csv", SETTING).items()}
+
+    return columns
+
+
+@pytest.mark.parametrize("variant", SAME)
+def test_a_variant_reads_as_the_clean_file(variant, read):
+    assert read(SAME[variant]) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (CLEAN.replace("12000", '"12,000"'), "line 2: speed.*ambiguous"),
+        (GERMAN.replace("12000", "12.000"), "line 2: speed.*ambiguous"),
+        ("speed [rpm];per_row\n12.000;6", "line 2: speed.*ambiguous"),
+        ("eccentricity,clearance [µm]\n0,1,45", "line 2.*Decimal commas need semicolons"),
+        (CLEAN.replace("[µm]", "[kg]"), "line 2: clearance"),
+        (CLEAN.replace(",8,", ",6.5,"), "line 3: per_row"),
+        (CLEAN.replace("0.25", ""), "line 3 has no value for eccentricity"),
+        (CLEAN.replace("0.25", "#DIV/0!"), "line 3: eccentricity"),
+        (CLEAN.replace("0.25", "NaN"), "line 3: eccentricity"),
+        (CLEAN.replace("0.25", "9**9**9"), "line 3: eccentricity"),
+        (CLEAN.replace("clearance", "clearence"), "Did you mean 'clearance'"),
+        (CLEAN.replace("per_row", "speed"), "speed heads two columns"),
+        (HEADER, "no points"),
+        ("", "No row names a parameter"),
+        ("0.1,0.2\n", "No row names a parameter"),
+        (b"PK\3\4", "workbook"),
+    ],
+)
+def test_what_is_doubtful_is_refused_with_its_line(data, words, read):
+    with pytest.raises(CaseError, match=f"points.csv: .*{words}"):
+        read(data)
+
+
+def test_any_damage_gives_finite_columns_or_a_clear_error(read):
+    random, pieces = np.random.default_rng(0), [*(bytes([n]) for n in b'\0\xff\xb5\n\r\t,;."#[( -e9'), b""]
+    samples, outcomes = [data if isinstance(data, bytes) else data.encode() for data in SAME.values()], set()
+    for _ in range(400):
+        data = samples[random.integers(len(samples))]
+        for at in random.integers(len(data), size=2):
+            data = data[:at] + pieces[random.integers(len(pieces))] + data[at + random.integers(2) :]
+        try:
+            outcomes.add(sweeps.table(read(data)).points > 0)
+        except CaseError as error:
+            outcomes.add("points.csv" in str(error) and "refused")
+    assert outcomes == {True, "refused"}
