@@ -7,6 +7,7 @@ from jax import Array, lax
 
 from jaxbearing.declarations.parameters import FLAT, SLIDING
 from jaxbearing.film.surface import Surface
+from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:
@@ -23,14 +24,16 @@ def closing(case: "Case", surface: Surface, motion: str, s: Real, phi: Real) -> 
     if case["shape"] in SLIDING:
         return {"a": s, "b": -phi if case["shape"] == "rectangle" else 0.0}.get(motion, 0.0)
     size = surface.radial(s) if motion in "xy" else surface.lever(s)
-    return size * {"x": jnp.cos(phi), "y": jnp.sin(phi), "a": -jnp.sin(phi), "b": jnp.cos(phi)}[motion]
+    cos, sin = cos_sin(phi)
+    return size * {"x": cos, "y": sin, "a": -sin, "b": cos}[motion]
 
 
 def gap(case: "Case", surface: Surface, s: Real, phi: Real) -> Real:
     """The gap in clearances."""
     h = jnp.ones(())
     if case.active("eccentricity"):
-        h -= case["eccentricity"] * surface.radial(s) * jnp.cos(phi - case["displacement_angle"])
+        (cos, sin), (x, y) = cos_sin(phi), cos_sin(case["displacement_angle"])
+        h -= case["eccentricity"] * surface.radial(s) * (x * cos + y * sin)
     if case.active("axial_eccentricity"):
         h -= case["axial_eccentricity"] * surface.axial(s)
     if case.active("tilt"):

@@ -48,7 +48,7 @@ class Film:
         self.gap = jnp.broadcast_to(gap(case, self.surface, self.mesh.s, self.mesh.phi), self.space.points)
         self.law = (NarrowGrooveLaw if case["method"] == "narrow_groove" else Law)(case, self.surface, self.mesh)
         self.power = 1 if case["method"] == "fourier_galerkin" else 2
-        self.edges, self.lowest = None, 0.02
+        self.edges, self.least_given = None, jnp.ones(())
         if "inner_pressure" in case or "outer_pressure" in case:
             outer = case["outer_pressure"] / case["ambient_pressure"]
             inner = (
@@ -56,9 +56,10 @@ class Film:
             )
             ramp = self.mesh.layout.along.ramp()
             self.edges = inner**self.power * (1 - ramp) + outer**self.power * ramp - 1
-            self.lowest *= jnp.minimum(1.0, jnp.minimum(inner, outer))
+            self.least_given = jnp.minimum(1.0, jnp.minimum(inner, outer))
         if "kind" in case:
-            self.lowest *= jnp.minimum(1.0, case["supply_pressure"] / case["ambient_pressure"])
+            self.least_given = jnp.minimum(self.least_given, case["supply_pressure"] / case["ambient_pressure"])
+        self.lowest = 0.02 * self.least_given
 
     def pressure(self, excess: Array) -> tuple[Array, Array]:
         """p and p − 1 from p² − 1. Near a vacuum the root goes on straight, so that Newton's steps never meet a NaN."""
@@ -120,12 +121,14 @@ class Film:
     def steady(self) -> Array:
         """The unknowns of the steady film, differentiable in every parameter; NaN if there is none."""
 
-        def factorise(w: Array) -> Map:
-            return self.space.factorise(self.tangent(w).table)
-
+        # A feed's flow law has a kink, and the conductance that levels a pocket needs every digit.
         sharp = self.case["kind"] in ("orifices", "orifice_lines", "annular_grooves")
-        near = 1e-6 if sharp else 1e-4
-        return find_root(self.residual, self._guess(), factorise=factorise, near=near, floor=1e-2).x
+
+        def factorise(w: Array) -> Map:
+            return self.space.factorise(self.tangent(w).table, rough=not sharp)
+
+        near = (1e-6 if sharp else 0.1) * self.least_given**2
+        return find_root(self.residual, self._guess(), factorise=factorise, near=near, floor=1e-2, reuse_below=0.5).x
 
     def _guess(self) -> Array:
         guess = jnp.zeros(self.space.shape)

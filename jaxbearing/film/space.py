@@ -4,8 +4,10 @@ Arrays over the points are shaped (elements, around, along). Each operation is a
 constant bases, so a whole batch of bearings shares them.
 """
 
+from itertools import product
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -58,40 +60,46 @@ class Space:
             r = jnp.concatenate([r[:, :1] + jnp.roll(r[:, 1:2], 1, 0), r[:, 2:]], 1)
         return r * self._free if self.around.open_ends else r
 
-    def factorise(self, table: Table) -> Map:
-        """The inverse of w -> test(table · interpolate(w))."""
+    def factorise(self, table: Table, rough: bool = False) -> Map:
+        """The inverse of w -> test(table · interpolate(w)). A `rough` one, in single precision, takes half as long."""
+        if rough:
+            invert = self.factorise(jax.tree.map(lambda term: jnp.asarray(term).astype(np.float32), table))
+            return lambda r: invert(r.astype(np.float32)).astype(r.dtype)
         matrices = self._assemble(table)
         if not self.around.chained:
             whole = inverse(matrices[0])
             return lambda r: (whole @ r.ravel()).reshape(r.shape)
         if self.around.open_ends:
-            free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]))
+            free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]), np.float32)
             free[0, 0] = free[-1, 1] = 0
             free = free.reshape(len(free), -1)
-            matrices = matrices * free[:, None] * free[..., None] + (1 - free[:, None]) * np.eye(free.shape[1])
+            matrices = matrices * free[:, None] * free[..., None] + (1 - free[:, None]) * np.eye(
+                free.shape[1], dtype=free.dtype
+            )
         return factorise_chain(matrices, self.shape[2])
 
     def _assemble(self, table: Table) -> Array:
+        """Sum around first, so that the large product, along, is one plain multiplication of matrices."""
+        present = [(i, j) for i, row in enumerate(table) for j, term in enumerate(row) if term is not None]
         halves, products = [], []
-        for test in (0, 1):
-            for trial in (0, 1):
-                kinds = [
-                    (i, j)
-                    for i, row in enumerate(table)
-                    for j, term in enumerate(row)
-                    if term is not None and (_AROUND[i], _AROUND[j]) == (test, trial)
-                ]
-                if kinds:
-                    terms = jnp.concatenate([self._full(table[i][j]) for i, j in kinds], axis=-1)
-                    pairs = [self._along[_ALONG[i]][:, :, None] * self._along[_ALONG[j]][:, None] for i, j in kinds]
-                    halves.append(_product("eqp,pij->eqij", terms, np.concatenate(pairs)))
-                    products.append(self._around[test][:, :, None] * self._around[trial][:, None])
-        matrices = _product("eqij,qab->eaibj", jnp.concatenate(halves, axis=1), jnp.concatenate(products))
-        size = matrices.shape[1] * matrices.shape[2]
-        return matrices.reshape(len(matrices), size, size)
+        for test, trial in product((0, 1), repeat=2):
+            if kinds := [(i, j) for i, j in present if (_ALONG[i], _ALONG[j]) == (test, trial)]:
+                terms = jnp.concatenate([self._full(table[i][j]).swapaxes(1, 2) for i, j in kinds], axis=-1)
+                pairs = [_pairs(self._around[_AROUND[i]], self._around[_AROUND[j]]) for i, j in kinds]
+                halves.append(_product("epq,qc->epc", terms, jnp.concatenate(pairs)).swapaxes(1, 2))
+                products.append(_pairs(self._along[test], self._along[trial]))
+        matrices = _product("ecp,pk->eck", jnp.concatenate(halves, axis=-1), np.concatenate(products))
+        (count, _, along), around = self.shape, self._around[0].shape[1]
+        matrices = matrices.reshape(count, around, around, along, along).swapaxes(2, 3)
+        return matrices.reshape(count, around * along, around * along)
 
     def _full(self, term: Term) -> Array:
         return jnp.broadcast_to(term, self.points)
+
+
+def _pairs(test: Any, trial: Any) -> Any:
+    """At each point, the product of every test function with every trial function."""
+    return (test[:, :, None] * trial[:, None]).reshape(len(test), -1)
 
 
 def _product(indices: str, data: Array, basis: Any) -> Array:

@@ -13,6 +13,7 @@ from jaxbearing.film.gap import closing
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film, State
 from jaxbearing.film.terms import apply, total
+from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def friction(film: Film, state: State) -> dict[str, Real]:
     if is_sector(case):
         return outputs | {"shear_force": 0.0}
     _, flare = jax.jvp(lambda s: film.surface.radius(s) + 0 * s, (mesh.s,), (jnp.ones_like(mesh.s),))
-    outward, cos, sin = shear.across * flare, jnp.cos(mesh.phi), jnp.sin(mesh.phi)
+    outward, (cos, sin) = shear.across * flare, cos_sin(mesh.phi)
     x, y = mesh.integral(outward * cos - shear.shaft * sin), mesh.integral(outward * sin + shear.shaft * cos)
     square = x**2 + y**2
     return outputs | {"shear_force": unit * jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0)}

@@ -24,8 +24,8 @@ _SPEEDS = np.concatenate([4.0 ** np.arange(-5, -2), 2.0 ** np.arange(-4.5, 0.1, 
 
 
 def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]:
-    """The lowest speed at which each way of moving is unstable, and the warnings. The case's own speed sets the sense."""
-    sense = jnp.where(case["speed"] < 0, -1.0, 1.0) if "clearance" in case or "speed" in case else jnp.ones(())
+    """The lowest speed at which each way of moving is unstable, in the case's own sense, and the warnings."""
+    sense = jnp.where(case["speed"] < 0, -1.0, 1.0)
     # The whirl frequency would shape the mesh, and has no bearing on free motion.
     case = substitute(case, without=("speed", "bearing_number", "whirl_ratio", "whirl_frequency"))
 

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.numerics.dense import definite_inverse
+from jaxbearing.numerics.dense import eliminate
 from jaxbearing.numerics.linear import Map
 
 _DENSE_UP_TO = 40
@@ -33,17 +33,16 @@ def factorise_chain(matrices: Array, block: int) -> Map:
 def _condense(matrices: Array, spare: Array, block: int) -> Callable[[Array, Array], tuple[Array, Array]]:
     """Eliminate the interiors of `matrices`. The `spare` links have none, and close the chain."""
     count, ends = len(matrices), 2 * block
-    inner = definite_inverse(matrices[:, ends:, ends:])
-    inward = inner @ matrices[:, ends:, :ends]
-    outward = matrices[:, :ends, ends:]
-    solve_joints = _factorise_joints(jnp.concatenate([matrices[:, :ends, :ends] - outward @ inward, spare]), block)
+    reduced = eliminate(matrices, ends, block)
+    by_interior, inward = reduced[:, :, ends:], reduced[:, ends:, :ends]
+    solve_joints = _factorise_joints(jnp.concatenate([reduced[:, :ends, :ends], spare]), block)
 
     def solve(on_joints: Array, on_interior: Array) -> tuple[Array, Array]:
-        interior = _times(inner, on_interior)
-        passed = jnp.pad(_times(outward, interior), ((0, len(spare)), (0, 0)))
-        joints = solve_joints(on_joints - passed[:, :block] - jnp.roll(passed[:, block:], 1, axis=0))
+        answer = _times(by_interior, on_interior)
+        passed = jnp.pad(answer[:, :ends], ((0, len(spare)), (0, 0)))
+        joints = solve_joints(on_joints + passed[:, :block] + jnp.roll(passed[:, block:], 1, axis=0))
         both = jnp.concatenate([joints, jnp.roll(joints, -1, axis=0)], axis=1)
-        return joints, interior - _times(inward, both[:count])
+        return joints, answer[:, ends:] - _times(inward, both[:count])
 
     return solve
 
@@ -51,7 +50,7 @@ def _condense(matrices: Array, spare: Array, block: int) -> Callable[[Array, Arr
 def _factorise_joints(links: Array, block: int) -> Map:
     count = len(links)
     if count <= 2 or count * block <= _DENSE_UP_TO:
-        whole = definite_inverse(_join(links[None], [*range(count), 0], block))[0]
+        whole = eliminate(_join(links[None], [*range(count), 0], block), 0, block)[0]
         return lambda r: (whole @ r.ravel()).reshape(r.shape)
     size = min(max(2, _DENSE_UP_TO // block), count // 2 + 1)
     groups = count // size

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxbearing.numerics.linear import frozen, tolerance
+from jaxbearing.numerics.linear import choose, frozen, tolerance
 
 _MOST_REFINEMENTS = 40
 
@@ -46,7 +45,7 @@ def first_crossings(function: Callable[[Array], Array], grid: Array, count: int)
         x = jnp.where(closing.any(), old.next[chosen], grid[index])
         new = _narrowed(old, x, function(x), index == len(grid) - 1)
         concerned = jnp.where(closing.any(), jnp.arange(count) == chosen, waiting)
-        return grid, index + ~closing.any(), jax.tree.map(lambda a, b: jnp.where(concerned, a, b), new, old)
+        return grid, index + ~closing.any(), choose(concerned, new, old)
 
     def search(grid: Array) -> _Bracket:
         unknown, zero = jnp.full(count, jnp.nan, grid.dtype), jnp.zeros(count, int)

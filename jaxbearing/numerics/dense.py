@@ -7,8 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-_ELIMINATE_UP_TO = 20  # above this, halving the matrix and multiplying blocks is quicker
-_HALVE_UP_TO = 40  # above this, LAPACK's call overhead no longer matters, and it compiles faster
+_ELIMINATE_UP_TO = 32  # above this, LAPACK's call overhead no longer matters
 
 
 def _stacked(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
@@ -45,22 +44,26 @@ def _gauss_jordan(stack: Array) -> Array:
     return jnp.moveaxis(lax.fori_loop(0, len(index), eliminate, jnp.moveaxis(stack, 0, -1)), -1, 0)
 
 
-def _by_halves(stack: Array) -> Array:
-    if stack.shape[-1] <= _ELIMINATE_UP_TO:
-        return _gauss_jordan(stack)
-    half = stack.shape[-1] // 2
-    first = _by_halves(stack[:, :half, :half])
-    right, below = first @ stack[:, :half, half:], stack[:, half:, :half] @ first
-    last = _by_halves(stack[:, half:, half:] - stack[:, half:, :half] @ right)
-    corner = -right @ last
-    return jnp.block([[first - corner @ below, corner], [-last @ below, last]])
-
-
 inverse = _one_at_a_time(jnp.linalg.inv)
 eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)))
-_unpivoted = _stacked(_by_halves)
+_unpivoted = _stacked(_gauss_jordan)
 
 
-def definite_inverse(matrices: Array) -> Array:
-    """The inverse of matrices that need no pivoting, such as those of diffusion with drift."""
-    return _unpivoted(matrices) if matrices.shape[-1] <= _HALVE_UP_TO else inverse(matrices)
+def eliminate(matrices: Array, keep: int, block: int) -> Array:
+    """[[A, B], [C, D]] becomes [[A − B D⁻¹ C, −B D⁻¹], [D⁻¹ C, D⁻¹]], where A has `keep` rows.
+
+    This is Gauss–Jordan elimination by blocks. It does not pivot, as diffusion with drift never needs to.
+    """
+    index, identity = jnp.arange(matrices.shape[-1]), jnp.eye(block, dtype=matrices.dtype)
+    identity = jnp.broadcast_to(identity, (len(matrices), block, block))
+
+    def step(k: Array, a: Array) -> Array:
+        start = keep + k * block
+        rows, columns = (lax.dynamic_slice_in_dim(a, start, block, axis) for axis in (1, 2))
+        pivot = (_unpivoted if block <= _ELIMINATE_UP_TO else inverse)(lax.dynamic_slice_in_dim(rows, start, block, 2))
+        rows = pivot @ lax.dynamic_update_slice_in_dim(rows, identity, start, 2)
+        columns = lax.dynamic_update_slice_in_dim(columns, -identity, start, 1)
+        inside = (index >= start) & (index < start + block)
+        return jnp.where(inside[:, None] | inside, 0, a) - columns @ rows
+
+    return lax.fori_loop(0, (len(index) - keep) // block, step, lax.stop_gradient(matrices))

@@ -10,7 +10,7 @@ from jax import Array, lax
 Map = Callable[[Array], Array]
 T = TypeVar("T")
 
-_MOST_REFINEMENTS = 30
+_MOST_REFINEMENTS = 60
 
 
 def tolerance(like: Array) -> float:
@@ -31,7 +31,23 @@ def frozen(function: Callable[..., T], *args: Any) -> T:
     return closed(*lax.stop_gradient(args), *lax.stop_gradient(captured))
 
 
-def refine(residual: Map, invert: Map, x: Array, last_step: Array | float, floor: float) -> Array:
+def choose(condition: Array, chosen: T, otherwise: T) -> T:
+    """`jnp.where` for pytrees."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
+
+
+@jax.custom_batching.custom_vmap
+def anyone(flag: Array) -> Array:
+    """The flag; under `vmap`, whether it holds anywhere in the batch."""
+    return flag
+
+
+@anyone.def_vmap
+def _anyone_in_batch(size: int, batched: list[bool], flag: Array) -> tuple[Array, bool]:
+    return anyone(jnp.any(flag)), False
+
+
+def refine(residual: Map, invert: Map, x: Array, floor: float) -> Array:
     """Iterate x -= invert(residual(x)) to full accuracy, or else to NaN."""
     target = tolerance(x)
 
@@ -43,8 +59,7 @@ def refine(residual: Map, invert: Map, x: Array, last_step: Array | float, floor
         remaining = size * jnp.where(size < last, size / last, 1)
         return x - change, size, remaining - target * (largest(x) + floor), count + 1
 
-    real = x.real.dtype
-    start = (x, jnp.asarray(last_step, real), jnp.ones((), real), jnp.asarray(0))
+    start = (x, jnp.zeros((), x.real.dtype), jnp.ones((), x.real.dtype), jnp.asarray(0))
     x, _, excess, _ = lax.while_loop(lambda s: (s[2] > 0) & (s[3] < _MOST_REFINEMENTS), step, start)
     return jnp.where(excess <= 0, x, jnp.nan)
 
@@ -54,8 +69,10 @@ def solve_linear(matvec: Map, b: Array, invert: Map) -> Array:
 
     def solver(invert: Map) -> Callable[[Map, Array], Array]:
         def solve(matvec: Map, b: Array) -> Array:
-            x = invert(b)
-            return refine(lambda x: matvec(x) - b, invert, x, largest(x), 0.0)
+            # The inverse may work in single precision, whose range a derivative in SI units can leave.
+            scale = largest(b) + jnp.finfo(b.dtype).tiny
+            b /= scale
+            return scale * refine(lambda x: matvec(x) - b, invert, jnp.zeros_like(b), 0.0)
 
         return solve
 

@@ -1,6 +1,7 @@
 """The one Newton solver, and the one rule for differentiating its root."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
@@ -8,26 +9,27 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxbearing.numerics.dense import inverse
-from jaxbearing.numerics.linear import Map, frozen, largest, refine, solve_linear, tolerance
+from jaxbearing.numerics.linear import Map, anyone, choose, frozen, largest, refine, solve_linear, tolerance
 
 _MOST_FACTORISATIONS = 60
 _SMALLEST_SHARE = 1e-4
 
 
 class Root(NamedTuple):
-    """`x` is differentiable to any order, and is NaN unless `converged`. `inverse` inverts the Jacobian there."""
+    """`x` is differentiable to any order, and is NaN unless `converged`."""
 
     x: Array
     converged: Array
-    inverse: Map
 
 
 class _Search(NamedTuple):
     x: Array
-    residual: Array
     step: Array
-    share: Array  # of the step to try next; zero asks for a new factorisation
-    error: Array  # estimated, relative
+    share: Array  # of the step to try next; zero before the first
+    outcome: Array
+
+
+_GOING, _STALE, _CONVERGED, _LOST = range(4)
 
 
 def find_root(
@@ -36,33 +38,60 @@ def find_root(
     *,
     largest_step: Callable[[Array, Array], Array] | None = None,
     factorise: Callable[[Array], Map] | None = None,
-    near: float = 1e-6,
+    near: float | Array = 1e-4,
     floor: float = 1.0,
     reuse_below: float = 0.25,
     search: bool = True,
 ) -> Root:
-    """Solve residual(x) = 0. `residual` may close over traced parameters.
+    """Solve residual(x) = 0, to a tolerance relative to max|x| + `floor`. `residual` may close over traced parameters.
 
     `largest_step(x, step)` gives the largest share of `step` that keeps x + share * step admissible.
     `factorise(x)` gives a linear function that applies the inverse Jacobian; by default that is dense.
-    Damped steps bring x within `near` of the root, relative to max|x| + `floor`, reusing each factorisation while
-    the steps shrink by `reuse_below`. One more factorisation there serves the last steps and every derivative.
+    Each factorisation is reused while the steps shrink by `reuse_below`. The last one serves every derivative too,
+    so it is made where each entry is within `near` of the root, relative to its size plus one.
     A guess that is that near already needs no `search`.
     """
     factorise = factorise or _dense(residual)
-    near = max(near, tolerance(guess))
+    applies = []
 
-    def locate(x: Array) -> tuple[Array, Map]:
-        if search:
-            x = _approach(residual, x, factorise, largest_step, near, floor, reuse_below)
+    @jax.jit
+    def factors(x: Array) -> list[Array]:
         apply, arrays = jax.closure_convert(factorise(x), x)
-        invert = jax.tree_util.Partial(lambda arrays, r: apply(r, *arrays), arrays)
-        return refine(residual, invert, x, 0.0, floor), invert
+        applies.append(apply)
+        return arrays
 
-    x, invert = frozen(locate, guess)
+    def inverse_of(arrays: list[Array]) -> Map:
+        return lambda r: applies[-1](r, *arrays)
+
+    def locate(x: Array) -> tuple[Array, list[Array]]:
+        if not search:
+            arrays = factors(x)
+            return refine(residual, inverse_of(arrays), x, floor), arrays
+
+        def going(state: tuple[Any, ...]) -> Array:
+            # Points that are done repeat their last factorisation, which spares the batch from masking the factors.
+            return anyone(state[1].outcome == _STALE) & (state[3] < _MOST_FACTORISATIONS)
+
+        def with_new_factors(state: tuple[Any, ...]) -> tuple[Any, ...]:
+            base, last, _, count = state
+            again = last.outcome == _STALE
+            base = jnp.where(again, last.x, base)
+            arrays, start = (
+                factors(base),
+                _Search(last.x, 0 * x, 0 * last.share, jnp.where(again, _GOING, last.outcome)),
+            )
+            step = _Stepper(residual, inverse_of(arrays), base, largest_step, near, floor, reuse_below)
+            return base, lax.while_loop(lambda s: s.outcome == _GOING, step, start), arrays, count + 1
+
+        empty = [jnp.zeros(array.shape, array.dtype) for array in factors.eval_shape(x)]
+        start = _Search(x, x, jnp.zeros((), x.real.dtype), jnp.asarray(_STALE))
+        _, end, arrays, _ = lax.while_loop(going, with_new_factors, (x, start, empty, 0))
+        return jnp.where(end.outcome == _CONVERGED, end.x, jnp.nan), arrays
+
+    x, arrays = frozen(locate, guess)
     converged = ~jnp.isnan(largest(x))
-    x = lax.custom_root(residual, x, lambda _, x: x, lambda jacobian, b: solve_linear(jacobian, b, invert))
-    return Root(x, converged, invert)
+    x = lax.custom_root(residual, x, lambda _, x: x, lambda jacobian, b: solve_linear(jacobian, b, inverse_of(arrays)))
+    return Root(x, converged)
 
 
 def _dense(residual: Map) -> Callable[[Array], Map]:
@@ -73,45 +102,37 @@ def _dense(residual: Map) -> Callable[[Array], Map]:
     return factorise
 
 
-def _approach(
-    residual: Map,
-    guess: Array,
-    factorise: Callable[[Array], Map],
-    largest_step: Callable[[Array, Array], Array] | None,
-    near: float,
-    floor: float,
-    reuse_below: float,
-) -> Array:
-    """Newton's method, damped until the next step is shorter than the last (Deuflhard's natural monotonicity)."""
+@dataclass(frozen=True, eq=False)
+class _Stepper:
+    """A step on factors made at `base`, damped until the next one is shorter (Deuflhard's natural monotonicity)."""
 
-    def allowed(x: Array, step: Array) -> Array:
-        return jnp.minimum(one, one if largest_step is None else largest_step(x, step))
+    residual: Map
+    invert: Map
+    base: Array
+    largest_step: Callable[[Array, Array], Array] | None
+    near: float | Array
+    floor: float
+    reuse_below: float
 
-    def with_new_factors(state: tuple[Any, ...]) -> tuple[Any, ...]:
-        x, r, _, count = state
-        invert = factorise(x)
+    def __call__(self, old: _Search) -> _Search:
+        first, x = old.share == 0, old.x + old.share * old.step
+        step = -self.invert(self.residual(x))
+        size, target = jnp.linalg.norm(step), tolerance(x)
+        shrink = jnp.where(first, 0, size / (jnp.linalg.norm(old.step) + jnp.finfo(x.dtype).tiny))
+        error = largest(step) / (largest(x) + self.floor)
 
-        def attempt(old: _Search) -> _Search:
-            x = old.x + old.share * old.step
-            r = residual(x)
-            step = -invert(r)
-            size = jnp.linalg.norm(step)
-            shrink = size / (jnp.linalg.norm(old.step) + tiny)
-            error = largest(step) / (largest(x) + floor)
-            accept = (shrink < 1 - old.share / 4) | (error < near)
-            # A short step that fails is taken anyway: new factors often get past the kink that stopped it.
-            accept |= (old.share < _SMALLEST_SHARE) & jnp.isfinite(size)
-            reuse = (shrink < reuse_below) & (error >= near)
-            taken = _Search(x, r, step, jnp.where(reuse, allowed(x, step), 0), error)
-            lost = (old.share < _SMALLEST_SHARE) | ~jnp.isfinite(largest(old.step))
-            retry = old._replace(share=jnp.where(lost, 0, old.share / 2), error=jnp.where(lost, jnp.nan, old.error))
-            return jax.tree.map(lambda a, b: jnp.where(accept, a, b), taken, retry)
+        def is_near(change: Array) -> Array:
+            return jnp.all(jnp.abs(change) <= jnp.maximum(self.near, 10 * target) * (1 + jnp.abs(x)))
 
-        step = -invert(r)
-        found = lax.while_loop(lambda s: s.share > 0, attempt, _Search(x, r, step, allowed(x, step), one))
-        return found.x, found.residual, found.error, count + 1
-
-    one, tiny = jnp.ones((), guess.real.dtype), jnp.finfo(guess.dtype).tiny
-    start = (guess, residual(guess), one, 0)
-    x, _, error, _ = lax.while_loop(lambda s: (s[2] >= near) & (s[3] < _MOST_FACTORISATIONS), with_new_factors, start)
-    return jnp.where(error < near, x, jnp.nan)
+        # What remains after this step is the step times the rate at which steps shrink.
+        small = error * jnp.where(old.share == 1, jnp.minimum(shrink, 1), 1) < target
+        fresh, slow = is_near(x + step - self.base), shrink > self.reuse_below
+        arrived = jnp.where(fresh, small, is_near(step) & ~slow)
+        outcome = jnp.select([fresh & small, arrived | slow], [_CONVERGED, _STALE], _GOING)
+        share = jnp.minimum(jnp.ones_like(size), 1 if self.largest_step is None else self.largest_step(x, step))
+        taken = _Search(jnp.where(arrived, x + share * step, x), step, share, outcome)
+        # A short step that fails is taken anyway: new factors often get past the kink that stopped it.
+        short = old.share < _SMALLEST_SHARE
+        accept = jnp.isfinite(size) & (share > 0) & ((shrink < 1 - old.share / 4) | small | short)
+        retry = _Search(old.x, old.step, old.share / 2, jnp.where(short, _LOST, _GOING))
+        return choose(accept, taken, retry)
