@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -158,7 +158,9 @@ class Job:
         """The compiled program of a variant, and the coordinates that it takes as rows."""
         device = jax.devices(self.device)[0]
         # The client's precision does not travel with a task, so it is set around every call.
-        with jax.enable_x64(self.precision == "double"), jax.default_device(device):
+        # Left to itself, a GPU would multiply float32 matrices with 10-bit mantissas.
+        products = jax.default_matmul_precision("highest") if self.precision == "single" else nullcontext()
+        with jax.enable_x64(self.precision == "double"), jax.default_device(device), products:
             program, fixed = self.model.program(variant)
             fixed = fixed.astype(PRECISIONS[self.precision])
             compiled, on_device = program.compiled(fixed, self.batch, device), jax.device_put(fixed, device)

@@ -106,6 +106,14 @@ def test_a_large_error_is_a_warning_each_time_the_store_is_run(series, monkeypat
         ]
 
 
+def test_single_precision_is_close_and_its_error_shows_in_the_check(series):
+    space = sweeps.sobol({"eccentricity": (0.01, 0.3), "clearance": (50e-6, 150e-6)}, 16)
+    single, double = sweeps.run(series, space, precision="single"), sweeps.run(series, space, check=False)
+    for name in series.outputs:
+        np.testing.assert_allclose(single[name], double[name], rtol=1e-5)
+    assert 1e-9 < single.sweep.refinement["errors"]["load"] < 1e-5
+
+
 def test_one_program_serves_every_bearing_of_a_kind(series):
     programs = [
         make_job(case, {"eccentricity": [0.1]}).model.program(())[0] for case in (series, series.replace(diameter=0.1))

@@ -13,6 +13,7 @@ import sweeps
 from jaxbearing import CaseError, Status
 from sweeps import Range
 from sweeps.running import make_job
+from sweeps.running import make_job
 
 
 def wave(x, y, gain=2.0):
@@ -132,6 +133,14 @@ def test_precision_is_the_studys_and_not_the_callers():
     assert (double.dtype, single.dtype) == (np.float64, np.float32)
     assert double.item() == pytest.approx(-5e-11, rel=1e-4)
     assert single.item() == 0
+
+
+def test_single_precision_keeps_every_bit_of_a_matrix_product_on_a_gpu():
+    job = make_job(lambda x: jnp.full((2, 2), x) @ jnp.full(2, x), {"x": [1.0]}, precision="single")
+    with job.loaded(()):
+        program, fixed = job.model.program(())
+        traced = jax.jit(program.batched).trace(fixed, np.zeros((1, 8), np.float32))
+        assert "precision = [HIGHEST, HIGHEST]" in traced.lower(lowering_platforms=("cuda",)).as_text()
 
 
 def test_progress_rises_to_the_total():
