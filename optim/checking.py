@@ -103,9 +103,16 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
         return max(float(value), 0.0) + 0.0 if smooth else None
 
     prices: dict[int | str, float] = {}
-    for owner, price, active in zip(landscape.owners(), multipliers.prices, active_rows(point), strict=True):
-        if active:
-            prices[owner] = prices.get(owner, 0.0) + price
+    owners = landscape.owners()
+    for row in np.flatnonzero(active_rows(point)):
+        owner = owners[row]
+        if owner not in prices:
+            own = np.array([other == owner for other in owners])
+            if isinstance(owner, str):
+                # Mirror images, such as a journal's two edges, yield only together, so each shows the gain of both.
+                twins = np.isclose(point.row_slopes[:, None], point.row_slopes[own], 1e-9, 1e-12).all(axis=2)
+                own |= twins.any(axis=1) & (np.arange(len(owners)) >= point.limits)
+            prices[owner] = float(multipliers.prices[own].sum())
     found: list[Active] = []
     for owner, price in prices.items():
         if isinstance(owner, str):

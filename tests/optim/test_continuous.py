@@ -107,7 +107,9 @@ def test_gains_are_the_slopes_of_the_optimum():
     assert "relaxing it by 1 % gains 0.0105" in best.summary()
 
 
-@pytest.mark.parametrize("optimizer", [optax.adam(0.05), optax.sgd(0.1, 0.5), optax.lbfgs()], ids=["adam", "sgd", "lbfgs"])
+@pytest.mark.parametrize(
+    "optimizer", [optax.adam(0.05), optax.sgd(0.1, 0.5), optax.lbfgs()], ids=["adam", "sgd", "lbfgs"]
+)
 def test_any_optax_optimiser_keeps_bounds_and_limits(optimizer):
     vary = {"x": (-2, 0.6), "y": (-2, 3)}
     best = optim.maximize(disc, "total", vary=vary, subject_to={"square": (None, 4)}, optimizer=optimizer, starts=1)
