@@ -62,7 +62,7 @@ def _optimisation(document: dict[str, Any], limits: Limits) -> Plan:
     what = "The number of points that the optimisation may solve (starts × iterations × scenarios × counts × front)"
     refuse_above(work, limits.points, what, "Give fewer starts or max_iterations.", "optimize")
     points = table.get("operating_points") or []
-    settings = [name for point in (points if isinstance(points, list) else [points]) for name in point]
+    settings = [name for point in (points if isinstance(points, list) else [points]) for name in point or ()]
     case, varied = study.case, [*table["vary"], *(table.get("tolerances") or ()), *settings]
     ends = {name: [to_si(name, end, case) for end in pair] for name, pair in table["vary"].items()}
     counted = {

@@ -8,6 +8,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
+import sweeps.study
 from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError
 from jaxbearing.declarations import ALTERNATIVES, Parameter
 from jaxbearing.files import case_from_document, from_si, read_document
@@ -61,12 +62,14 @@ def example(name: str) -> dict[str, Any]:
     if path is None:
         raise Refusal(404, f"{name[:80]!r} is not an example.", "example")
     document = read_document(path)
-    case = case_from_document(document)
+    case = sweeps.study.load(path).case if "sweep" in document else case_from_document(document)
+    # A study that reads a table from a file cannot be submitted.
+    own = [name for name in ("sweep", "optimize") if name in document and "table" not in document[name]]
     return {
         "values": {key: _typed(case, key) for key in case.values},
         "outputs": [output for output in case.outputs if not OUTPUTS[output].dims],
         "offered": case.offered_outputs,
-        "study": {table: document[table] for table in ("sweep", "optimize") if table in document},
+        "study": {name: document[name] for name in own},
     }
 
 

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 from jaxbearing import CaseError
 from jaxbearing.cache import enable_compilation_cache
 from jaxbearing.files import parse_document
+from jaxbearing.status import CAUTION_MEANINGS
 from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, write_durably
 
 if TYPE_CHECKING:
@@ -116,6 +117,7 @@ class _Runner:
         return {"state": "failed", "error": reason.replace(f"{folder}{os.sep}", "")}
 
     def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+        import sweeps.store
         import sweeps.study
 
         client = self.client()
@@ -126,6 +128,8 @@ class _Runner:
             )
         counts = ", ".join(f"{count:,} {name}" for name, count in self._last["counts"].items() if count)
         notes = [f"Warning: {each.message}" for each in caught if each.category is sweeps.SweepWarning]
+        for flag, count in sweeps.store.warned(folder / STORE).items():
+            notes.append(f"Warning at {count:,} of them: {CAUTION_MEANINGS[flag]}")
         return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
 
     def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:

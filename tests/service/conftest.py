@@ -58,7 +58,8 @@ class Server:
     def under_way(self, id):
         """The job, once it has stored some points."""
         until(lambda: (job := self.job(id))["progress"]["done"] or job["finished"])
-        assert (job := self.job(id))["state"] == "running", job
+        job = self.job(id)
+        assert job["state"] == "running", job
         return job
 
     def family(self):

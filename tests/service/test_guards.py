@@ -1,7 +1,5 @@
 """Who may use the service, what a study may name, and how much it may ask. Every request goes to our own service."""
 
-import subprocess
-import sys
 import tomllib
 
 import httpx
@@ -21,7 +19,8 @@ def test_the_service_and_its_cluster_listen_on_loopback_alone(server, sweep):
     assert len(listening) >= 3 and set(listening) == {"127.0.0.1"}
 
 
-def test_a_start_that_is_unsafe_or_cannot_work_is_refused(server, listener, run, tmp_path):
+def test_a_start_that_is_unsafe_or_cannot_work_is_refused(server, listener, run, tmp_path, monkeypatch):
+    monkeypatch.setattr("jaxbearing_app.service.server._tune", lambda: None)  # it would change the whole process
     # The port is taken, so that no service starts even if a check is missing.
     words = ["serve", "--data", tmp_path / "data", "--port", listener.getsockname()[1]]
     for flags, message in [
@@ -29,13 +28,11 @@ def test_a_start_that_is_unsafe_or_cannot_work_is_refused(server, listener, run,
         (["--allow-host", "rig.test"], "needs a token"),
         (["--token", "short"], "8 or more"),
         (["--max-resolution", "finest"], "fine"),
+        ([], "Cannot listen"),
+        (["--port", 0, "--data", server.data], "Another service"),
     ]:
         result = run(*words, *flags)
         assert result.exit_code == 2 and message in result.stderr
-    for flags, message in [([], "Cannot listen"), (["--port", 0, "--data", server.data], "Another service")]:
-        command = map(str, [sys.executable, "-m", "jaxbearing_app", *words, *flags])
-        result = subprocess.run(list(command), capture_output=True, text=True, timeout=200)
-        assert result.returncode == 2 and message in result.stderr
     assert not (tmp_path / "data").exists()
 
 
@@ -109,7 +106,7 @@ def test_a_study_cannot_name_a_path_a_url_or_code(server, sweep, optimisation, l
     for place in (str(table), table.as_uri(), f"http://127.0.0.1:{listener.getsockname()[1]}/points.csv"):
         studies += [sweep() | {"sweep": sweep()["sweep"] | {key: place}} for key in ("table", "store")]
         studies += [optimisation() | {"optimize": optimisation()["optimize"] | {"start_from": place}}]
-    for key in ("clearance", "shape", "form_error"):
+    for key in ("diameter", "shape", "form_error"):
         studies += [sweep() | {"bearing": sweep()["bearing"] | {key: code}}]
     studies += [optimisation() | {"optimize": optimisation()["optimize"] | {"optimizer": code}}]
     assert [server.post("/jobs", json=study).status_code for study in studies] == [422] * len(studies)

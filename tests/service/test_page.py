@@ -113,7 +113,8 @@ def test_an_error_shows_beside_its_field_and_takes_the_numbers_away(page, server
     assert page.output("load") == load_of(eccentricity=0.2)
     assert page["#case [data-key=eccentricity] .error"].text == ""
     page.type("#field-clearance", "<b>wide</b>")
-    assert "<b>wide</b>" in page["#case [data-key=clearance] .error:not(:empty)"].text
+    message = page["#case [data-key=clearance] .error:not(:empty)"].text
+    assert "<b>wide</b>" in message and "bare number" not in message
     assert page["#field-clearance"].get_attribute("aria-invalid") == "true"
 
 
@@ -132,6 +133,7 @@ def test_the_form_of_every_example_gives_back_its_case(page, server):
         expected = sweeps.study.load(path).case if "sweep" in read_document(path) else jb.load(path)
         found = case_from_document(page.browser.execute_async_script(script, declared, example))
         assert dict(found.values) == pytest.approx(dict(expected.values), rel=1e-9, abs=0), name
+        assert "table" not in example["study"].get("sweep", {})
 
 
 def test_a_sweep_is_started_watched_drawn_and_downloaded(page, server, tmp_path):
@@ -148,7 +150,11 @@ def test_a_sweep_is_started_watched_drawn_and_downloaded(page, server, tmp_path)
     assert page[".job[data-state=done] strong"].text == "<i>rig</i>"
     curves = page.picture(".job img")
     page.choose(".job [aria-label='Kind of plot']", "map")
-    page.picture(".job img", curves)
+    maps = page.picture(".job img", curves)
+    assert page[".job [aria-label=Output]"].text.startswith("first outputs")
+    page.choose(".job [aria-label=Output]", "load")
+    page.picture(".job img", maps)
+    assert "The series is outside the range where it converges" in page[".job pre"].text
     zipfile.ZipFile(page.download("Store", tmp_path, "*.zip")).extractall(tmp_path / "store")
     load = xr.open_zarr(tmp_path / "store")["load"]
     assert load.shape == (15, 15)

@@ -21,7 +21,7 @@ def test_toml_and_json_give_the_answer_of_the_command_line(server, run, case, ca
         server.post("/solve", json=case),
     ):
         assert list(answer.json()) == list(expected)
-        assert answer.json() == pytest.approx(expected, rel=1e-12)
+        assert all(value == pytest.approx(expected[name], rel=1e-12) for name, value in answer.json().items())
 
 
 def test_no_solution_is_an_answer_with_a_status_and_no_number(server, case):

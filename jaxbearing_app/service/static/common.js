@@ -18,7 +18,7 @@ export const errorLine = () => make("p", { className: "error", role: "alert" });
 // Fill a list, and keep its choice if that is still offered.
 export function offer(select, names, label = words) {
   const chosen = select.value;
-  if (names.join() !== [...select.options].map((option) => option.value).join()) {
+  if (JSON.stringify(names) !== JSON.stringify([...select.options].map((option) => option.value))) {
     select.replaceChildren(...names.map((name) => make("option", { value: name }, label(name))));
   }
   if (names.includes(chosen)) select.value = chosen;
@@ -59,7 +59,8 @@ export function showBeside(error, ...scopes) {
   const places = scopes.flatMap((scope) => [...scope.querySelectorAll("[data-key]")]);
   const place = places.find((element) => element.dataset.key === error.key);
   if (!place) return false;
-  place.querySelector(".error").textContent = error.message;
+  // In a file a bare number is in SI, but here it is in the unit beside its field.
+  place.querySelector(".error").textContent = error.message.replace(/, or a bare number in \S+(?=\.$)/, "");
   if (place.tagName === "DETAILS") place.open = true;
   else (place.querySelector("input") ?? place.querySelector("select")).ariaInvalid = "true";
   return true;

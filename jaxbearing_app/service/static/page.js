@@ -33,7 +33,7 @@ async function solve() {
 
 function show({ error, failure = "", warnings = [], rows = [], picture, offered }) {
   for (const scope of ["#case", "#result"]) clearErrors($(scope));
-  if (error) failure = showBeside(error, $("#case"), $("#result")) ? `Correct ${words(error.key)}.` : error.message;
+  if (error) failure = showBeside(error, $("#case"), $("#result")) ? `No result: see the error at ${words(error.key)}.` : error.message;
   $("#failure").textContent = failure;
   $("#warnings").replaceChildren(...warnings.map((text) => make("p", { className: "warning" }, text)));
   $("#values").replaceChildren(
