@@ -27,6 +27,7 @@ class Caution(IntFlag):
     unstable_from_rest = 128
     few_grooves = 256
     cavitation = 512
+    no_gradient = 1024
 
 
 STATUS_MEANINGS = {
@@ -49,6 +50,7 @@ CAUTION_MEANINGS = {
     Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",
     Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",
     Caution.cavitation: "The liquid's pressure falls below zero, where it would cavitate: lower the speed or the load.",
+    Caution.no_gradient: "A sweep's gradient is NaN: the output has a kink here, or needs double precision.",
 }
 
 

@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxbearing import Status
+from jaxbearing import Caution, Status
 
 Values = dict[str, Any]
 Variant = tuple[tuple[str, Any], ...]  # the swept values that shape the program
@@ -50,11 +50,14 @@ class Program:
         else:
             outputs, status, warnings = at(still)[1]
         stored = {name: jnp.where(status == int(Status.ok), value, jnp.nan) for name, value in outputs.items()}
+        warnings = warnings.astype(jnp.uint16)
         for name in outputs:
             for column, parameter in enumerate(self.gradients):
                 slope = jnp.where(jnp.isfinite(stored[name]), slopes[name][..., column], jnp.nan)
                 stored[gradient_name(name, parameter)] = slope
-        return stored | {"status": status.astype(jnp.int8), "warnings": warnings.astype(jnp.uint16)}
+                lost = jnp.any(jnp.isfinite(stored[name]) & jnp.isnan(slope))
+                warnings |= jnp.where(lost, int(Caution.no_gradient), 0).astype(jnp.uint16)
+        return stored | {"status": status.astype(jnp.int8), "warnings": warnings}
 
     def batched(self, fixed: jax.Array, columns: jax.Array) -> Values:
         """The same for each column of `columns`."""

@@ -10,9 +10,8 @@ import pytest
 import xarray as xr
 
 import sweeps
-from jaxbearing import CaseError, Status
+from jaxbearing import CaseError, Caution, Status
 from sweeps import Range
-from sweeps.running import make_job
 from sweeps.running import make_job
 
 
@@ -43,6 +42,12 @@ def test_a_failed_point_shows_no_number_and_spares_its_neighbours():
     np.testing.assert_array_equal(ds.edge, [np.nan, 1, np.nan, np.nan, np.inf])
     np.testing.assert_array_equal(ds.d_edge_d_x, [np.nan, 1, np.nan, np.nan, np.nan])
     assert ds.warnings.sel(x=1) == 4
+
+
+def test_a_gradient_that_does_not_exist_is_a_warning():
+    ds = sweeps.run(lambda x: jnp.sqrt(x**2), {"x": [-2.0, 0.0]}, gradients="x")
+    np.testing.assert_array_equal(ds.d_value_d_x, [-1, np.nan])
+    assert (ds["value"].values.tolist(), ds.warnings.values.tolist()) == ([2, 0], [0, Caution.no_gradient])
 
 
 def test_reverse_mode_is_chosen_for_many_gradients_unless_it_cannot_run():
