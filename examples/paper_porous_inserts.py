@@ -49,5 +49,6 @@ for method in arguments.methods:
             axes.plot(eccentricities[diverges], values[diverges], "C0x", label="warned: the series diverges")
         axes.set(xlabel="eccentricity ε", ylabel=label, title=title)
 panels[0].legend()
+panels[1].set_ylim(0, 0.7)
 figure.savefig(arguments.out, dpi=120)
 print(arguments.out)

@@ -30,7 +30,7 @@ _DEFAULTS = (
 )
 _OTHERS = ("force_x", "force_y", "inner_flow", "outer_flow", "pressure", "grid_position", "grid_angle")
 _ANGLES = 96
-_SLOWEST = 30.0  # Λ on the supply pressure, times the square of half the span over R
+_LARGEST_SHORTFALL = 0.1  # of the load at the given speed, against the limit
 
 
 def check(case: "Case") -> None:
@@ -108,7 +108,7 @@ def evaluate(case: "Case") -> Answer:
     touching = int(Status.overloaded if "applied_load" in case else Status.film_collapse)
     status = jnp.where(film.narrowest > 0, jnp.where(film.lines.converged, status, int(Status.not_converged)), touching)
     number = (case["bearing_number"] + case["sleeve_speed"] * squeeze_time(case) / 2) * case["ambient_pressure"]
-    slow = jnp.abs(number) / case["supply_pressure"] * (span(case)[1] / radius) ** 2 < _SLOWEST
+    slow = film.shortfall**2 > _LARGEST_SHORTFALL**2 * jnp.abs(number) / case["supply_pressure"]
     warnings = jnp.where(slow | (case["kind"] == "orifice_lines"), int(Caution.asymptote_inexact), 0)
     return Answer(outputs, status, warnings | film.warnings)
 

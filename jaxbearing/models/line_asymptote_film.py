@@ -127,6 +127,17 @@ class Film(NamedTuple):
         return jnp.stack([push * gap.shift[0], -push * gap.shift[1]])
 
     @property
+    def shortfall(self) -> Array:
+        """The share of the load that annular grooves lack at a finite Λ, times √Λ, for a small displacement.
+
+        Beside each edge and line, a layer of the width √(p h²/2Λ)/r stays at one pressure and carries nothing.
+        """
+        layers = self.gap.radius**3 * self.root_psi * jnp.sqrt(self.root_psi * self.gap.mean / 2)
+        return (
+            2 * jnp.pi * jnp.sum(layers[:, 0] + layers[:, -1]) / jnp.sum(self.area * self.gap.radius**2 * self.root_psi)
+        )
+
+    @property
     def axial_force(self) -> Array:
         """On a sphere, the force against the axial displacement, over P_s R²."""
         return jnp.sum(self.area * self.gap.height * self.root_psi / self.gap.harmonic_mean)

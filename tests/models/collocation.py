@@ -21,7 +21,7 @@ def from_widest(field):
 
 def force(pressure):
     """The load over P_a R, and the attitude of a film that is pumped toward rising x."""
-    restoring, tangential = 2 * np.pi * np.mean(pressure * [-np.cos(X), np.sin(X)], axis=1)
+    restoring, tangential = 2 * np.pi * np.mean(np.asarray(pressure) * [-np.cos(X), np.sin(X)], axis=1)
     return np.hypot(restoring, tangential), np.arctan2(tangential, restoring)
 
 

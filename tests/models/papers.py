@@ -5,7 +5,7 @@ from scipy.integrate import quad
 
 
 def gas_liquid(eps, g1, g2, o1, k, phi):
-    """Vainshtein and Litvinov's (35) and (40) to (45): the load, P, δ and V."""
+    """Vainshtein and Litvinov's (35) and (40) to (45): the load, P, z = δh and V."""
     o2, rest = 1 - o1, 1 - k
     a, e = g1 * rest + g2 * k, g1 * g2 * (o2 - o1)
     b1, b2 = 2 * g1 * o1 * rest + g2 * k, 2 * g2 * o2 * k + g1 * rest
@@ -18,7 +18,7 @@ def gas_liquid(eps, g1, g2, o1, k, phi):
     speed = rest * f * slope / (g2 * d) - e * b2 * rest * np.cos(phi) / (a * d)
     thickness = a * rest**2 * g * slope / (g2 * d) - a * b2 * rest * np.cos(phi) / d
     load, centred = abs(eps * r) * np.pi / (2 * np.hypot(q, 1)), (g1 * o1 * rest + g2 * k * o2) / a
-    return load, 1 + eps * pressure, k + eps * thickness, centred + eps * speed
+    return load, 1 + eps * pressure, k + eps * (thickness + k * np.cos(phi)), centred + eps * speed
 
 
 def insert_terms(eps, phi):

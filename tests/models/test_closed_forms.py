@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from pytest import approx
+from models.quick import approx, run_and_lower_for_cuda
 
 import jaxbearing as jb
 from jaxbearing import closed_forms as forms
@@ -38,9 +38,7 @@ def test_gradients_agree_with_differences_beside_a_point_out_of_range(name):
 
     steps = 1e-5 * np.eye(len(point))
     batch = np.array(point) * (1 + np.vstack([0 * steps[0], steps, -steps, -2e5 * steps[signed]]))
-    traced = jax.jit(jax.vmap(jax.value_and_grad(measure))).trace(batch)
-    assert "callback" not in traced.lower(lowering_platforms=("cuda",)).as_text()
-    values, gradients = jax.device_get(traced.lower().compile({"xla_backend_optimization_level": 0})(batch))
+    values, gradients = run_and_lower_for_cuda(jax.vmap(jax.value_and_grad(measure)), batch)
     up, down = values[1:-1].reshape(2, -1)
     assert gradients[0] * point == approx((up - down) / 2e-5, rel=1e-6, abs=1e-9)
     assert np.isnan([values[-1], *gradients[-1]]).all()
@@ -58,7 +56,7 @@ def test_the_load_has_its_one_sided_slope_at_the_centre():
     def loads(e):
         return jnp.stack([forms.long_journal(e, 2.0).load, forms.line_journal(e, 0.5, 0.0, 1.0, [0.0]).load])
 
-    assert jax.jit(jax.jacfwd(loads))(0.0) == approx([np.pi / np.sqrt(5), np.pi / 4])
+    assert run_and_lower_for_cuda(jax.jacfwd(loads), 0.0) == approx([np.pi / np.sqrt(5), np.pi / 4])
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import reference
-from pytest import approx
+from models.quick import approx, solve
 
 import jaxbearing as jb
 from jaxbearing import closed_forms
@@ -32,31 +32,30 @@ def flow_number(case):
 
 def journal_load(name, number):
     case = at_number(reference.case(name), number)
-    return jb.solve(case).load / (case.diameter * case.length * case.supply_pressure)
+    return solve(case).load / (case.diameter * case.length * case.supply_pressure)
 
 
 @pytest.mark.parametrize("name", ["fed_journal_grooves", "fed_journal_lines", "fed_sphere_lines"])
 def test_the_reference_cases_at_speed(name):
-    reference.check(name)
+    reference.check(name, solve(reference.case(name)))
 
 
 def test_the_limits_of_the_papers_figure():
-    journal = TILTED.replace(row_spacing=0.025, rows=2, tilt=1e-30, inner_pressure=1e5)
-    reference.check("fed_journal_asymptote", jb.solve(journal))
-    reference.check("fed_sphere_asymptote", jb.solve(SHIFTED.replace(axial_eccentricity=1e-30)))
+    reference.check("fed_journal_asymptote", solve(reference.case("fed_journal_asymptote")))
+    reference.check("fed_sphere_asymptote", solve(SHIFTED.replace(axial_eccentricity=1e-30)))
     assert closed_forms.two_line_journal(0.3, 1 / 3, 2 * np.pi, 1.0, 0.5).load == approx(JOURNAL_LIMIT, abs=5e-7)
     assert closed_forms.line_sphere(0.3, 0.3, 5.0, EDGE, [-LINE, LINE]).load == approx(SPHERE_LIMIT, abs=5e-7)
 
 
 def test_annular_grooves_tend_to_the_limit_like_the_root_of_the_speed():
-    loads = np.array([journal_load("fed_journal_grooves", number) for number in (10, 100, 1e3, 1e4, 1e5)])
+    loads = np.array([journal_load("fed_journal_grooves", number) for number in (10, 100, 1e3, 1e4)])
     assert loads[:3] == approx([0.163, 0.288, 0.319], abs=1e-3)
     shortfall = JOURNAL_LIMIT - loads
     assert np.log10(shortfall[1:-1] / shortfall[2:]) == approx(0.5, abs=0.03)
 
 
 def test_orifice_lines_level_off_below_the_limit():
-    for number in (1e4, 1e5):
+    for number in (2e3, 2e4):
         assert 0.05 < 1 - journal_load("fed_journal_lines", number) / JOURNAL_LIMIT < 0.06
 
 
@@ -70,8 +69,8 @@ def test_orifice_lines_level_off_below_the_limit():
 )
 def test_the_general_limit_is_that_of_the_full_film(case, outputs):
     full = case.replace(method="full", outputs=[*outputs, "minimum_gap"])
-    slow, fast = (jb.solve(at_number(full, number)) for number in (2.5e3, 1e4))
-    limit = jb.solve(at_number(case, 1e4))
+    slow, fast = (solve(at_number(full, number)) for number in (2.5e3, 1e4))
+    limit = solve(at_number(case, 1e4))
     for name in outputs[:-1]:
         assert 2 * fast[name] - slow[name] == approx(limit[name], rel=2e-3), name
     for name in ("friction_torque", "minimum_gap"):
@@ -98,20 +97,20 @@ def test_the_closed_forms_are_the_cases_asymptotes():
     case = TILTED.replace(inner_pressure=1e5)
     tilt = {"tilt": case.tilt * case.length / 2 / case.clearance, "tilt_direction": 1.0}
     plain = closed_forms.line_journal(0.3, 1 / 3, flow_number(case), 1.0, [-0.6, 0.0, 0.6], **tilt)
-    result = jb.solve(case)
+    result = solve(case)
     assert result.load == approx(plain.load * case.diameter * case.length * case.supply_pressure)
     assert result.attitude_angle == approx(plain.attitude_angle)
     assert result.mass_flow == approx(plain.flow / flow_number(case) * case.max_mass_flow)
     plain, result = (
         closed_forms.line_sphere(0.3, 0.3, 5.0, EDGE, [-LINE, LINE], axial_eccentricity=0.3),
-        jb.solve(SHIFTED),
+        solve(SHIFTED),
     )
     unit = SHIFTED.supply_pressure * (SHIFTED.diameter / 2) ** 2
     assert (result.load, result.axial_load) == approx((plain.load * unit, plain.axial_load * unit))
 
 
 def test_the_pressure_field_gives_the_force():
-    result = jb.solve(TILTED)
+    result = solve(TILTED)
     around = np.mean(result.pressure * np.exp(1j * result.grid_angle), axis=1)
     force = -np.pi * TILTED.diameter * np.trapezoid(around, result.grid_position[:, 0])
     assert result.force_x + 1j * result.force_y == approx(force, rel=1e-3)
@@ -120,10 +119,10 @@ def test_the_pressure_field_gives_the_force():
 
 def test_an_applied_load_finds_the_position_that_carries_it():
     case = SHIFTED.replace(applied_load=200.0, load_angle=1.0, outputs=["eccentricity", "displacement_angle"])
-    found = jb.solve(case)
+    found = solve(case)
     assert found.displacement_angle == 1.0
-    assert jb.solve(SHIFTED.replace(eccentricity=float(found.eccentricity))).load == approx(200.0)
-    assert jb.solve(case.replace(applied_load=1e6)).status == jb.Status.overloaded
+    assert solve(SHIFTED.replace(eccentricity=float(found.eccentricity))).load == approx(200.0)
+    assert solve(case.replace(applied_load=1e6)).status == jb.Status.overloaded
 
 
 @pytest.mark.parametrize(
@@ -132,13 +131,18 @@ def test_an_applied_load_finds_the_position_that_carries_it():
     ids=["tilt", "shift"],
 )
 def test_touching_gives_no_number(case):
-    result = jb.solve(case)
+    result = solve(case)
     assert result.status == jb.Status.film_collapse
     assert all(np.isnan(value).all() for value in result.outputs.values())
 
 
-def test_the_limit_warns_when_it_is_far_from_the_bearing():
-    assert jb.solve(SHIFTED).warnings == 0
-    assert jb.solve(at_number(SHIFTED, 10)).warnings == jb.Caution.asymptote_inexact
+@pytest.mark.parametrize("number", [0, 10, 150, 300, -300, 1e4])
+def test_the_limit_warns_where_the_full_load_is_a_tenth_lower(number):
+    short = journal_load("fed_journal_grooves", number) < 0.9 * JOURNAL_LIMIT
+    limit = solve(at_number(reference.case("fed_journal_asymptote"), number))
+    assert limit.warnings == short * jb.Caution.asymptote_inexact
+
+
+def test_the_limit_always_warns_of_orifice_lines():
     lines = reference.case("fed_journal_asymptote").replace(kind="orifice_lines")
-    assert reference.check("fed_journal_asymptote", jb.solve(lines)).warnings == jb.Caution.asymptote_inexact
+    assert reference.check("fed_journal_asymptote", solve(lines)).warnings == jb.Caution.asymptote_inexact

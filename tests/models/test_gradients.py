@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 import reference
-from pytest import approx
+from models.quick import approx, run_and_lower_for_cuda
 
 import jaxbearing as jb
 
@@ -42,11 +42,7 @@ def test_batched_gradients(model):
     steps = STEP * np.eye(len(names))
     # The case, a step each way in each parameter, and last a negative clearance.
     factors = 1 + np.vstack([0 * steps[0], steps, -steps, -2 / STEP * steps[0]])
-    traced = jax.jit(jax.vmap(jax.value_and_grad(measure, has_aux=True))).trace(factors)
-    assert "callback" not in traced.lower(lowering_platforms=("cuda",)).as_text()
-
-    # The program runs once, so optimising its machine code would only cost time.
-    (values, status), gradients = traced.lower().compile({"xla_backend_optimization_level": 0})(factors)
+    (values, status), gradients = run_and_lower_for_cuda(jax.vmap(jax.value_and_grad(measure, has_aux=True)), factors)
     assert status.tolist() == [jb.Status.ok] * (len(factors) - 1) + [jb.Status.invalid]
     up, down = np.reshape(values[1:-1], (2, -1))
     assert gradients[0] == approx((up - down) / (2 * STEP), rel=1e-5, abs=1e-8)
