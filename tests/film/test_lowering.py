@@ -1,0 +1,32 @@
+"""Without a GPU to run on, each kind of kernel is lowered for one."""
+
+import jax
+import numpy as np
+import pytest
+import reference
+
+import jaxbearing as jb
+
+KERNELS = {
+    "plain_journal": ({"applied_load": 100.0}, ["load", "cxx", "critical_mass"]),
+    "porous_inserts": ({}, ["stiffness", "mass_flow"]),
+    "fed_sphere_lines": ({}, ["load"]),
+    "orifice_disc": ({"pocket_depth": 1e-5, "applied_load": 100.0}, ["load"]),
+    "herringbone": ({"method": "narrow_groove", "rarefaction": "kinetic"}, ["load"]),
+    "gyro_k6": ({}, ["radial_threshold_speed", "axial_stability_margin"]),
+    "gyro_published_k6": ({}, ["axial_load"]),
+}
+
+
+@pytest.mark.parametrize("name", KERNELS)
+def test_the_batched_value_and_gradient_lower_for_cuda(name):
+    changes, outputs = KERNELS[name]
+    case = reference.case(name).replace(**changes, outputs=outputs)
+
+    def total(viscosity):
+        return sum(jb.solve(case.replace(viscosity=viscosity)).outputs.values())
+
+    traced = jax.jit(jax.vmap(jax.value_and_grad(total))).trace(np.full(4, case.viscosity))
+    text = traced.lower(lowering_platforms=("cuda",)).as_text()
+    assert "stablehlo.dot_general" in text
+    assert "lapack" not in text and "callback" not in text

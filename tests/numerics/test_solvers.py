@@ -1,0 +1,51 @@
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from jaxbearing.numerics.chain import factorise_chain
+from jaxbearing.numerics.circle import cos_sin
+from jaxbearing.numerics.crossing import first_crossings
+from jaxbearing.numerics.roots import find_root
+
+
+@pytest.mark.parametrize(("elements", "block"), [(1, 3), (2, 34), (7, 9), (23, 6)])
+def test_a_chain_is_solved_as_its_assembled_matrix_is(elements, block):
+    rng = np.random.default_rng(elements)
+    matrices = rng.normal(size=(elements, 4 * block, 4 * block)) + 4 * block * np.eye(4 * block)
+    index = np.arange(elements * 3 * block).reshape(elements, 3, block)
+    whole = np.zeros((index.size, index.size))
+    for k, matrix in enumerate(matrices):
+        own = np.concatenate([index[k, 0], index[(k + 1) % elements, 0], *index[k, 1:]])
+        np.add.at(whole, np.ix_(own, own), matrix)
+    r = rng.normal(size=index.shape)
+    solved = jax.jit(lambda m, r: factorise_chain(m, block)(r))(matrices, r)
+    np.testing.assert_allclose(solved.ravel(), np.linalg.solve(whole, r.ravel()), atol=1e-13)
+
+
+def test_newton_is_damped_from_afar_and_fails_in_its_own_lane():
+    def root(a):
+        return find_root(lambda x: jnp.arctan(x) - a, jnp.full(1, 30.0)).x[0]
+
+    a = np.array([0.0, 1.0, 2.0, -1.5])
+    exact = np.where(np.abs(a) < np.pi / 2, np.tan(a), np.nan)
+    np.testing.assert_allclose(jax.jit(jax.vmap(root))(a), exact, atol=1e-9)
+    curvature = jax.jit(jax.vmap(jax.grad(jax.grad(root))))(a)
+    np.testing.assert_allclose(curvature, 2 * exact * (1 + exact**2), rtol=1e-7, atol=1e-9)
+
+
+def test_the_first_crossing_is_found_or_its_absence_named():
+    def functions(x):
+        return jnp.stack([jnp.cos(x), 1 + x, -x, jnp.where(x < 2, 1, jnp.nan)])
+
+    crossing = first_crossings(functions, jnp.linspace(0.1, 10, 12), 4)
+    assert crossing.x[0] == pytest.approx(np.pi / 2, rel=1e-6)
+    np.testing.assert_array_equal([crossing.found, crossing.never, crossing.at_once], np.eye(3, 4))
+
+
+def test_cosine_and_sine_are_right_at_the_poles_of_their_tangent_too():
+    angle = np.concatenate([np.pi / 2 * np.arange(-8, 9), np.random.default_rng(0).uniform(-20, 20, 100)])
+    values, slopes = jax.jvp(cos_sin, (angle,), (np.ones_like(angle),))
+    np.testing.assert_allclose(
+        [*values, *slopes], [np.cos(angle), np.sin(angle), -np.sin(angle), np.cos(angle)], atol=1e-15
+    )
