@@ -95,4 +95,6 @@ def _rivals(problem: Problem, outcome: Outcome) -> Iterator[tuple[str, str]]:
             shown.append(finish)
             point = finish.ending.point
             value = show(problem.model, problem.goal.name, problem.goal.sign * point.objective)
-            yield "past a limit" if point.violation else value, place(finish)
+            design = finish.landscape.design(point.x)
+            fractional = any(variable.whole and design[variable.name] % 1 for variable in problem.variables)
+            yield "past a limit" if point.violation else value, place(finish) + " (not whole)" * fractional

@@ -29,6 +29,7 @@ def test_the_better_neighbour_wins_and_the_rest_is_optimised_again():
     # The relaxed optimum is 3.4, which rounds the wrong way.
     assert best.design == {"n": 4, "x": pytest.approx(0.4, abs=1e-5)}
     assert type(best.design["n"]) is int
+    assert "n = 3.4, x = 0.34 (not whole)" in best.summary() and "n = 3, x = 0.3" in best.summary()
 
 
 @pytest.mark.parametrize("seed", range(5))
