@@ -145,6 +145,8 @@ def _lease(system: Any, path: str, refusal: CaseError) -> Iterator[None]:
     try:
         if _leased(system, path):
             raise refusal
+        if (bucket := path.partition("/")[0]) and not system.exists(bucket):  # makedirs would create it
+            raise CaseError(f"There is no bucket or folder {bucket}. Check the name, or create it first.", "store")
         system.makedirs(path.rpartition("/")[0], exist_ok=True)
         renew()
         time.sleep(0.2)  # of two that started together, the later note stands

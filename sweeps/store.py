@@ -62,7 +62,7 @@ def read_root(place: Place) -> dict[str, Any] | None:
             return None
     except (NotADirectoryError, IsADirectoryError, ValueError, KeyError, TypeError):
         pass
-    except OSError as error:
+    except Exception as error:  # each remote file system has errors of its own, as for missing credentials
         raise CaseError(f"The store {place} cannot be read: {error}", "store") from None
     raise CaseError(f"{place} is not the store of a sweep, so it is left alone. Give another name.", "store")
 

@@ -91,6 +91,6 @@ def answer_probe(place: Place, suffix: str) -> str | None:
         system.pipe_file(path, system.cat_file(path))
     except FileNotFoundError:
         return "it sees another file system there"
-    except (OSError, ImportError, ValueError) as error:
+    except Exception as error:  # each remote file system has errors of its own
         return str(error)
     return None
