@@ -1,6 +1,7 @@
 """The process that runs the jobs. It holds the cluster, so a job that kills it cannot take the service along."""
 
 import json
+import multiprocessing
 import os
 import queue
 import signal
@@ -58,6 +59,8 @@ class Cluster:
 def work(pipe: Connection, cluster: Cluster) -> None:
     """Run each job that comes down the pipe, and answer with its progress and its end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the service's to handle
+    # A spawned process gives its locks names, and the compressor's would be reported as leaked when it is killed.
+    multiprocessing.set_start_method(None, force=True)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     jobs: queue.SimpleQueue[tuple[Path, str, threading.Event]] = queue.SimpleQueue()

@@ -14,7 +14,8 @@ from jaxbearing_app.views.choosing import describe, dim_of, is_line, is_number, 
 from jaxbearing_app.views.measures import literal, measure
 from jaxbearing_app.views.reading import STABILITY, Tally, load, parameters
 
-MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 6, 3
+MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 8, 3
+_CURVES_OF_MANY = 6  # an even choice from 11, 21 or 51 values
 _MOST_WITH_TRIALS, _MOST_TRIALS = 100, 1000
 
 
@@ -22,7 +23,8 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
     """`by` and `across` are dimensions. Tolerances, if `trial` is left in the sweep, are drawn as a band."""
     along = dim_of(ds, x)
     banded = "trial" in ds["status"].dims and "trial" not in (along, by, across)
-    ds, notes, legends = _thinned(ds, along, {by: MOST_CURVES, across: MOST_COLUMNS}, banded)
+    count = MOST_CURVES if by and ds.sizes[by] <= MOST_CURVES else _CURVES_OF_MANY
+    ds, notes, legends = _thinned(ds, along, {by: count, across: MOST_COLUMNS}, banded)
     part = load(ds, names)
     if is_number(part, x):
         part = part.sortby(x)
@@ -110,7 +112,11 @@ def _stability(axes: Axes, name: str, places: np.ndarray, panel: np.ndarray) -> 
         where = axes.get_yaxis_transform()
         axes.annotate("stable above", (1, 0), (0, 3), where, "offset points", ha="right", color=drawing.RED, size=9)
     elif name.endswith(STABILITY) and panel.shape[0] == panel.shape[2] == 1:
-        axes.fill_between(places, 0, drawing.finite(panel[0, :, 0]), color=drawing.GREEN, alpha=0.15, linewidth=0)
+        # Under an infinite threshold everything is stable, so the shade runs to the top.
+        limits = panel[0, :, 0]
+        top = 1.1 * limits[np.isfinite(limits)].max() or 1.0
+        axes.fill_between(places, 0, np.minimum(limits, top), color=drawing.GREEN, alpha=0.15, linewidth=0)
+        axes.set_ylim(0, top)
         axes.text(0.5, 0.08, "stable in the shade", transform=axes.transAxes, ha="center", color=drawing.GREEN, size=9)
 
 

@@ -65,7 +65,8 @@ def as_dataset(case: Case, result: Result) -> xr.Dataset:
 
 def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -> Figure:
     """A panel for each field of a point that is `ok`, whose case has these `values`."""
-    figure, panels = drawing.wrapped(len(names), (6.4 if len(names) == 1 else 4.8, 3.8))
+    wide = len(names) == 1 and values["shape"] not in ("disc", "annulus")
+    figure, panels = drawing.wrapped(len(names), (6.4 if wide else 4.8, 3.8))
     for name, axes in zip(names, panels, strict=True):
         shown, field = measure(point, name), _trimmed(point[name])
         angle, *others = (_trimmed(point[grid]) for grid in grids_of(name))

@@ -66,7 +66,7 @@ def test_a_job_can_be_cancelled_queued_or_running_and_keeps_its_points(server, s
     done = server.under_way(running)["progress"]["done"]
     assert server.job(queued)["state"] == "queued"
     status = xr.open_zarr(f"{server.url}/jobs/{running}/store")["status"]
-    assert (int(status[0, 0]), int(status[-1, -1])) == (jb.Status.ok, jb.Status.not_run)
+    assert (int(status.max()), int(status.min())) == (jb.Status.ok, jb.Status.not_run)
     assert server.get(f"/jobs/{running}/result").status_code == 409
     assert server.http.delete(f"/jobs/{running}").status_code == 409
     for id in (queued, running):

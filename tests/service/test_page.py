@@ -132,7 +132,8 @@ def test_the_form_of_every_example_gives_back_its_case(page, server):
         path, example = EXAMPLES / f"{name}.toml", server.get(f"/page/examples/{name}").json()
         expected = sweeps.study.load(path).case if "sweep" in read_document(path) else jb.load(path)
         found = case_from_document(page.browser.execute_async_script(script, declared, example))
-        assert dict(found.values) == pytest.approx(dict(expected.values), rel=1e-9, abs=0), name
+        numbers = {key: pytest.approx(v, rel=1e-9, abs=0) for key, v in expected.values.items() if isinstance(v, float)}
+        assert dict(found.values) == dict(expected.values) | numbers, name
         assert "table" not in example["study"].get("sweep", {})
 
 

@@ -16,12 +16,13 @@ TOML = {"Content-Type": "application/toml"}
 
 def test_toml_and_json_give_the_answer_of_the_command_line(server, run, case, case_file):
     expected = json.loads(run("solve", case_file, "--json").stdout)
+    numbers = {name: pytest.approx(expected[name], rel=1e-12) for name in case["outputs"]}
     for answer in (
         server.post("/solve", content=case_file.read_bytes(), headers=TOML),
         server.post("/solve", json=case),
     ):
         assert list(answer.json()) == list(expected)
-        assert all(value == pytest.approx(expected[name], rel=1e-12) for name, value in answer.json().items())
+        assert answer.json() == expected | numbers
 
 
 def test_no_solution_is_an_answer_with_a_status_and_no_number(server, case):

@@ -87,6 +87,8 @@ def test_an_infinite_threshold_is_told_and_not_drawn(swept):
 
     figure = draw(swept({"a": [1.0, 2.0, 3.0]}, model, units={"threshold_speed": "rad/s"}), kind="stability")
     np.testing.assert_allclose(figure.axes[0].lines[0].get_ydata(), [100 * RPM, 200 * RPM, np.nan])
+    shade = figure.axes[0].collections[0].get_paths()[0]
+    assert shade.contains_points([(1.1, 80 * RPM), (1.1, 150 * RPM), (2.9, 210 * RPM)]).tolist() == [True, False, True]
     assert "threshold_speed is infinite, and not drawn, at 1 point." in beneath(figure)
 
 
