@@ -12,7 +12,6 @@ from jaxbearing.cache import enable_compilation_cache
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--out", default="feed_lines.png", help="the picture to write")
 parser.add_argument("--points", type=int, default=21, help="on each curve")
-parser.add_argument("--shapes", nargs="+", choices=("journal", "sphere"), default=("journal", "sphere"))
 arguments = parser.parse_args()
 enable_compilation_cache()
 
@@ -30,14 +29,14 @@ def loads(shape: str, kind: type, ambient_ratio: float, flow_number: float) -> n
         bearing, rows, area = jb.Journal(2 * RADIUS, 2 * RADIUS, CLEARANCE), {"row_spacing": RADIUS}, 4 * RADIUS**2
     else:
         bearing, rows, area = jb.Sphere(2 * RADIUS, EDGE, CLEARANCE), {"row_latitude": LINE}, RADIUS**2
-    case = jb.Case(bearing, gas=GAS, feed=kind(supply, flow, rows=2, **rows), solver=jb.Solver(method="full"))
+    case = jb.Case(bearing, gas=GAS, feed=kind(supply, flow, rows=2, **rows), solver=jb.Solver("full", "fine"))
     case = case.replace(eccentricity=ECCENTRICITY, outputs=["load", "attitude_angle", "mass_flow"])
     speeds = NUMBERS * supply * CLEARANCE**2 / (6 * GAS.viscosity * RADIUS**2)
     return np.array([jb.solve(case.replace(speed=speed)).load for speed in speeds]) / (area * supply)
 
 
-figure = Figure(figsize=(6 * len(arguments.shapes), 4.5), layout="constrained")
-for axes, shape in zip(figure.subplots(1, len(arguments.shapes), squeeze=False)[0], arguments.shapes, strict=True):
+figure = Figure(figsize=(12, 4.5), layout="constrained")
+for axes, shape in zip(figure.subplots(1, 2), ("journal", "sphere"), strict=True):
     if shape == "journal":
         ratio, flow_number, unit = 1 / 3, 2 * np.pi, "2RL"
         fed, unfed = closed_forms.two_line_journal(ECCENTRICITY, ratio, np.array([flow_number, 0]), 1.0, 0.5).load

@@ -11,7 +11,6 @@ from jaxbearing.cache import enable_compilation_cache
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--out", default="porous_inserts.png", help="the picture to write")
 parser.add_argument("--points", type=int, default=17, help="on each curve")
-parser.add_argument("--methods", nargs="+", choices=("series", "full"), default=("series", "full"))
 arguments = parser.parse_args()
 enable_compilation_cache()
 
@@ -39,7 +38,7 @@ PANELS = {
 figure = Figure(figsize=(13, 4), layout="constrained")
 panels = figure.subplots(1, 3)
 eccentricities = np.linspace(0, 0.8, arguments.points)
-for method in arguments.methods:
+for method in ("series", "full"):
     results = [jb.solve(RIG.replace(method=method, eccentricity=value)) for value in eccentricities]
     diverges = np.array([int(result.warnings) & jb.Caution.series_diverges for result in results], bool)
     for axes, (output, (factor, label, title)) in zip(panels, PANELS.items(), strict=True):

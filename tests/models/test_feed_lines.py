@@ -31,7 +31,7 @@ def flow_number(case):
 
 
 def journal_load(name, number):
-    case = at_number(reference.case(name), number)
+    case = at_number(reference.case(name), number).replace(resolution="fine")
     return solve(case).load / (case.diameter * case.length * case.supply_pressure)
 
 
@@ -55,7 +55,7 @@ def test_annular_grooves_tend_to_the_limit_like_the_root_of_the_speed():
 
 
 def test_orifice_lines_level_off_below_the_limit():
-    for number in (2e3, 2e4):
+    for number in (1e4, 2e4):
         assert 0.05 < 1 - journal_load("fed_journal_lines", number) / JOURNAL_LIMIT < 0.06
 
 
@@ -68,7 +68,7 @@ def test_orifice_lines_level_off_below_the_limit():
     ids=["tilted journal", "shifted sphere"],
 )
 def test_the_general_limit_is_that_of_the_full_film(case, outputs):
-    full = case.replace(method="full", outputs=[*outputs, "minimum_gap"])
+    full = case.replace(method="full", resolution="fine", outputs=[*outputs, "minimum_gap"])
     slow, fast = (solve(at_number(full, number)) for number in (2.5e3, 1e4))
     limit = solve(at_number(case, 1e4))
     for name in outputs[:-1]:

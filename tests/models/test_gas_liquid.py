@@ -185,6 +185,12 @@ def test_the_liquid_pinches_off_and_the_series_warns_there(k, holds, collapses):
         assert solve(SERIES.replace(gas_fraction=k, eccentricity=eccentricity)).warnings == jb.Caution.series_diverges
 
 
+def test_a_load_beyond_the_collapse_is_reported_as_one():
+    case = FULL.replace(applied_load=127.7146, outputs=["eccentricity"])
+    assert solve(case).eccentricity == approx(0.3, rel=1e-4)
+    assert solve(case.replace(applied_load=300.0)).status == jb.Status.film_collapse
+
+
 def test_a_collapse_ends_the_command_with_1_and_no_number(tmp_path, monkeypatch):
     monkeypatch.setattr(jb, "solve", solve)
     tables = {}

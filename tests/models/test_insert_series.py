@@ -49,6 +49,15 @@ def test_the_flow_is_the_static_films_and_turning_either_way_is_alike():
     assert (back.load, back.attitude_angle) == approx((forward.load, forward.attitude_angle))
 
 
+def test_at_a_crawl_the_field_and_the_torque_are_the_full_films():
+    slow = RIG.replace(
+        speed=1e-3, displacement_angle=0.7, outputs=["pressure", "force_x", "force_y", "friction_torque"]
+    )
+    series, full = solve(slow), solve(slow.replace(method="full"))
+    for name in slow.outputs:
+        assert series[name] == approx(full[name], rel=1e-3), name
+
+
 def test_the_rig_warns_where_the_series_diverges():
     assert int(solve(RIG.replace(eccentricity=0.8)).warnings) & jb.Caution.series_diverges
 

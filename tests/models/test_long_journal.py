@@ -138,8 +138,11 @@ def test_the_papers_pressure_and_how_far_each_order_misses_it():
     exact = collocation.thermal(0.2, *groups, "unit_mean")
     misses = [np.abs(series(0.2, *groups, "unit_mean", order) - exact).max() for order in (1, 2, 3)]
     assert [f"{miss:.1e}" for miss in misses] == ["3.4e-05", "4.0e-07", "3.4e-09"]
-    at_widest, at_narrowest = series(0.2, *groups, "unit_mean", 3)[:: collocation.COUNT // 2]
-    assert (at_widest, at_narrowest) == approx((0.8334669, 1.2497335), abs=5e-8)
+    angles = np.linspace(-np.pi, np.pi, 65 * 200, endpoint=False)
+    dense = np.asarray(closed_forms.long_journal_pressure(angles, 0.2, *groups, closure="unit_mean"))
+    assert (dense.min(), dense.max()) == approx((0.8333746, 1.2498237), abs=1e-7)
+    # The reference solver's range, which it read off 65 points.
+    assert (dense[::200].min(), dense[::200].max()) == approx((0.8334669, 1.2497335), abs=5e-8)
 
 
 @pytest.mark.parametrize("closure", ["open_ends", "sealed", "unit_mean"])
@@ -157,7 +160,7 @@ def test_the_series_of_a_case_meets_its_full_model_at_the_third_order():
     misses = [np.abs(pressure_of(point.replace(method="series")) - pressure_of(point)).max() for point in points]
     assert np.log2(misses[0] / misses[1]) == approx(4, abs=0.15)
     result = solve(points[0].replace(method="series"))
-    plain = closed_forms.long_journal(0.1, *groups_of(points[0]), closure="unit_mean")
+    plain = closed_forms.long_journal(0.04, *groups_of(points[0]), closure="unit_mean")
     assert result.load == approx(plain.load * HOT.diameter * HOT.ambient_pressure, rel=1e-12)
     assert result.attitude_angle == approx(plain.attitude_angle, rel=1e-12)
 

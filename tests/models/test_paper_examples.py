@@ -42,15 +42,18 @@ def test_thermal(draw):
 
 
 def test_porous_inserts(draw):
-    (load, warned), (stiffness, _), _ = draw("porous_inserts", "--points", "9", "--methods", "series")
-    assert (load[5], stiffness[5]) == approx((0.2692, 0.517), rel=0.01)
-    assert warned[-1] == load[-1]
+    (series, warned, full), _, attitudes = draw("porous_inserts", "--points", "9")
+    assert (series[5], full[5]) == approx((0.2692, 0.2139), abs=2e-4)
+    assert (attitudes[0][5], attitudes[2][5]) == approx((25.0, 5.1), abs=0.1)
+    assert warned == approx(series[-2:])
 
 
 def test_feed_lines(draw):
-    ((grooves, lines, unfed),) = draw("feed_lines", "--points", "6", "--shapes", "journal")
-    assert grooves[2:5] == approx([0.163, 0.288, 0.319], abs=1e-3)
-    assert unfed[-1] < lines[-1] < grooves[-1]
+    journal, sphere = draw("feed_lines", "--points", "6")
+    assert journal[0][2:5] == approx([0.163, 0.288, 0.319], abs=1e-3)
+    for (grooves, lines, unfed), limit in ((journal, 0.334802), (sphere, 1.086224)):
+        assert unfed[-1] < 0.94 * limit < lines[-1] < 0.95 * limit
+        assert 0.98 * limit < grooves[-1] < limit
 
 
 @pytest.mark.parametrize("name", ["gas_liquid", "thermal_journal", "feed_lines"])
