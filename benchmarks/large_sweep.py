@@ -25,7 +25,7 @@ SEARCH = """
 import sys, sweeps
 ds = sweeps.open_store(sys.argv[1])
 assert ds.sweep.counts()["ok"] == int(sys.argv[2])
-ds.sweep.best(maximize="load", subject_to={"friction_torque": (None, 0.001)})
+ds.sweep.best(maximize="load", subject_to={"friction_torque": (None, 0.01)})
 """
 
 

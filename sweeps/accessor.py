@@ -180,7 +180,12 @@ class SweepAccessor:
             unmet = [name for name, ends in (limits or {}).items() if not self._allowed({name: ends}).any()]
             if not limits or not self._ok().any():
                 raise CaseError("No point of the sweep is ok, so none can be chosen.")
-            what = f"the limit on {unmet[0]}" if unmet else f"the limits on {' and '.join(limits)} together"
+            what = f"the limits on {' and '.join(limits)} together"
+            if unmet:
+                values = self._field(unmet[0]).where(self._ok())
+                what = (
+                    f"the limit on {unmet[0]}, which runs from {values.min().values:.4g} to {values.max().values:.4g}"
+                )
             raise CaseError(f"No point meets {what}. Relax it, or widen the sweep.", unmet[0] if unmet else None)
         # Dimensions without a coordinate get their index, so that a chosen point can be found again.
         chosen = self._ds.isel({name: xr.DataArray(at, dims="design") for name, at in index.items()}).compute()

@@ -1,5 +1,6 @@
 """The [sweep] table of a study file."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +97,13 @@ def test_a_swept_key_may_be_left_out_of_the_case(series_text):
 def test_a_study_from_elsewhere_reads_no_file(series_text):
     with pytest.raises(CaseError, match="none can be read here"):
         sweeps.study.from_document(parse_document(series_text + '[sweep]\ntable = "points.csv"'))
+
+
+def test_the_studies_of_the_manual_load():
+    page = (EXAMPLES.parent / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    first, spaces = re.findall(r"^```toml\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+    texts = first, first.partition("[sweep]")[0] + spaces
+    assert [sweeps.study.from_document(parse_document(text)).points for text in texts] == [27, 2 * 3 * 1024 * 64]
 
 
 @pytest.mark.parametrize(("name", "points"), [("demo", 2499), ("sweep_tolerances", 1280), ("sweep_table", 15)])
