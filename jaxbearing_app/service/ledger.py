@@ -127,7 +127,7 @@ class Ledger:
         with self._changed:
             self._jobs[job.id] = replace(self._jobs[job.id], progress=progress)
 
-    def release(self, job: Job, state: str, **changes: Any) -> None:
+    def release(self, job: Job, state: str, **changes: Any) -> Job:
         """End a job's turn. One that was cancelled meanwhile stays so."""
         with self._changed:
             job = self._jobs[job.id]
@@ -137,6 +137,7 @@ class Ledger:
                 self._update(job)
             self._in_hand = None
             self._changed.notify_all()
+            return self._jobs[job.id]
 
     def cancel(self, job_id: str) -> Job:
         """Stop a job for good. What it has stored is kept."""

@@ -41,8 +41,7 @@ class Supervisor:
                     outcome = self._run(job)
                 except (EOFError, OSError) as error:
                     outcome = self._after_crash(job, error)
-                log.info("Job %s is %s.", job.id, outcome["state"])
-                self._ledger.release(job, **outcome)
+                log.info("Job %s is %s.", job.id, self._ledger.release(job, **outcome).state)
         self._end_runner()
 
     def _run(self, job: Job) -> dict[str, Any]:
