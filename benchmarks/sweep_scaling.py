@@ -59,8 +59,9 @@ def bare(count: int) -> np.ndarray:
 def swept(count: int, workers: int) -> np.ndarray:
     with sweeps.local_cluster(workers, "cpu") as client, tempfile.TemporaryDirectory() as folder:
         client.wait_for_workers(workers)
-        for _ in range(2):  # the second waits for a worker that the first left compiling
-            sweeps.run(CASE, films(256), f"{folder}/warm.zarr", client=client, check=False, overwrite=True)
+        sweeps.run(CASE, films(256), f"{folder}/warm.zarr", client=client, check=False)
+        for worker in client.nthreads():  # one may still be compiling
+            client.submit(int, workers=[worker], pure=False).result()
         return timed(lambda: sweeps.run(CASE, films(count), f"{folder}/run.zarr", client=client, check=False))
 
 

@@ -13,7 +13,7 @@ from sweeps.store import finished, used_bytes
 
 _CACHE_BYTES = 4 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
 _BLOCK_BYTES = 128 * 2**20
-_BLOCK_POINTS = 2**21
+_BLOCK_POINTS = 2**20
 _BLOCK_SECONDS = 3.0  # long against dask and zarr, short against a kill
 _CHUNK_SECONDS = 0.003  # to write one variable of a block; the task itself costs about three times that
 
