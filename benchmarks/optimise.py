@@ -29,7 +29,7 @@ from jaxbearing.cache import enable_compilation_cache
 from jaxbearing.files import read_document, to_si
 from jaxbearing.fit import fit_margins
 
-SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 30.0
+SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 60.0
 NAMES = sys.argv[2:] or ["gas_fraction", "inserts", "grooves"]
 NEAR = 1e-3
 LENIENCE = 1e-6  # SciPy's designs may pass a limit by this share; optim's may not pass it at all
