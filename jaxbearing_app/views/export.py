@@ -55,7 +55,7 @@ def write_netcdf(ds: xr.Dataset, names: Sequence[str], path: Path) -> None:
         for name in (*names, "warnings"):
             masked = ds[name].variable.where(ok, 0 if name == "warnings" else np.nan).astype(ds[name].dtype)
             part[name] = (masked.dims, masked.data, ds[name].attrs)
-    for name, variable in list(part.variables.items()):
+    for name, variable in [(str(name), variable) for name, variable in part.variables.items()]:
         if variable.dtype.kind in "UT":
             part[name] = (variable.dims, variable.values.astype(object), variable.attrs)
         # The CF conventions want the flags in the type of their variable, which JSON does not keep.

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator, ScalarFormatter
 
 from jaxbearing import OUTPUTS, Case, CaseError, Result
 from jaxbearing.solving import output_unit
@@ -159,7 +159,9 @@ def _fill(axes: Axes, shown: Measure, x: np.ndarray, y: np.ndarray, values: np.n
     axes.grid(False)
     filled = axes.contourf(x, y, values, levels, cmap="viridis")
     filled.set_edgecolor("face")
-    axes.figure.colorbar(filled, ax=axes, label=shown.label, ticks=MaxNLocator(7)).formatter.set_useOffset(False)
+    axes.figure.colorbar(
+        filled, ax=axes, label=shown.label, ticks=MaxNLocator(7), format=ScalarFormatter(useOffset=False)
+    )
 
 
 def _turn_axis(axes: Axes) -> None:
