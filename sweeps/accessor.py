@@ -91,7 +91,7 @@ class SweepAccessor:
             if name not in stored or gradient_name(output, str(name)) not in self._ds:
                 remedy = f"Sweep with gradients = [{repr(name) if name else '...'}]."
                 raise CaseError(f"No gradient of {output} {f'in {name} ' if name else ''}is stored. {remedy}", name)
-        steps, sums = dict(changes or {name: self._parameters()[name] for name in stored}), {}
+        steps, sums = dict(changes or {name: self._parameters()[name] for name in stored}), dict[str, Any]()
         for name, step in steps.items():
             effect = self._ds[gradient_name(output, name)] * step
             usable = self._ok() & np.isfinite(effect) & np.isfinite(values)

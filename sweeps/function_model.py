@@ -49,7 +49,7 @@ class FunctionModel:
         for name in (*self.deviations, *self.gradients):
             if name in self.traced:
                 continue
-            default = signature.parameters[name].default if name in signature.parameters else None
+            default: Any = signature.parameters[name].default if name in signature.parameters else None
             if name in self.static or np.ndim(default) or np.asarray(default).dtype.kind not in "iuf":
                 remedy = "Sweep it as a number, or give it a default in the function."
                 raise CaseError(f"{name} has no value to differentiate at or deviate from. {remedy}", name)

@@ -81,7 +81,7 @@ class Job:
 
     def columns(self, points: range) -> Arrays:
         """The coordinates of a run of points."""
-        columns, stride = {}, 1
+        columns, stride = Arrays(), 1
         for axis in (axes_of(self.space)[at] for at in reversed(self.order)):
             steps = np.arange(points.start // stride, (points.stop - 1) // stride + 1)
             if len(steps) > axis.size:

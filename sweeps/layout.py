@@ -70,6 +70,7 @@ def create(store: Any, job: Job, chunks: tuple[int, ...], attrs: dict[str, Any],
     with warnings.catch_warnings():
         # Zarr warns that this is not yet in the specification; without it, xarray warns every reader.
         warnings.filterwarnings("ignore", "Consolidated metadata")
+        warnings.filterwarnings("ignore", "Object at")  # a user's own file, which overwriting spares
         zarr.consolidate_metadata(store)
 
 

@@ -93,7 +93,7 @@ class Place:
                 return False
         except filelock.Timeout:
             return True
-        except OSError:  # another user's lock cannot be tried
+        except (OSError, NotImplementedError):  # another user's lock cannot be tried
             return False
 
     @contextmanager
@@ -111,6 +111,8 @@ class Place:
             lock.acquire(timeout=0.3)  # long enough to outlast a look by `busy`
         except filelock.Timeout:
             raise refusal from None
+        except NotImplementedError:
+            raise CaseError(f"The disk of {self} has no file locks (flock). Choose another.", "store") from None
         except OSError as error:
             raise CaseError(f"The store {self} cannot be written: {error.strerror}. Choose another.", "store") from None
         try:

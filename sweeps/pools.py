@@ -129,7 +129,7 @@ class OnCluster:
     def measure(self, job: Job) -> tuple[float, float]:
         """Every worker compiles, as it must anyway, and the first to finish gives the time."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        workers = list(self._workers()) or [None]
+        workers: list[str | None] = [*self._workers()] or [None]
         futures = [self._submit(job, (tasks.measure,), finished, worker) for worker in workers]
         try:
             return self._result(self._next(finished))
