@@ -35,7 +35,7 @@ def points(count: int) -> dict[str, np.ndarray]:
 def solved(case: jb.Case, **sources: str):
     """`solve` over the points, with each parameter taken from the column that is named for it."""
     sources = {"eccentricity": "e", "bearing_number": "number"} | sources
-    return jax.vmap(lambda p: jb.solve(case.replace(**{name: p[key] for name, key in sources.items()})).outputs)
+    return jax.vmap(lambda p: jb.solve(case.replace(**{name: p[key] for name, key in sources.items()})))
 
 
 wet = {"eccentricity": "small_e", "gas_fraction": "k"}

@@ -16,41 +16,42 @@ ORDERS = 4
 _COUNT = 2 * (ORDERS + 1) + 1  # one order more, to judge convergence by
 _HARMONICS = np.arange(_COUNT)
 _PHASES = np.pi * (np.arange(_COUNT)[:, None] + 0.5) / _COUNT * _HARMONICS
+_COS, _SIN = np.cos(_PHASES), np.sin(_PHASES)
+# Matrices that act on values at the points: to harmonics, and to the integral's values.
+_TO_COS, _TO_SIN = _COS * np.where(_HARMONICS, 2, 1) / _COUNT, _SIN * 2 / _COUNT
+_INTEGRAL_OF_EVEN = (_TO_COS[:, 1:] / _HARMONICS[1:]) @ _SIN[:, 1:].T
+_INTEGRAL_OF_ODD = -(_TO_SIN[:, 1:] / _HARMONICS[1:]) @ _COS[:, 1:].T
 
 
 class Terms(NamedTuple):
-    """The harmonics in ψ of p_n/ε, of the shape (orders, harmonics), and the largest size of each term."""
+    """The harmonics in ψ of each p_n/ε, and the size of the first term left out over that of p₁."""
 
-    harmonics: Array
-    sizes: Array
+    harmonics: tuple[Array, ...]
+    growth: Array
     eccentricity: Array
 
     @classmethod
     def of(cls, eccentricity: Array) -> "Terms":
         """Solve h³ ((1 + p)²)′ = 2Λ̄ (h(1 + p) − C) with ⟨((1 + p)² − 1) h³⟩ = 0, order by order."""
         e, root = eccentricity, jnp.sqrt(1 - eccentricity**2)
-        k, cos, sin = (jnp.asarray(x, e.dtype) for x in (_HARMONICS, np.cos(_PHASES), np.sin(_PHASES)))
-        share, over_k = (
-            jnp.where(k == 0, 1, 2) / jnp.asarray(_COUNT, e.dtype),
-            jnp.where(k == 0, 0, 1 / jnp.maximum(k, 1)),
-        )
+        k, cos = (jnp.asarray(x, e.dtype) for x in (_HARMONICS, _COS[:, 1]))
         # ⟨h³ cos kψ⟩/⟨h³⟩, as weights at the points.
         moments = (k * root) ** 3 + 6 * (k * root) ** 2 + (11 + 4 * e**2) * k * root + 6 + 9 * e**2
-        weights = cos @ (share * moments * _powers(-e / (1 + root)) / (6 + 9 * e**2))
-        narrowing = 1 + e * cos[:, 1]  # (1 − ε²)/h
+        weights = _times(moments * _powers(-e / (1 + root)), _TO_COS.T) * (1 / (6 + 9 * e**2))
+        narrowing = 1 + e * cos  # (1 − ε²)/h
 
         values: list[Array] = []
         for order in range(1, ORDERS + 2):
-            source = values[-1] * narrowing * root**2 if values else -(cos[:, 1] + e) * narrowing
+            source = values[-1] * narrowing * root**2 if values else -(cos + e) * narrowing
             if order % 2:
-                source -= narrowing**2 * jnp.sum(source) / jnp.sum(narrowing**2)
-                half_square = sin @ (share * over_k * (source @ cos)) / root**5
+                source -= narrowing**2 * (jnp.sum(source) / (_COUNT * (1 + e**2 / 2)))
+                half_square = _times(source, _INTEGRAL_OF_EVEN) * root**-5
             else:
-                half_square = -cos @ (share * over_k * (source @ sin)) / root**5
-                half_square -= weights @ half_square
+                half_square = _times(source, _INTEGRAL_OF_ODD) * root**-5
+                half_square -= jnp.sum(weights * half_square)
             values.append(half_square - e * sum(a * b for a, b in zip(values, values[::-1], strict=True)) / 2)
-        harmonics = [share * (value @ (cos if index % 2 else sin)) for index, value in enumerate(values)]
-        return cls(jnp.stack(harmonics), jnp.max(jnp.abs(jnp.stack(values)), axis=1), e)
+        harmonics = (_times(value, _TO_COS if index % 2 else _TO_SIN) for index, value in enumerate(values[:ORDERS]))
+        return cls(tuple(harmonics), jnp.max(jnp.abs(values[-1])) / jnp.max(jnp.abs(values[0])), e)
 
     def _sums(self, bearing_number: Array, order: int) -> tuple[Array, Array]:
         """The cosine and the sine harmonics of p_ω/(ε Λ̄)."""
@@ -66,20 +67,28 @@ class Terms(NamedTuple):
         e, root = self.eccentricity, jnp.sqrt(1 - self.eccentricity**2)
         weights = jnp.asarray(_HARMONICS[1:], e.dtype) * _powers(-e / (1 + root))[:-1] * root / (1 + root)
         even, odd = self._sums(bearing_number, order)
-        return 2 * jnp.pi * jnp.stack([even[1:] @ weights, -odd[1:] @ weights])
+        return 2 * jnp.pi * jnp.stack([jnp.sum(even[1:] * weights), -jnp.sum(odd[1:] * weights)])
 
     def pressure(self, bearing_number: Array, order: int, angles: Array) -> Array:
         """p_ω at the angles φ from the narrowest gap."""
         e = self.eccentricity
-        psi = jnp.arctan2(jnp.sqrt(1 - e**2) * jnp.sin(angles), jnp.cos(angles) - e)
+        cos, sin = jnp.cos(angles), jnp.sin(angles)
+        cos, sin = (cos - e) / (1 - e * cos), jnp.sqrt(1 - e**2) * sin / (1 - e * cos)
         even, odd = self._sums(bearing_number, order)
-        phases = jnp.tensordot(psi, jnp.asarray(_HARMONICS, psi.dtype), axes=0)
-        return e * bearing_number * (jnp.cos(phases) @ even + jnp.sin(phases) @ odd)
+        # Horner's rule in e^(iψ).
+        real = imaginary = jnp.zeros_like(cos)
+        for k in range(2 * order, -1, -1):
+            real, imaginary = real * cos - imaginary * sin + even[k], real * sin + imaginary * cos - odd[k]
+        return e * bearing_number * real
 
     def warnings(self, bearing_number: Array) -> Array:
         """A warning where the fifth term, which the paper leaves out, is above a tenth of the first."""
-        diverges = bearing_number**ORDERS * self.sizes[ORDERS] > 0.1 * self.sizes[0]
+        diverges = bearing_number**ORDERS * self.growth > 0.1
         return jnp.where(diverges & (self.eccentricity > 0), int(Caution.series_diverges), 0)
+
+
+def _times(values: Array, matrix: np.ndarray) -> Array:
+    return values @ jnp.asarray(matrix, values.dtype)
 
 
 def _powers(base: Array) -> Array:

@@ -63,7 +63,11 @@ def evaluate(case: "Case") -> Answer:
     solve = partial(series_film, order=case["order"] or ORDERS) if series else full_film
 
     def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
-        ring, rise = film.state[:2]
+        if series:
+            ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[case["resolution"]] // 2)
+            rise = pressure_rise(film.state, eccentricity, -ring.cos, -ring.sin)
+        else:
+            ring, rise = film.state
         couette = jnp.pi * (shaft - sleeve) / (3 * jnp.sqrt(1 - eccentricity**2))
         poiseuille = eccentricity**2 * film.scale * film.tangential / 2
         outputs = friction(case, couette + poiseuille, couette - poiseuille)
@@ -71,7 +75,7 @@ def evaluate(case: "Case") -> Answer:
             outputs["peak_pressure"] = case["ambient_pressure"] * (1 + eccentricity * ring.highest(rise))
         if "pressure" in case.outputs:
             if series:
-                field = pressure_rise(film.state[2], eccentricity, -jnp.cos(angles), -jnp.sin(angles))
+                field = pressure_rise(film.state, eccentricity, -jnp.cos(angles), -jnp.sin(angles))
             else:
                 field = ring.sample(rise, angles)
             outputs["pressure"] = case["ambient_pressure"] * (1 + eccentricity * field[None])

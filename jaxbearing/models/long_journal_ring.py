@@ -37,6 +37,16 @@ def _starts(field: Array, first: Array | float) -> Array:
     return jnp.concatenate([jnp.full((1, 1), first, field.dtype), field[-1:, :-1]], axis=1)
 
 
+def crowded(turns: np.ndarray, eccentricity: Array) -> tuple[Array, Array, Array, Array]:
+    """Shares of a turn, drawn toward the narrowest gap: cos θ, sin θ, the factor on their spacing, and its least."""
+    # Half of Sommerfeld's substitution: the whole of it would starve the wide side of points.
+    crowding = jnp.sqrt(jnp.sqrt(lax.stop_gradient((1 - eccentricity) / (1 + eccentricity))))
+    x, y = (jnp.asarray(value, crowding.dtype) for value in (np.sin(np.pi * turns), np.cos(np.pi * turns)))
+    y = crowding * y
+    inverse = 1 / (x**2 + y**2)
+    return (x**2 - y**2) * inverse, 2 * x * y * inverse, crowding * inverse, crowding
+
+
 class Ring(NamedTuple):
     """The points: cos θ, sin θ, the gap, and dθ per element at each of them."""
 
@@ -50,14 +60,8 @@ class Ring(NamedTuple):
     @classmethod
     def of(cls, eccentricity: Array, flow: Array, elements: int) -> "Ring":
         """The ring for a film that flows toward rising θ if `flow` is 1, and the other way if it is −1."""
-        half = np.pi * (0.5 - (np.arange(elements) + _NODES[:, None]) / elements)
-        # Half of Sommerfeld's substitution: the whole of it would starve the wide side of points.
-        crowding = lax.stop_gradient((1 - eccentricity) / (1 + eccentricity)) ** 0.25
-        x, y = (jnp.asarray(value, crowding.dtype) for value in (np.cos(half), np.sin(half)))
-        y = flow * crowding * y
-        size = x**2 + y**2
-        cos, step = (x**2 - y**2) / size, -flow * crowding * (2 * np.pi / elements) / size
-        return cls(cos, 2 * x * y / size, 1 - eccentricity * cos, step, crowding, flow)
+        cos, sin, stretch, crowding = crowded((np.arange(elements) + _NODES[:, None]) / elements, eccentricity)
+        return cls(cos, flow * sin, 1 - eccentricity * cos, -flow * (2 * np.pi / elements) * stretch, crowding, flow)
 
     def mean(self, field: Array) -> Array:
         """⟨field⟩ over θ."""

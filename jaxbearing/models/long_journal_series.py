@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from jaxbearing.models.long_journal_forces import Film
-from jaxbearing.models.long_journal_ring import ELEMENTS, Ring
+from jaxbearing.models.long_journal_ring import ELEMENTS, crowded
 from jaxbearing.parts import Real
 from jaxbearing.status import Caution
 
 ORDERS = 3
+_CHECKED_POINTS = 12
 _LARGEST_MISS = 0.1  # over the first harmonic of the pressure
 
 
@@ -75,7 +77,7 @@ def _miss(series: Terms, inertia: Array, pumping: Array, eccentricity: Array, co
     square = 1 + eccentricity * rise
     defect = inertia * (1 + eccentricity * cos) * slope + 2 * sin * square
     defect -= 2 * pumping * rise / (1 + jnp.sqrt(jnp.maximum(square, 0)))
-    return eccentricity * defect / (2 * jnp.hypot(inertia, pumping))
+    return eccentricity * defect / (2 * jnp.sqrt(inertia**2 + pumping**2))
 
 
 def film(
@@ -83,14 +85,22 @@ def film(
 ) -> Film:
     """The force of p = √Φ/h, with Φ from the series."""
     series = terms(inertia, pumping, closure, order)
-    ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[resolution] // 2)
-    rise = pressure_rise(series, eccentricity, -ring.cos, -ring.sin)
-    restoring, tangential = (2 * jnp.pi * ring.mean(rise * x) for x in (ring.cos, -ring.sin))
-    error = _miss(series, inertia, pumping, eccentricity, -ring.cos, -ring.sin)
-    error = ring.mean(jnp.abs(error - ring.mean(error)) / ring.gap**2)
+    cos, sin, weight = _trapezoid(ELEMENTS[resolution], eccentricity)
+    rise = 2 * jnp.pi * weight * pressure_rise(series, eccentricity, cos, sin)
+    restoring, tangential = -jnp.sum(rise * cos), jnp.sum(rise * sin)
+
+    cos, sin, weight = _trapezoid(_CHECKED_POINTS, eccentricity)
+    error = _miss(series, inertia, pumping, eccentricity, cos, sin)
+    error = jnp.sum(weight * jnp.abs(error - jnp.sum(weight * error) / jnp.sum(weight)) / (1 + eccentricity * cos) ** 2)
     diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
     if order == 1:
         # The defect does not show the level that the closure sets, which enters at the second order.
         diverges |= eccentricity**2 * jnp.abs(terms(inertia, pumping, closure, 2).mean) / 2 > _LARGEST_MISS
     warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
-    return Film(jnp.ones_like(restoring), restoring, tangential, (ring, rise, series), warnings=warnings)
+    return Film(jnp.ones_like(restoring), restoring, tangential, series, warnings=warnings)
+
+
+def _trapezoid(count: int, eccentricity: Array) -> tuple[Array, Array, Array]:
+    """cos x, sin x and the weights of a mean, which converges geometrically for a periodic field."""
+    cos, sin, stretch, _ = crowded(np.arange(count) / count, eccentricity)
+    return -cos, -sin, stretch / count

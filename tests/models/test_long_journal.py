@@ -176,3 +176,13 @@ def test_a_series_that_gives_no_warning_is_near_the_full_load(order):
     quiet = near.warnings == 0
     assert 20 < quiet.sum() < 100
     assert near.load[quiet] == approx(np.array(full)[quiet], rel=0.15)
+
+
+@pytest.mark.parametrize("eccentricity", [0.2, 0.9, 0.98])
+def test_the_force_and_the_peak_of_the_series_are_its_pressures(eccentricity):
+    case = JOURNAL.replace(method="series", eccentricity=eccentricity, bearing_number=10.0)
+    result, angles = solve(case), np.linspace(-np.pi, np.pi, 13000, endpoint=False)
+    pressure = AMBIENT * np.asarray(closed_forms.long_journal_pressure(angles, eccentricity, 10.0))
+    force = -2 * np.pi * RADIUS * np.mean(pressure * np.exp(1j * angles))
+    assert result.force_x + 1j * result.force_y == approx(force, rel=1e-6)
+    assert result.peak_pressure == approx(pressure.max(), rel=1e-4)
