@@ -115,7 +115,7 @@ class _Path(NamedTuple):
     reached_share: Array
     trend: Unknowns  # the slope of the solution with the share
     status: Array
-    count: Array
+    trials: Array
 
 
 def _follow(system: _System, eccentricity: Array, centred: Unknowns, guess: Unknowns) -> tuple[Unknowns, Array]:
@@ -135,7 +135,7 @@ def _follow(system: _System, eccentricity: Array, centred: Unknowns, guess: Unkn
         size = at.step_size(step)
         trial = jax.tree.map(lambda x, dx: x - dx / jnp.maximum(1, size / _LONGEST_STEP), path.trial, step)
         close = (size < near) & (largest(step.q) < near * (1 + largest(trial.q)))
-        arrived, direct = close & ~(layered & at.folded(trial)), path.count == path.steps
+        arrived, direct = close & ~(layered & at.folded(trial)), path.trials == path.steps
         patience = jnp.where(direct, _DIRECT_STEPS, _STEPS_PER_SHARE)
         failed = ~arrived & (close | jnp.isnan(size) | (path.steps >= patience))
 
@@ -151,12 +151,12 @@ def _follow(system: _System, eccentricity: Array, centred: Unknowns, guess: Unkn
             jnp.min(_thicknesses(at.layers, at.ring.gap, trial.slaved)[1]) < _DRAINED
         )
         ended = failed & (run * eccentricity < _SHORTEST_RUN)
-        status = jnp.where(ended | (path.count >= _MOST_STEPS), int(Status.not_converged), int(Status.not_run))
+        status = jnp.where(ended | (path.trials >= _MOST_STEPS), int(Status.not_converged), int(Status.not_run))
         status = jnp.where(layered & (drained | ended), int(Status.film_collapse), status)
         status = jnp.where(reached_share == 1, int(Status.ok), status)
         steps = jnp.where(arrived | failed, 0, path.steps + 1)
         trial = pick(arrived | failed, predicted, trial)
-        return _Path(trial, share, steps, reached, reached_share, trend, status, path.count + 1)
+        return _Path(trial, share, steps, reached, reached_share, trend, status, path.trials + 1)
 
     zero = jnp.zeros((), int)
     start = _Path(guess, one, zero, centred, 0 * one, slope(centred, guess, one), zero + int(Status.not_run), zero)

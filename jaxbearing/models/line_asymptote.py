@@ -84,7 +84,8 @@ def evaluate(case: "Case") -> Answer:
     """Balance the lines, and integrate the pressure."""
     radius, zero = case["diameter"] / 2, jnp.zeros_like(case["diameter"])
     unit = case["supply_pressure"] * radius**2
-    eccentricity, direction, status = case["eccentricity"] + zero, case["displacement_angle"] + zero, int(Status.ok)
+    eccentricity, direction = case["eccentricity"] + zero, case["displacement_angle"] + zero
+    status = jnp.asarray(int(Status.ok))
     if "applied_load" in case:
         direction = case["load_angle"] + zero
 

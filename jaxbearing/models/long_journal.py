@@ -55,7 +55,7 @@ class Groups(NamedTuple):
 def evaluate(case: "Case") -> Answer:
     """Solve the film, and give its outputs in SI."""
     shaft, sleeve = bearing_numbers(case)
-    groups, sensible = Groups(shaft + sleeve, jnp.zeros_like(shaft)), True
+    groups, sensible = Groups(shaft + sleeve, jnp.zeros_like(shaft)), jnp.asarray(True)
     if "sleeve_temperature" in case:
         inertia, heating = _thermal_factors(case)
         groups, sensible = Groups(heating * shaft, inertia / (6 * heating)), heating > 0

@@ -76,7 +76,7 @@ def assemble(
         film = film_at(eccentricity)
         return eccentricity * film.unit_load, film
 
-    outputs = {}
+    outputs: dict[str, Array] = {}
     if {"stiffness", "stiffness_coefficient"}.intersection(case.outputs):
         load, slope, film = jax.jvp(load_at, (eccentricity,), (jnp.ones_like(eccentricity),), has_aux=True)
         outputs |= {"stiffness": unit * slope / case["clearance"], "stiffness_coefficient": slope / 2}

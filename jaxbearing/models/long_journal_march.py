@@ -4,7 +4,7 @@ The unknown q starts from zero at the widest gap, so the Jacobian is block trian
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -19,7 +19,7 @@ class Unknowns(NamedTuple):
     """q, a field without a slope in the equations (or None), and the constants."""
 
     q: Array
-    slaved: Array | None
+    slaved: Any
     constants: Array
 
 

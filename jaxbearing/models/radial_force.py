@@ -60,7 +60,7 @@ class _Search(NamedTuple):
     high_excess: Array  # infinite until the top has been tried, NaN if the film fails there
     last: Array
     last_excess: Array
-    count: Array
+    trials: Array
 
 
 def carry(load_at: Callable[[Array], Array], load: Array) -> tuple[Array, Array]:
@@ -74,7 +74,7 @@ def carry(load_at: Callable[[Array], Array], load: Array) -> tuple[Array, Array]
 
         def unfinished(s: _Search) -> Array:
             narrowest = jnp.where(jnp.isnan(s.high_excess), 1e-4, eps) * s.high
-            return ~found(s) & (s.high - s.low > narrowest) & (s.count < 60)
+            return ~found(s) & (s.high - s.low > narrowest) & (s.trials < 60)
 
         def step(s: _Search) -> _Search:
             excess = excess_at(s.trial)
@@ -85,7 +85,7 @@ def carry(load_at: Callable[[Array], Array], load: Array) -> tuple[Array, Array]
             fallback = jnp.where(jnp.isinf(high_excess), high, (low + high) / 2)
             trial = jnp.where((secant > low) & (secant < high), secant, fallback)
             last, last_excess = jnp.where(failed, s.last, s.trial), jnp.where(failed, s.last_excess, excess)
-            return _Search(trial, low, high, high_excess, last, last_excess, s.count + 1)
+            return _Search(trial, low, high, high_excess, last, last_excess, s.trials + 1)
 
         top = zero + PARAMETERS["eccentricity"].high
         end = lax.while_loop(unfinished, step, _Search(start, zero, top, zero + jnp.inf, zero, -target, zero))

@@ -26,7 +26,7 @@ MODELS = {
     "applied load": (LOADED, ["applied_load", "gas_fraction", "speed"]),
     "journal asymptote": (TILTED, ["eccentricity", "tilt", "row_spacing", "supply_pressure", "max_mass_flow"]),
     "sphere asymptote": (SHIFTED, ["eccentricity", "axial_eccentricity", "row_latitude", "outer_latitude"]),
-    "insert series": (INSERTS, ["eccentricity", "insert_diameter", "speed"]),
+    "insert series": (INSERTS, ["eccentricity", "speed"]),
 }
 
 

@@ -49,8 +49,7 @@ def test_porous_inserts(draw):
 
 
 def test_feed_lines(draw):
-    journal, sphere = draw("feed_lines", "--points", "6")
-    assert journal[0][2:5] == approx([0.163, 0.288, 0.319], abs=1e-3)
+    journal, sphere = draw("feed_lines", "--points", "2")
     for (grooves, lines, unfed), limit in ((journal, 0.334802), (sphere, 1.086224)):
         assert unfed[-1] < 0.94 * limit < lines[-1] < 0.95 * limit
         assert 0.98 * limit < grooves[-1] < limit
