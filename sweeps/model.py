@@ -2,13 +2,14 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.extend.core import Literal, jaxprs_in_params
 
 from jaxbearing import Caution, Status
 
@@ -69,7 +70,7 @@ class Program:
         if key not in self._compiled:
             with _compiling:
                 if key not in self._compiled:
-                    place = jax.sharding.SingleDeviceSharding(device)
+                    place = jax.sharding.make_single_device_sharding(device)
                     shapes = (fixed.shape, (len(self.coordinates), batch))
                     inputs = [jax.ShapeDtypeStruct(shape, fixed.dtype, sharding=place) for shape in shapes]
                     self._compiled[key] = jax.jit(self.batched, keep_unused=True).lower(*inputs).compile()
@@ -108,8 +109,21 @@ def prefers_reverse(outputs: dict[str, Variable], gradients: tuple[str, ...]) ->
 
 def program_digest(function: Callable[..., Any], *inputs: Any) -> str:
     """A digest of what a function computes, the constants that it closes over included."""
-    text = jax.jit(lambda *given: function(*given)).trace(*inputs).lower(lowering_platforms=("cpu",)).as_text()
-    return hashlib.sha256(text.encode()).hexdigest()
+    traced = jax.jit(lambda *given: function(*given)).trace(*inputs)
+    digest = hashlib.sha256(traced.lower(lowering_platforms=("cpu",)).as_text().encode())
+    for constant in _constants(traced.jaxpr):  # newer versions of JAX keep arrays out of the text
+        is_key = jnp.issubdtype(jax.typeof(constant).dtype, jax.dtypes.prng_key)
+        digest.update(np.asarray(jax.random.key_data(constant) if is_key else constant).tobytes())
+    return digest.hexdigest()
+
+
+def _constants(jaxpr: Any) -> Iterator[Any]:
+    yield from getattr(jaxpr, "consts", ())
+    atoms = [*jaxpr.outvars, *(atom for eqn in jaxpr.eqns for atom in eqn.invars)]
+    yield from (atom.val for atom in atoms if isinstance(atom, Literal))
+    for eqn in jaxpr.eqns:
+        for part in jaxprs_in_params(eqn.params):
+            yield from _constants(part)
 
 
 def scalars(names: Any) -> Values:

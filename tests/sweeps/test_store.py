@@ -131,9 +131,13 @@ def test_another_study_is_refused_and_a_finished_one_is_left_alone(series, conte
     assert contents(store) == before
 
 
-def test_a_function_is_known_by_what_it_computes(tmp_path):
+@pytest.mark.parametrize(
+    "nest", [lambda f: f, jax.jit, lambda f: lambda x: jax.lax.cond(x > 0, f, jnp.sin, x), jax.checkpoint]
+)
+def test_a_function_is_known_by_what_it_computes(nest, tmp_path):
     def scaled(weights):
-        return lambda x: (x * weights).sum() + jax.pure_callback(np.sin, x, x, vmap_method="expand_dims")
+        inner, key = nest(lambda x: (x * weights).sum()), jax.random.key(0)
+        return lambda x: inner(x) + jax.random.uniform(key) + jax.pure_callback(np.sin, x, x, vmap_method="expand_dims")
 
     store, weights = tmp_path / "run.zarr", np.arange(3000.0)
     sweeps.run(scaled(weights), {"x": [1]}, store)
