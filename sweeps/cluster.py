@@ -33,6 +33,8 @@ _SETTINGS = {
     "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
     _IN_WORKER: "1",
 }
+# Dask watches itself fifty times a second, which takes a few per cent of a core in every process.
+QUIET = {"distributed.admin.tick.interval": "500ms", "distributed.worker.profile.enabled": False}
 
 
 @cache
@@ -67,6 +69,7 @@ def default_workers(device: str) -> int:
 @contextmanager
 def local_cluster(workers: int | None = None, device: str | None = None) -> Iterator["Client"]:
     """A dask client whose workers keep their compiled programs from one sweep to the next: pass it as `client=`."""
+    import dask
     from distributed import Client, LocalCluster
 
     if os.environ.get(_IN_WORKER):
@@ -76,14 +79,15 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
     if device == "gpu" and count > len(gpus()):
         raise CaseError(f"workers = {count}, but each takes a GPU, and there are {len(gpus())}.", "workers")
     with ExitStack() as stack:
-        cluster = LocalCluster(
-            n_workers=0,
-            host="127.0.0.1",
-            protocol="tcp://",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-        )
+        with dask.config.set(QUIET):
+            cluster = LocalCluster(
+                n_workers=0,
+                host="127.0.0.1",
+                protocol="tcp://",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
         stack.callback(cluster.close)
         crew = _Crew(cluster.scheduler_address, [_environment(device, number) for number in range(count)])
         stack.callback(crew.close)
