@@ -138,15 +138,15 @@ class Around(NamedTuple):
     open_ends: bool = False
 
 
-def chain(elements: int, degree: int, open_ends: bool = False) -> Around:
-    """Continuous polynomials on a closed chain of elements."""
+def chain(elements: int, degree: int, open_ends: bool = False, density: int = 1) -> Around:
+    """Continuous polynomials on a closed chain of elements, with `density` times the usual points of integration."""
     order = [0, degree, *range(1, degree)]
 
     def functions(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         value, slope = lagrange(degree, x)
         return value[:, order], slope[:, order]
 
-    return Around(elements, *gauss(degree + 2), functions, degree, open_ends=open_ends)
+    return Around(elements, *gauss(density * (degree + 2)), functions, degree, open_ends=open_ends)
 
 
 def fourier(harmonics: int, points: Any, weights: Any) -> Around:

@@ -1,13 +1,11 @@
 """The warnings that a solved film can raise."""
 
-from typing import Any
-
 import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film.dynamics import Channel, families
-from jaxbearing.film.field import roughness
+from jaxbearing.film.field import is_rough
 from jaxbearing.film.layout import drag_number
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
@@ -15,10 +13,10 @@ from jaxbearing.numerics.linear import frozen
 from jaxbearing.status import Caution
 
 
-def cautions(film: Film, w: Array, narrowest: Array, outputs: dict[str, Any]) -> Array:
+def cautions(film: Film, w: Array, narrowest: Array) -> Array:
     """The bits of `Caution` for this film."""
     case = film.case
-    flags = {Caution.under_resolved: roughness(film, w) > 0.03}
+    flags = {Caution.under_resolved: is_rough(film, w) | (film.undershoot(w) > 0)}
     if "pocket_depth" in case:
         flags[Caution.pneumatic_hammer] = frozen(lambda: _hammers(film, w))
     if case["method"] == "narrow_groove":

@@ -105,7 +105,8 @@ def porous_layer(case: "Case", surface: Surface) -> Real:
         conductance = 24 * case["viscosity"] * case["free_flow"] * 1e5 / (drive * area)
     else:
         conductance = 12 * case["permeability"] * surface.size**2 / case["porous_thickness"]
-    return conductance / (case["clearance"] * closest(case)) ** 3
+    # One division at a time: the cube of a clearance would overflow the derivatives in single precision.
+    return conductance / case["clearance"] / case["clearance"] / case["clearance"] / closest(case) ** 3
 
 
 def layer(case: "Case", surface: Surface, s: Real, drag: Real | None = None) -> Real:
@@ -113,10 +114,7 @@ def layer(case: "Case", surface: Surface, s: Real, drag: Real | None = None) -> 
     rate = (drag_number(case) if drag is None else drag) ** 2
     if "whirl_frequency" in case or "whirl_ratio" in case:
         rate += (case["whirl_frequency"] * squeeze_time(case) / 2) ** 2
-    thinness = jnp.sqrt(1 + rate) / closest(case) ** 2 + 1 / surface.reach(s) ** 2
+    thinness = jnp.sqrt(1 + rate) / (2 * closest(case)) ** 2 + 1 / surface.reach(s) ** 2
     if case["kind"] == "porous_wall":
         thinness += porous_layer(case, surface)
-    return TUNE["layer"] / jnp.sqrt(thinness)
-
-
-TUNE = {"layer": 0.7, "cluster": 0.5, "spot": 1.0, "spot_in": 1.0, "gx": 0.1, "gy": 0.1, "gd": 0.3, "gl": 1.0}
+    return 0.7 / jnp.sqrt(thinness)

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 
 from jaxbearing.film.axes import Cell, chain, fourier
-from jaxbearing.film.layout import TUNE, Layout, Segment, along_axis, closest, drag_number, layer, pick, pick_segment
+from jaxbearing.film.layout import Layout, Segment, along_axis, closest, drag_number, layer, pick, pick_segment
 from jaxbearing.film.layout_smooth import groove_ends
 from jaxbearing.film.resolution import groove_resolution
 from jaxbearing.film.surface import Surface
@@ -17,26 +17,24 @@ from jaxbearing.parts import Real
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
+# The pitch over the scale of grading, fitted for least error on random thrust, journal and gyroscope bearings.
+_INLET, _CLOSED_END, _BEYOND_END = 15.0, 4.0, 2.5
+_IN_GROOVE, _ON_RIDGE = (0.4, 40.0), (70.0, 11.0)
+
 
 def groove_layout(case: "Case", surface: Surface) -> Layout:
     """One sector when the rotor is centred, and otherwise all of them."""
     resolution, (ends, inlets) = groove_resolution(case), groove_ends(case, surface)
-    pitch, width = 2 * jnp.pi / case["groove_count"], case["groove_width_ratio"]
-    edges = [surface.low, *ends, surface.high]
-    scales = [_corner_scale(case, surface, s, pitch) for s in ends]
-    for position, segment, s in ((0, 0, surface.low), (len(edges), len(ends), surface.high)):
-        smooth = 1e3 if case["shape"] == "disc" else layer(case, surface, s)
-        scales.insert(position, _corner_scale(case, surface, s, pitch) if segment in inlets else smooth)
-    segments = [Segment(*edges[k : k + 2], *scales[k : k + 2]) for k in range(len(ends) + 1)]
+    pitch, edges = 2 * jnp.pi / case["groove_count"], [surface.low, *ends, surface.high]
+    segments = [
+        Segment(*edges[k : k + 2], *(_end_scale(case, surface, edges, inlets, k, side) for side in (-1, 1)))
+        for k in range(len(ends) + 1)
+    ]
     degrees = [resolution.along if k in inlets else resolution.across for k in range(len(segments))]
     if len(segments) == 3:
         degrees[1] = 2 * (3 * resolution.across // 4)
 
-    # Drift piles gas against the downstream wall of each groove and ridge, in a layer that thins as 1/Λ.
-    drift = jnp.sqrt(1 + drag_number(case) ** 2) * (jnp.sin(case["groove_angle"]) / closest(case)) ** 2
-    corner, deep = TUNE["gx"] * pitch, 1 + case["groove_depth"] / case["clearance"]
-    groove = Segment(0.0, width * pitch, corner, 1 / (1 / corner + TUNE.get("gd", 0.3) * drift / deep**2))
-    ridge = Segment(width * pitch, pitch, corner, 1 / (1 / corner + TUNE.get("gd", 0.3) * drift))
+    groove, ridge = _across_grooves(case, pitch)
     parts, sectors = resolution.elements, 1 if case.centred else int(case["groove_count"])
     element = np.arange(2 * parts * sectors)[:, None, None]
     on_ridge = element // parts % 2
@@ -90,9 +88,28 @@ def _shear(
     )
 
 
-def _corner_scale(case: "Case", surface: Surface, s: Real, pitch: Real) -> Real:
-    """The pattern of the grooves fades over a share of their pitch, and is sharpest at their corners."""
-    return 1 / (
-        1 / (TUNE["gy"] * pitch * surface.radius(s) * jnp.sin(case["groove_angle"]))
-        + TUNE.get("gl", 1.0) / layer(case, surface, s)
-    )
+def _end_scale(case: "Case", surface: Surface, edges: list[Real], inlets: dict[int, int], k: int, side: int) -> Real:
+    """The grading at one end of segment k. The grooves' pattern fades over a share of their pitch."""
+    s, outermost = edges[k + (side > 0)], k == (0 if side < 0 else len(edges) - 2)
+    if outermost and k not in inlets:
+        return 1e3 if case["shape"] == "disc" else layer(case, surface, s)
+    pitch = 2 * jnp.pi / case["groove_count"] * surface.radius(s) * jnp.sin(case["groove_angle"])
+    crowding = _INLET if outermost else _CLOSED_END if k in inlets else _BEYOND_END
+    return 1 / (crowding / pitch + 0.5 / layer(case, surface, s))
+
+
+def _across_grooves(case: "Case", pitch: Real) -> tuple[Segment, Segment]:
+    """The groove and the ridge. Most points go to the wall that meets the closed end in a sharp, singular corner."""
+    angle, wall = case["groove_angle"], case["groove_width_ratio"] * pitch
+    # Drift piles gas against the downstream walls, in a layer that thins as 1/Λ.
+    drag, thinning = drag_number(case), 0.05 * (jnp.sin(angle) / closest(case)) ** 2
+    drifts = [thinning * (jnp.sqrt(1 + drag**2) + sign * drag) for sign in (-1, 1)]
+    # Past a right angle, the mirror image.
+    mirrored = (1 - jnp.tanh(6 * jnp.cos(angle))) / 2
+    deep = (1 + case["groove_depth"] / case["clearance"]) ** 2
+
+    def scales(first: float, last: float, slowing: Real) -> list[Real]:
+        crowdings = (first + mirrored * (last - first), last + mirrored * (first - last))
+        return [1 / (crowding / pitch + drift / slowing) for crowding, drift in zip(crowdings, drifts, strict=True)]
+
+    return Segment(0.0, wall, *scales(*_IN_GROOVE, deep)), Segment(wall, pitch, *scales(*_ON_RIDGE, 1))

@@ -8,8 +8,8 @@ from jax import Array
 
 from jaxbearing.declarations.parameters import LINES
 from jaxbearing.film.axes import Cell, chain, fourier
-from jaxbearing.film.layout import TUNE, Layout, Segment, along_axis, drag_number, layer, pick_segment, porous_layer
-from jaxbearing.film.resolution import smooth_resolution
+from jaxbearing.film.layout import Layout, Segment, along_axis, drag_number, layer, pick_segment, porous_layer
+from jaxbearing.film.resolution import is_uniform, smooth_resolution
 from jaxbearing.film.surface import Surface
 from jaxbearing.fit import is_central, row_positions, spot_key
 from jaxbearing.parts import Real
@@ -27,18 +27,22 @@ def groove_ends(case: "Case", surface: Surface) -> tuple[list[Real], dict[int, i
     return ([surface.low + reach], {0: -1}) if case["shape"] == "hemispheres" else ([surface.high - reach], {1: 1})
 
 
-def smooth_layout(case: "Case", surface: Surface) -> Layout:
+def smooth_layout(case: "Case", surface: Surface, moving: bool) -> Layout:
     """Segments between the lines or steps of the profile, and around it a mesh that crowds into the narrow gap."""
-    resolution, shape = smooth_resolution(case), case["shape"]
+    resolution, shape = smooth_resolution(case, moving), case["shape"]
     segments, marked = _segments(case, surface)
     degrees = [resolution.along] * len(segments)
     if len(segments) % 2:
         degrees[len(segments) // 2] = resolution.across
     lines = tuple(range(1, len(segments))) if case["kind"] in LINES else ()
     along = along_axis(case, [Cell(k, degree) for k, degree in enumerate(degrees)], lines)
-    uniform = shape == "strip" or (case.centred and shape != "rectangle")
-    count = resolution.elements
-    around = fourier(0, np.zeros(1), np.ones(1)) if uniform else chain(count, resolution.around, shape == "rectangle")
+    uniform = is_uniform(case)
+    # Where back-flow begins, the flow law of a line is steep, and only many points integrate its slope.
+    count, density = resolution.elements, 6 if case["kind"] == "orifice_lines" else 1
+    if uniform:
+        around = fourier(0, np.zeros(1), np.ones(1))
+    else:
+        around = chain(count, resolution.around, shape == "rectangle", density)
 
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
         s = pick_segment(segments, segment).at(t)
@@ -47,7 +51,7 @@ def smooth_layout(case: "Case", surface: Surface) -> Layout:
         turn = (np.arange(count)[:, None, None] + x) / count
         if shape == "rectangle":
             return s, Segment(-0.5, 0.5, *end_layers(case, surface)).at(turn)
-        angle, crowding = 2 * jnp.pi * turn, TUNE["cluster"] * case["eccentricity"]
+        angle, crowding = 2 * jnp.pi * turn, 0.5 * case["eccentricity"]
         shift = 2 * jnp.arctan(crowding * jnp.sin(angle) / (1 + crowding * jnp.cos(angle)))
         return s, case["displacement_angle"] + angle - shift
 

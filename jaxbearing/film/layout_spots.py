@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 
 from jaxbearing.film.axes import Cell, chain
-from jaxbearing.film.layout import TUNE, Layout, Segment, along_axis, layer, pick, pick_segment, porous_layer
+from jaxbearing.film.layout import Layout, Segment, along_axis, layer, pick, pick_segment, porous_layer
 from jaxbearing.film.resolution import spot_resolution
 from jaxbearing.film.surface import Surface
 from jaxbearing.fit import row_positions, spot_key
@@ -32,8 +32,8 @@ def spot_layout(case: "Case", surface: Surface) -> Layout:
     resolution, rows, count = spot_resolution(case), case["rows"], case["per_row"]
     centres = [row / surface.size for row in row_positions(case)]
     radius, pitch = case[str(spot_key(case))] / 2 / surface.size, surface.period / count
-    rim = TUNE["spot"] * radius
-    inside = TUNE["spot_in"] / jnp.sqrt(porous_layer(case, surface)) if case["kind"] == "porous_inserts" else 1e3
+    rim = 2.5 * radius
+    inside = 1.7 / jnp.sqrt(porous_layer(case, surface)) if case["kind"] == "porous_inserts" else 1e3
     within = Segment(-1.0, 1.0, inside / radius, inside / radius)
 
     # The spaces reach to the rows' corners, where the mesh leaves a rim.

@@ -21,13 +21,15 @@ if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 
-def layout_of(case: "Case", surface: Surface) -> Layout:
+def layout_of(case: "Case", surface: Surface, moving: bool = False) -> Layout:
     """The layout that fits this case's features."""
     if case["method"] == "fourier_galerkin":
         return harmonic_layout(case, surface)
     if "groove_count" in case and case["method"] != "narrow_groove":
         return groove_layout(case, surface)
-    return (spot_layout if "per_row" in case and not is_central(case) else smooth_layout)(case, surface)
+    if "per_row" in case and not is_central(case):
+        return spot_layout(case, surface)
+    return smooth_layout(case, surface, moving)
 
 
 def is_sector(case: "Case") -> bool:

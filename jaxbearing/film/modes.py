@@ -22,7 +22,7 @@ from jaxbearing.numerics.krylov import arnoldi
 from jaxbearing.numerics.linear import Map, frozen
 from jaxbearing.numerics.roots import find_root
 
-_STEPS = {"coarse": 20, "standard": 28, "fine": 44}
+_STEPS = {"coarse": 13, "standard": 16, "fine": 26}
 _FASTEST = 1e5  # eigenvalues this many shifts away are rounding
 
 
@@ -62,7 +62,8 @@ def margins(film: Film, w: Array, ways: tuple[str, ...], refined: bool = True) -
 def _least_stable(channel: Channel, inertia: Array, shift: Array, steps: int, ways: list[str]) -> list[_Mode]:
     """With λ = shift (1 + s) and T = shift (A + shift M)⁻¹ M, the film answers q with w = b q + s (1 + sT)⁻¹ d q."""
     count, invert = len(inertia), channel.factorise(shift)
-    steps = min(steps + 8 * (count - 1), channel.reading[0].size)
+    # A mesh of the whole bearing holds the waves of every order around it, and a sector's only one.
+    steps = min(steps if count == 1 else steps + 12 + 8 * (count - 1), channel.reading[0].size)
     direct = jax.vmap(invert)(channel.by_position + shift * channel.by_velocity)
     sources = channel.by_velocity - jax.vmap(channel.mass)(direct)
     basis, coordinates = arnoldi(lambda r: shift * invert(r), channel.mass, sources, steps)

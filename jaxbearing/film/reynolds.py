@@ -6,8 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.film.gap import gap
+from jaxbearing.film.gap import UNEVEN, gap
 from jaxbearing.film.law import Law, Local, NarrowGrooveLaw
+from jaxbearing.film.layout import drag_number
 from jaxbearing.film.mesh import Mesh, layout_of
 from jaxbearing.film.surface import surface_of
 from jaxbearing.film.terms import Table, Term, apply, compose, times, total, transposed
@@ -16,6 +17,8 @@ from jaxbearing.numerics.roots import find_root
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
+
+_ROUGH_UP_TO = 150
 
 
 class State(NamedTuple):
@@ -39,11 +42,14 @@ class Tangent(NamedTuple):
 
 
 class Film:
-    """One case on its mesh. The unknown w is p² − 1, in which a film at rest is linear, less its edge values."""
+    """One case on its mesh. The unknown w is p² − 1, in which a film at rest is linear, less its edge values.
 
-    def __init__(self, case: "Case") -> None:
+    A film that is `moving` has a mesh that is fit for small motions too.
+    """
+
+    def __init__(self, case: "Case", moving: bool = False) -> None:
         self.case, self.surface = case, surface_of(case)
-        self.mesh = Mesh(layout_of(case, self.surface), self.surface)
+        self.mesh = Mesh(layout_of(case, self.surface, moving), self.surface)
         self.space = self.mesh.space()
         self.gap = jnp.broadcast_to(gap(case, self.surface, self.mesh.s, self.mesh.phi), self.space.points)
         self.law = (NarrowGrooveLaw if case["method"] == "narrow_groove" else Law)(case, self.surface, self.mesh)
@@ -59,16 +65,23 @@ class Film:
             self.least_given = jnp.minimum(1.0, jnp.minimum(inner, outer))
         if "kind" in case:
             self.least_given = jnp.minimum(self.least_given, case["supply_pressure"] / case["ambient_pressure"])
-        self.lowest = 0.02 * self.least_given
+        # Only a step, or a wedge of the user's own, can draw a film down toward a vacuum.
+        stepped = any(case.active(name) for name in ("groove_depth", "pocket_depth", *UNEVEN))
+        self.lowest = (0.02 if stepped else 0.25) * self.least_given
 
     def pressure(self, excess: Array) -> tuple[Array, Array]:
-        """p and p − 1 from p² − 1. Near a vacuum the root goes on straight, so that Newton's steps never meet a NaN."""
+        """p and p − 1 from p² − 1. Below `lowest`, where a step or a coarse mesh may undershoot, p fades to zero."""
         if self.power == 1:
             return 1 + excess, excess
         bounded = jnp.maximum(excess, self.lowest**2 - 1)
         root = jnp.sqrt(1 + bounded)
-        beyond = (excess - bounded) / (2 * self.lowest)
+        beyond = self.lowest * (excess - bounded) / (2 * self.lowest**2 + bounded - excess)
         return root + beyond, bounded / (1 + root) + beyond
+
+    def undershoot(self, w: Array) -> Array:
+        """How far p² falls below what `pressure` follows exactly, over the range of p²; not positive if nowhere."""
+        excess = self._unknown(w)[0]
+        return (self.lowest**self.power - 1 - jnp.min(excess)) / (1 + jnp.max(excess))
 
     def _unknown(self, w: Array) -> list[Array]:
         value, along, around = self.space.interpolate(w)
@@ -123,9 +136,12 @@ class Film:
 
         # A feed's flow law has a kink, and the conductance that levels a pocket needs every digit.
         sharp = self.case["kind"] in ("orifices", "orifice_lines", "annular_grooves")
+        # Factors only steer the steps, so single precision serves, unless strong drift or a fine mesh spoils them.
+        double = sharp or "groove_count" in self.case or self.case["resolution"] == "fine"
+        rough = None if double else jnp.abs(drag_number(self.case)) < _ROUGH_UP_TO
 
         def factorise(w: Array) -> Map:
-            return self.space.factorise(self.tangent(w).table, rough=not sharp)
+            return self.space.factorise(self.tangent(w).table, rough)
 
         near = (1e-6 if sharp else 0.1) * self.least_given**2
         return find_root(self.residual, self._guess(), factorise=factorise, near=near, floor=1e-2, reuse_below=0.5).x

@@ -14,9 +14,9 @@ from jax import Array, lax
 
 from jaxbearing.film.axes import Along, Around, Points
 from jaxbearing.film.terms import Table, Term
-from jaxbearing.numerics.chain import factorise_chain
+from jaxbearing.numerics.chain import Chain, factorise_chain
 from jaxbearing.numerics.dense import inverse
-from jaxbearing.numerics.linear import Map
+from jaxbearing.numerics.linear import Map, anyone
 
 # Of the value, the slope along and the slope around: which has a slope in which direction.
 _ALONG, _AROUND = (0, 1, 0), (0, 0, 1)
@@ -60,22 +60,26 @@ class Space:
             r = jnp.concatenate([r[:, :1] + jnp.roll(r[:, 1:2], 1, 0), r[:, 2:]], 1)
         return r * self._free if self.around.open_ends else r
 
-    def factorise(self, table: Table, rough: bool = False) -> Map:
-        """The inverse of w -> test(table · interpolate(w)). A `rough` one, in single precision, takes half as long."""
-        if rough:
-            invert = self.factorise(jax.tree.map(lambda term: jnp.asarray(term).astype(np.float32), table))
-            return lambda r: invert(r.astype(np.float32)).astype(r.dtype)
-        matrices = self._assemble(table)
+    def factorise(self, table: Table, rough: Array | None = None) -> Map:
+        """The inverse of w -> test(table · interpolate(w)).
+
+        Given `rough`, it is kept in single precision, and also computed so if that flag holds for the whole batch.
+        """
         if not self.around.chained:
-            whole = inverse(matrices[0])
+            whole = inverse(self._assemble(table)[0])
             return lambda r: (whole @ r.ravel()).reshape(r.shape)
+        if rough is None:
+            return self._chain(table).solve
+        chain = lax.cond(anyone(~rough), lambda: _single(self._chain(table)), lambda: self._chain(_single(table)))
+        return lambda r: chain.solve(_single(r)).astype(r.dtype)
+
+    def _chain(self, table: Table) -> Chain:
+        matrices = self._assemble(table)
         if self.around.open_ends:
             free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]), np.float32)
             free[0, 0] = free[-1, 1] = 0
-            free = free.reshape(len(free), -1)
-            matrices = matrices * free[:, None] * free[..., None] + (1 - free[:, None]) * np.eye(
-                free.shape[1], dtype=free.dtype
-            )
+            free = free.reshape(len(free), 1, -1)
+            matrices = matrices * free * free.mT + (1 - free) * np.eye(free.shape[-1], dtype=free.dtype)
         return factorise_chain(matrices, self.shape[2])
 
     def _assemble(self, table: Table) -> Array:
@@ -95,6 +99,10 @@ class Space:
 
     def _full(self, term: Term) -> Array:
         return jnp.broadcast_to(term, self.points)
+
+
+def _single(arrays: Any) -> Any:
+    return jax.tree.map(lambda array: jnp.asarray(array).astype(np.float32), arrays)
 
 
 def _pairs(test: Any, trial: Any) -> Any:

@@ -31,7 +31,7 @@ def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]
 
     def margin(speed: Array, case: "Case", ways: tuple[str, ...], refined: bool) -> Array:
         placed, overloaded = settle(substitute(case, speed=speed))
-        film = Film(placed)
+        film = Film(placed, moving=True)
         # A rotor that has not lifted off yet does not whirl.
         return jnp.where(overloaded, jnp.inf, margins(film, film.steady(), ways, refined))
 
@@ -63,7 +63,7 @@ def critical_mass(film: Film, w: Array) -> dict[str, Array]:
         return (xx + yy) / 2 + jnp.where(split.imag > 0, -split, split)
 
     def damping(x: Array, parameters: Any) -> Array:
-        return least_damped(x[0], Film(parameters[0]), parameters[1]).imag[None]
+        return least_damped(x[0], Film(parameters[0], moving=True), parameters[1]).imag[None]
 
     crossing = first_crossings(lambda x: least_damped(x, film, w).imag[None] / x, grid, 1)
     frequency, found = as_root(damping, crossing.x, (case, w), crossing.found)[0], crossing.found[0]

@@ -32,6 +32,7 @@ __all__ = ["check", "default_outputs", "evaluate", "footprint", "offered_outputs
 _SLOPED = {"stiffness", "stiffness_coefficient"}
 _LOADS = {"load", "load_coefficient", "attitude_angle", *_SLOPED}
 _MATRICES = {"stiffness_matrix", "damping_matrix"}
+_WORST_UNDERSHOOT = 0.5  # any at all raises a warning
 
 
 def evaluate(case: "Case") -> Answer:
@@ -44,39 +45,44 @@ def evaluate(case: "Case") -> Answer:
         return Answer(outputs, warnings=warnings)
 
     placed, overloaded = settle(case)
-    film = Film(placed)
+    dynamic = {name for name in wanted if _is_dynamic(name)}
+    static = wanted - dynamic - outputs.keys()
+    film = Film(placed, moving=not static)
     narrowest = minimum_gap(placed, film.surface)
     status = jnp.select(
         [overloaded, narrowest <= 0, film.mesh.tangled],
         [int(Status.overloaded), int(Status.film_collapse), int(Status.invalid)],
         int(Status.ok),
     )
-    if wanted <= outputs.keys():
+    if not static | dynamic:
         return Answer(outputs, status, warnings)
 
-    w, loads = _steady_with_loads(film, wanted)
-    outputs |= loads | _static_outputs(film, w, wanted) | _dynamic_outputs(film, w, wanted)
-    outputs |= {"minimum_gap": narrowest * placed["clearance"]}
+    w, loads = _steady_with_loads(film, wanted) if static else (film.steady(), {})
+    outputs |= loads | _static_outputs(film, w, wanted) | {"minimum_gap": narrowest * placed["clearance"]}
     outputs |= {name: placed[name] for name in ("eccentricity", "displacement_angle", "clearance")}
-    sound = jnp.all(film.state(w).p > film.lowest)
+    if dynamic:
+        # Static outputs keep their own mesh, so that they do not change with what else is asked for.
+        moving = Film(placed, moving=True)
+        outputs |= _dynamic_outputs(moving, w if moving.space.shape == film.space.shape else moving.steady(), wanted)
+    sound = film.undershoot(w) < _WORST_UNDERSHOOT
     status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
-    return Answer(outputs, status, warnings | cautions(film, w, narrowest, outputs))
+    return Answer(outputs, status, warnings | cautions(film, w, narrowest))
 
 
 def footprint(case: "Case") -> int:
     """The element matrices and their factors, and the arrays over the points."""
     sizes = {}
+    dynamic = any(_is_dynamic(name) or name.endswith("threshold_speed") for name in case.outputs)
 
     def measure(case: "Case") -> None:
         case = case if "clearance" in case else substitute(case, clearance=1e-5)
-        layout = layout_of(case, surface_of(case))
+        layout = layout_of(case, surface_of(case), dynamic)
         sizes["along"], sizes["points"] = layout.along.basis().shape[1], len(layout.along.quadrature().t)
         sizes["elements"], sizes["around"] = layout.around.elements, layout.around.size + 1
 
     jax.eval_shape(measure, case)
     matrices = sizes["elements"] * (sizes["around"] * sizes["along"]) ** 2
     points = prod(sizes[name] for name in ("elements", "around", "points"))
-    dynamic = _ways(case, "threshold_speed") or _ways(case, "stability_margin") or _motions(set(case.outputs))
     return 8 * (4 * matrices + 30 * points) * (3 if dynamic else 1)
 
 
@@ -137,6 +143,10 @@ def _dynamic_outputs(film: Film, w: Array, wanted: set[str]) -> dict[str, Any]:
     if ways := _ways(film.case, "stability_margin"):
         outputs |= _by_way(ways, "stability_margin", margins(film, w, ways))
     return outputs
+
+
+def _is_dynamic(output: str) -> bool:
+    return bool(_motions({output})) or output.startswith("critical") or output.endswith("stability_margin")
 
 
 def _motions(wanted: set[str]) -> str:

@@ -4,67 +4,56 @@ Each element's interior is eliminated. What is left is again a chain, whose link
 small enough to invert. All of the work is batched matrix products, and it grows linearly with the length.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from jaxbearing.numerics.dense import eliminate
-from jaxbearing.numerics.linear import Map
 
 _DENSE_UP_TO = 40
 
 
-def factorise_chain(matrices: Array, block: int) -> Map:
-    """The inverse, for element matrices whose blocks are ordered left joint, right joint, interior.
+class Chain(NamedTuple):
+    """The factors: for each level of merging, what its interiors answer to a load and to their joints."""
 
-    It maps arrays of shape (elements, blocks, block), which hold each element's left joint and then its interior.
-    """
-    solve = _condense(matrices, matrices[:0, : 2 * block, : 2 * block], block)
+    levels: list[tuple[Array, Array]]
+    last: Array
 
-    def invert(r: Array) -> Array:
-        joints, interior = solve(r[:, 0], r[:, 1:].reshape(len(r), -1))
-        return jnp.concatenate([joints[:, None], interior.reshape(len(r), -1, block)], axis=1)
-
-    return invert
-
-
-def _condense(matrices: Array, spare: Array, block: int) -> Callable[[Array, Array], tuple[Array, Array]]:
-    """Eliminate the interiors of `matrices`. The `spare` links have none, and close the chain."""
-    count, ends = len(matrices), 2 * block
-    reduced = eliminate(matrices, ends, block)
-    by_interior, inward = reduced[:, :, ends:], reduced[:, ends:, :ends]
-    solve_joints = _factorise_joints(jnp.concatenate([reduced[:, :ends, :ends], spare]), block)
-
-    def solve(on_joints: Array, on_interior: Array) -> tuple[Array, Array]:
-        answer = _times(by_interior, on_interior)
-        passed = jnp.pad(answer[:, :ends], ((0, len(spare)), (0, 0)))
-        joints = solve_joints(on_joints + passed[:, :block] + jnp.roll(passed[:, block:], 1, axis=0))
-        both = jnp.concatenate([joints, jnp.roll(joints, -1, axis=0)], axis=1)
-        return joints, answer[:, ends:] - _times(inward, both[:count])
-
-    return solve
+    def solve(self, r: Array) -> Array:
+        """Apply the inverse to an array (elements, blocks, block) of each element's left joint and then its interior."""
+        if not self.levels:
+            return (self.last @ r.ravel()).reshape(r.shape)
+        (by_interior, inward), block = self.levels[0], r.shape[-1]
+        blocks, count = r.reshape(-1, block), len(inward)
+        # Links that fitted no group have no interior, and close the chain.
+        grouped = count * (inward.shape[1] // block + 1)
+        head, spare = blocks[:grouped].reshape(count, -1), blocks[grouped:]
+        answer = _times(by_interior, head[:, block:])
+        passed = jnp.pad(answer[:, : 2 * block], ((0, len(spare)), (0, 0)))
+        load = jnp.concatenate([head[:, :block], spare]) + passed[:, :block] + jnp.roll(passed[:, block:], 1, axis=0)
+        joints = Chain(self.levels[1:], self.last).solve(load)
+        both = jnp.concatenate([joints, jnp.roll(joints, -1, axis=0)], axis=1)[:count]
+        head = jnp.concatenate([joints[:count], answer[:, 2 * block :] - _times(inward, both)], axis=1)
+        return jnp.concatenate([head.reshape(grouped, block), joints[count:]]).reshape(r.shape)
 
 
-def _factorise_joints(links: Array, block: int) -> Map:
-    count = len(links)
-    if count <= 2 or count * block <= _DENSE_UP_TO:
-        whole = eliminate(_join(links[None], [*range(count), 0], block), 0, block)[0]
-        return lambda r: (whole @ r.ravel()).reshape(r.shape)
-    size = min(max(2, _DENSE_UP_TO // block), count // 2 + 1)
-    groups = count // size
-    grouped = groups * size
-    merged = _join(links[:grouped].reshape(groups, size, *links.shape[1:]), [0, *range(2, size + 1), 1], block)
-    solve = _condense(merged, links[grouped:], block)
-
-    def invert(r: Array) -> Array:
-        head = r[:grouped].reshape(groups, size * block)
-        joints, interior = solve(jnp.concatenate([head[:, :block], r[grouped:]]), head[:, block:])
-        head = jnp.concatenate([joints[:groups], interior], axis=1)
-        return jnp.concatenate([head.reshape(grouped, block), joints[groups:]])
-
-    return invert
+def factorise_chain(matrices: Array, block: int) -> Chain:
+    """For element matrices whose blocks are ordered left joint, right joint, interior."""
+    ends, levels = 2 * block, []
+    spare = matrices[:0, :ends, :ends]
+    while True:
+        reduced = eliminate(matrices, ends, block)
+        levels.append((reduced[:, :, ends:], reduced[:, ends:, :ends]))
+        links = jnp.concatenate([reduced[:, :ends, :ends], spare])
+        count = len(links)
+        if count <= 2 or count * block <= _DENSE_UP_TO:
+            return Chain(levels, eliminate(_join(links[None], [*range(count), 0], block), 0, block)[0])
+        size = min(max(2, _DENSE_UP_TO // block), count // 2 + 1)
+        grouped = count // size * size
+        matrices = _join(links[:grouped].reshape(-1, size, ends, ends), [0, *range(2, size + 1), 1], block)
+        spare = links[grouped:]
 
 
 def _join(links: Array, places: list[int], block: int) -> Array:

@@ -19,7 +19,7 @@ def test_a_chain_is_solved_as_its_assembled_matrix_is(elements, block):
         own = np.concatenate([index[k, 0], index[(k + 1) % elements, 0], *index[k, 1:]])
         np.add.at(whole, np.ix_(own, own), matrix)
     r = rng.normal(size=index.shape)
-    solved = jax.jit(lambda m, r: factorise_chain(m, block)(r))(matrices, r)
+    solved = jax.jit(lambda m, r: factorise_chain(m, block).solve(r))(matrices, r)
     np.testing.assert_allclose(solved.ravel(), np.linalg.solve(whole, r.ravel()), atol=1e-13)
 
 
