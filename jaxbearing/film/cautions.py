@@ -7,6 +7,7 @@ from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film.dynamics import Channel, families
 from jaxbearing.film.field import is_rough
 from jaxbearing.film.layout import drag_number
+from jaxbearing.film.layout_smooth import groove_ends
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
 from jaxbearing.numerics.linear import frozen
@@ -20,10 +21,18 @@ def cautions(film: Film, w: Array, narrowest: Array) -> Array:
     if "pocket_depth" in case:
         flags[Caution.pneumatic_hammer] = frozen(lambda: _hammers(film, w))
     if case["method"] == "narrow_groove":
-        # The theory needs the gas to cross one groove with no time to be compressed.
-        local = jnp.abs(drag_number(case)) * jnp.sin(case["groove_angle"]) ** 2 * 2 * jnp.pi / case["groove_count"]
-        flags[Caution.few_grooves] = (local > 2 * narrowest**2) | (case["groove_count"] < 12)
+        flags[Caution.few_grooves] = _too_few_grooves(film, narrowest)
     return sum(raised * int(flag) for flag, raised in flags.items())
+
+
+def _too_few_grooves(film: Film, narrowest: Array) -> Array:
+    """Narrow-groove theory needs grooves that are slender, and that gas crosses with no time to be compressed."""
+    case, surface = film.case, film.surface
+    sine = jnp.sin(case["groove_angle"])
+    across = 2 * jnp.pi / case["groove_count"] * sine
+    length = case["groove_extent"] * (surface.high - surface.low) / len(groove_ends(case, surface)[1])
+    # The grooves' ends cost about a third of across/length of the load.
+    return (across > 0.3 * length) | (jnp.abs(drag_number(case)) * sine * across > 2 * narrowest**2)
 
 
 def _hammers(film: Film, w: Array) -> Array:

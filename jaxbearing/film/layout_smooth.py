@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def groove_ends(case: "Case", surface: Surface) -> tuple[list[Real], dict[int, int]]:
     """Where the grooves end, and for each grooved segment whether its inlet is at its high (+1) or low (-1) end."""
     # A sliver of smooth film always remains, so that the mesh keeps its shape at full extent.
-    reach = case["groove_extent"] * (1 - 1e-4) * (surface.high - surface.low)
+    reach = (case["groove_extent"] - 1e-4 * case["groove_extent"] ** 64) * (surface.high - surface.low)
     if case["shape"] in ("journal", "sphere"):
         return [surface.low + reach / 2, surface.high - reach / 2], {0: -1, 2: 1}
     return ([surface.low + reach], {0: -1}) if case["shape"] == "hemispheres" else ([surface.high - reach], {1: 1})

@@ -22,7 +22,7 @@ class Chain(NamedTuple):
     last: Array
 
     def solve(self, r: Array) -> Array:
-        """Apply the inverse to an array (elements, blocks, block) of each element's left joint and then its interior."""
+        """The inverse, on an array (elements, blocks, block) of each element's left joint and then its interior."""
         if not self.levels:
             return (self.last @ r.ravel()).reshape(r.shape)
         (by_interior, inward), block = self.levels[0], r.shape[-1]

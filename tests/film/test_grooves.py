@@ -46,6 +46,7 @@ def test_grooves_on_the_rotor_are_grooves_on_the_sleeve_seen_from_the_rotor():
 
 
 def test_one_sector_gives_the_coefficients_of_the_whole_bearing():
-    case = HERRINGBONE.replace(groove_count=5, whirl_ratio=0.4, resolution="coarse", outputs=COEFFICIENTS)
+    case = HERRINGBONE.replace(shape="sphere", length=None, outer_latitude=1.0, groove_count=5, whirl_ratio=0.4)
+    case = case.replace(resolution="coarse", outputs=COEFFICIENTS)
     sector, whole = (jb.solve(case.replace(eccentricity=eccentricity)) for eccentricity in (0.0, 1e-7))
     assert [sector[name] for name in COEFFICIENTS] == pytest.approx([whole[name] for name in COEFFICIENTS], rel=2e-3)

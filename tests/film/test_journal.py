@@ -63,9 +63,12 @@ def test_it_converges_over_the_whole_range():
 
 
 def test_finer_resolutions_converge():
-    case = JOURNAL.replace(eccentricity=0.85, bearing_number=20.0)
-    coarse, fine = (jb.solve(case.replace(resolution=name), ["load"]).load for name in ("coarse", "fine"))
-    assert abs(jb.solve(case).load - fine) < abs(coarse - fine) / 3 < 3e-3 * fine
+    cases = [JOURNAL.replace(eccentricity=0.85, bearing_number=number) for number in (0.3, 3.0, 30.0, 300.0)]
+    standard = np.array([jb.solve(case).load for case in cases])
+    coarse, fine = (
+        [jb.solve(case.replace(resolution=name), ["load"]).load for case in cases] for name in ("coarse", "fine")
+    )
+    assert np.abs(standard / fine - 1).max() < np.abs(np.divide(coarse, fine) - 1).max() / 3 < 3e-3
 
 
 def test_friction_is_petroffs_plus_the_moment_of_the_load():
@@ -115,7 +118,7 @@ def test_the_field_is_the_closed_form_on_its_grid():
 
 def test_a_whole_sphere_has_the_stiffness_of_its_first_harmonic():
     sphere = JOURNAL.replace(shape="sphere", length=None, outer_latitude=np.radians(89), outputs=OUTPUTS[:3])
-    result, exact = jb.solve(sphere), 4 * np.pi / 3 * 5j / (2 + 5j) * FORCE / C
+    result, exact = jb.solve(sphere.replace(resolution="fine")), 4 * np.pi / 3 * 5j / (2 + 5j) * FORCE / C
     assert result.stiffness == pytest.approx(abs(exact), rel=1e-3)
     assert result.attitude_angle == pytest.approx(np.angle(exact), abs=1e-3)
 

@@ -94,5 +94,5 @@ def test_each_form_error_is_the_gap_function_that_it_names():
     one, other = jb.solve(named.replace(tilt=5e-5, tilt_direction=1.0)), jb.solve(pad.replace(gap_function=extra))
     assert [one[name] for name in outputs] == pytest.approx([other[name] for name in outputs], rel=1e-3)
     grid = np.meshgrid(np.linspace(0, radius, 400), np.linspace(0, 2 * np.pi, 400))
-    assert one.minimum_gap == pytest.approx(pad.clearance + extra(*grid).min(), rel=1e-4)
+    assert one.minimum_gap == pytest.approx(pad.clearance + float(extra(*grid).min()), rel=1e-4)
     assert jb.solve(named.replace(tilt=1e-3, tilt_direction=1.0)).status == jb.Status.film_collapse
