@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxbearing.case import substitute
 from jaxbearing.film.axes import Cell, chain
 from jaxbearing.film.layout import Layout, Segment, along_axis, layer, pick, pick_segment, porous_layer
 from jaxbearing.film.resolution import spot_resolution
@@ -29,6 +30,8 @@ def spots_repeat(case: "Case") -> bool:
 
 def spot_layout(case: "Case", surface: Surface) -> Layout:
     """Along the profile, segments alternate between the spaces and the rows."""
+    # Spots lie all around, in wide gaps and narrow. A mesh that ignores the position also makes stiffness cheap.
+    case = substitute(case, eccentricity=0.5) if case.active("eccentricity") else case
     resolution, rows, count = spot_resolution(case), case["rows"], case["per_row"]
     centres = [row / surface.size for row in row_positions(case)]
     radius, pitch = case[str(spot_key(case))] / 2 / surface.size, surface.period / count

@@ -18,7 +18,7 @@ class Resolution(NamedTuple):
 
 
 _MESHES = {  # coarse, standard, fine
-    "plain": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
+    "plain": ((4, 4, 6, 8), (4, 5, 8, 10), (8, 7, 14, 22)),
     "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
@@ -59,6 +59,8 @@ def groove_resolution(case: "Case") -> Resolution:
 def spot_resolution(case: "Case") -> Resolution:
     """For inserts and orifices."""
     chosen = _chosen(case, case["kind"])
+    if case["shape"] != "journal" or case["rows"] == 1:  # the film beyond the rows is wider, or curves
+        chosen = chosen._replace(along=chosen.along + 3, across=chosen.across + 2)
     around = max(6, 2 * case["lobe_count"] * case.active("lobe_amplitude"))
     parts = ceil(chosen.elements * max(1, around / case["per_row"]))
     return chosen._replace(elements=parts + parts % 2 if case["shape"] == "rectangle" else parts)

@@ -10,32 +10,32 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.numerics.dense import eliminate
+from jaxbearing.numerics.dense import definite_inverse
 
 _DENSE_UP_TO = 40
 
 
 class Chain(NamedTuple):
-    """The factors: for each level of merging, what its interiors answer to a load and to their joints."""
+    """The factors: for each level of merging, the inverse of its interiors and their coupling to the joints."""
 
-    levels: list[tuple[Array, Array]]
+    levels: list[tuple[Array, Array, Array]]
     last: Array
 
     def solve(self, r: Array) -> Array:
         """The inverse, on an array (elements, blocks, block) of each element's left joint and then its interior."""
         if not self.levels:
             return (self.last @ r.ravel()).reshape(r.shape)
-        (by_interior, inward), block = self.levels[0], r.shape[-1]
+        (inner, inward, outward), block = self.levels[0], r.shape[-1]
         blocks, count = r.reshape(-1, block), len(inward)
         # Links that fitted no group have no interior, and close the chain.
         grouped = count * (inward.shape[1] // block + 1)
         head, spare = blocks[:grouped].reshape(count, -1), blocks[grouped:]
-        answer = _times(by_interior, head[:, block:])
-        passed = jnp.pad(answer[:, : 2 * block], ((0, len(spare)), (0, 0)))
-        load = jnp.concatenate([head[:, :block], spare]) + passed[:, :block] + jnp.roll(passed[:, block:], 1, axis=0)
+        interior = _times(inner, head[:, block:])
+        passed = jnp.pad(_times(outward, interior), ((0, len(spare)), (0, 0)))
+        load = jnp.concatenate([head[:, :block], spare]) - passed[:, :block] - jnp.roll(passed[:, block:], 1, axis=0)
         joints = Chain(self.levels[1:], self.last).solve(load)
         both = jnp.concatenate([joints, jnp.roll(joints, -1, axis=0)], axis=1)[:count]
-        head = jnp.concatenate([joints[:count], answer[:, 2 * block :] - _times(inward, both)], axis=1)
+        head = jnp.concatenate([joints[:count], interior - _times(inward, both)], axis=1)
         return jnp.concatenate([head.reshape(grouped, block), joints[count:]]).reshape(r.shape)
 
 
@@ -44,12 +44,13 @@ def factorise_chain(matrices: Array, block: int) -> Chain:
     ends, levels = 2 * block, []
     spare = matrices[:0, :ends, :ends]
     while True:
-        reduced = eliminate(matrices, ends, block)
-        levels.append((reduced[:, :, ends:], reduced[:, ends:, :ends]))
-        links = jnp.concatenate([reduced[:, :ends, :ends], spare])
+        inner, outward = definite_inverse(matrices[:, ends:, ends:], block), matrices[:, :ends, ends:]
+        inward = inner @ matrices[:, ends:, :ends]
+        levels.append((inner, inward, outward))
+        links = jnp.concatenate([matrices[:, :ends, :ends] - outward @ inward, spare])
         count = len(links)
         if count <= 2 or count * block <= _DENSE_UP_TO:
-            return Chain(levels, eliminate(_join(links[None], [*range(count), 0], block), 0, block)[0])
+            return Chain(levels, definite_inverse(_join(links[None], [*range(count), 0], block), block)[0])
         size = min(max(2, _DENSE_UP_TO // block), count // 2 + 1)
         grouped = count // size * size
         matrices = _join(links[:grouped].reshape(-1, size, ends, ends), [0, *range(2, size + 1), 1], block)

@@ -49,21 +49,18 @@ eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)))
 _unpivoted = _stacked(_gauss_jordan)
 
 
-def eliminate(matrices: Array, keep: int, block: int) -> Array:
-    """[[A, B], [C, D]] becomes [[A − B D⁻¹ C, −B D⁻¹], [D⁻¹ C, D⁻¹]], where A has `keep` rows.
-
-    This is Gauss–Jordan elimination by blocks. It does not pivot, as diffusion with drift never needs to.
-    """
+def definite_inverse(matrices: Array, block: int) -> Array:
+    """Gauss–Jordan elimination by blocks. It does not pivot, as diffusion with drift never needs to."""
     index, identity = jnp.arange(matrices.shape[-1]), jnp.eye(block, dtype=matrices.dtype)
     identity = jnp.broadcast_to(identity, (len(matrices), block, block))
 
     def step(k: Array, a: Array) -> Array:
-        start = keep + k * block
+        start = k * block
         rows, columns = (lax.dynamic_slice_in_dim(a, start, block, axis) for axis in (1, 2))
         pivot = (_unpivoted if block <= _ELIMINATE_UP_TO else inverse)(lax.dynamic_slice_in_dim(rows, start, block, 2))
         rows = pivot @ lax.dynamic_update_slice_in_dim(rows, identity, start, 2)
         columns = lax.dynamic_update_slice_in_dim(columns, -identity, start, 1)
-        inside = (index >= start) & (index < start + block)
+        inside = index // block == k
         return jnp.where(inside[:, None] | inside, 0, a) - columns @ rows
 
-    return lax.fori_loop(0, (len(index) - keep) // block, step, lax.stop_gradient(matrices))
+    return lax.fori_loop(0, len(index) // block, step, lax.stop_gradient(matrices))
