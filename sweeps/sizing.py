@@ -11,7 +11,7 @@ from sweeps.layout import stored_bytes
 from sweeps.place import Place
 from sweeps.store import finished, used_bytes
 
-_CACHE_BYTES = 4 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
+_CACHE_BYTES = 8 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
 _BLOCK_BYTES = 128 * 2**20
 _BLOCK_POINTS = 2**20
 _BLOCK_SECONDS = 3.0  # long against dask and zarr, short against a kill
