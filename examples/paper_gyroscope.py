@@ -10,7 +10,7 @@ from jaxbearing.cache import enable_compilation_cache
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--out", default="gyroscope.png", help="the picture to write")
-parser.add_argument("--points", type=int, default=17, help="on each curve")
+parser.add_argument("--points", type=int, default=13, help="on each curve")
 arguments = parser.parse_args()
 enable_compilation_cache()
 
@@ -33,7 +33,7 @@ METHODS = {"full": ("-", "resolved"), "fourier_galerkin": ("--", "in the paper's
 
 figure = Figure(figsize=(12, 4.8), layout="constrained")
 # The rotor is centred, so the count need not be whole.
-counts = np.linspace(5, 13, arguments.points)
+counts = np.linspace(6, 12, arguments.points)
 for axes, (knudsen, published) in zip(figure.subplots(1, 2, sharey=True), PUBLISHED.items(), strict=True):
     case = RIG.replace(mean_free_path=knudsen * CLEARANCE)
     results = {name: [jb.solve(case.replace(method=name, groove_count=count)) for count in counts] for name in METHODS}
