@@ -7,6 +7,8 @@
 | console | each `$ jaxbearing` line is run, and must print the lines below it |
 | text | must be what the block just before it printed |
 | toml | added to a file, if its first line is a comment that starts with the file's name |
+
+Commands that start a service, or reach for one or for a cluster, are passed over.
 """
 
 import contextlib
@@ -17,6 +19,7 @@ import shlex
 import sys
 from pathlib import Path
 
+NETWORKED = re.compile(r"jaxbearing (serve|submit)\b|--scheduler|://")
 NUMBER = re.compile(r"([-+]?\d+\.?\d*(?:e[-+]?\d+)?)")
 
 
@@ -36,6 +39,8 @@ def command(line, shown=None):
 
     from jaxbearing_app.cli import app
 
+    if NETWORKED.search(line):
+        return ""
     done = CliRunner().invoke(app, shlex.split(line, comments=True)[1:], catch_exceptions=False)
     if shown:
         # A page may show a failure, whose message goes to standard error.
