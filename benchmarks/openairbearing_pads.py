@@ -5,8 +5,11 @@ It needs Python 3.12 or later, and `pip install openairbearing==0.2.1`.
 
 Pads, meshes and the 20 narrowest gaps from 1 to 10 µm are openairbearing's defaults, and the gap widens by 4 µm
 along x. Both programs give the load, stiffness, flow, moments, shear force and pressure field. Its meshing and our
-compilation are not timed. Errors are the largest over the gaps, against our `fine` mesh. The last row of each pad
-shows that both solve one problem: it is openairbearing on finer meshes, extrapolated, at three of the gaps.
+compilation are not timed. Errors are the largest over the gaps, against our `fine` mesh. The last row of each pad at
+rest shows that both solve one problem: it is openairbearing on finer meshes, extrapolated, at three of the gaps.
+
+Its stiffness is a difference between neighbouring gaps, so that error is mostly their spacing. "sliding" is the
+rectangle at 10 m/s beside its nonlinear solver, whose flow leaves out what the runner drags across the edges.
 """
 
 import os
