@@ -14,8 +14,17 @@ from jaxbearing.errors import CaseError
 from jaxbearing.models import select
 
 # A plain zero in one of these is a symmetry that the solver exploits, so it is part of the program and not a leaf.
-_SYMMETRY_BREAKERS = ("tilt", "axial_eccentricity", "taper", "saddle", "lobe_amplitude", "flow_bias")
-_OFF_CENTRE = ("eccentricity", "applied_load", "tilt", "saddle", "lobe_amplitude", "flow_bias", "gap_function")
+_SYMMETRY_BREAKERS = ("tilt", "axial_eccentricity", "taper", "saddle", "lobe_amplitude", "flow_bias", "sliding_angle")
+_OFF_CENTRE = (
+    "sliding_speed",
+    "eccentricity",
+    "applied_load",
+    "tilt",
+    "saddle",
+    "lobe_amplitude",
+    "flow_bias",
+    "gap_function",
+)
 
 
 @jax.tree_util.register_pytree_with_keys_class

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import pi
 from typing import TYPE_CHECKING, NamedTuple
 
+from jaxbearing.declarations.parameters import SLIDING
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:
@@ -59,7 +60,9 @@ def _mean_free_path(case: "Case") -> Real:
 def _speed(case: "Case") -> Real:
     if "bearing_number" in case:
         return 2 * case["bearing_number"] / squeeze_time(case)
-    return case["sliding_speed"] / reference_length(case) if "sliding_speed" in case else 0.0
+    return (
+        case["sliding_speed"] / reference_length(case) if "sliding_speed" in case and case["shape"] in SLIDING else 0.0
+    )
 
 
 def _max_search_speed(case: "Case") -> Real:
@@ -74,7 +77,7 @@ DERIVED: dict[str, Callable[["Case"], Real]] = {
     "prandtl_number": lambda case: _GASES[case["name"]].prandtl_number,
     "mean_free_path": _mean_free_path,
     "speed": _speed,
-    "sliding_speed": lambda case: case["speed"] * reference_length(case),
+    "sliding_speed": lambda case: case["speed"] * reference_length(case) if case["shape"] in SLIDING else 0.0,
     "bearing_number": lambda case: case["speed"] * squeeze_time(case) / 2,
     "whirl_frequency": lambda case: case["whirl_ratio"] * case["speed"],
     "inner_pressure": lambda case: case["ambient_pressure"],

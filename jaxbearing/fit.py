@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import jax.numpy as jnp
 
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.errors import CaseError
 from jaxbearing.parts import Real
 
@@ -75,6 +76,9 @@ def fit_rules(case: "Case", xp: ModuleType) -> Iterator[Rule]:
     if "pocket_diameter" in case:
         margin = 1 + 1e-9 - case["orifice_diameter"] / case["pocket_diameter"]
         yield Rule("pocket_holds_orifice", "pocket_diameter", margin, "it must be at least orifice_diameter.")
+    if "applied_load" in case and case["shape"] in FLAT:
+        margin = case["applied_load"] / (case["ambient_pressure"] * span(case, xp)[1] ** 2)
+        yield Rule("pad_is_loaded", "applied_load", margin, "a pad under no load lifts off. Give a positive load.")
     if "free_flow_pressure" in case:
         margin = case["free_flow_pressure"] / case["ambient_pressure"] - 1
         yield Rule("free_flow_driven", "free_flow_pressure", margin, "it is absolute, and must be above ambient.")

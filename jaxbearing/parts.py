@@ -222,6 +222,7 @@ class Operation(Part):
     speed: Real = None
     bearing_number: Real = None
     sliding_speed: Real = None
+    sliding_angle: Real = None
     sleeve_speed: Real = None
     eccentricity: Real = None
     displacement_angle: Real = None

@@ -28,6 +28,7 @@ class Caution(IntFlag):
     few_grooves = 256
     cavitation = 512
     no_gradient = 1024
+    wide_gap = 2048
 
 
 STATUS_MEANINGS = {
@@ -46,6 +47,7 @@ CAUTION_MEANINGS = {
     Caution.asymptote_inexact: "The high-speed asymptote is not close to this bearing: use method = 'full'.",
     Caution.under_resolved: "The pressure varies too sharply for this resolution: compare with a finer one.",
     Caution.pneumatic_hammer: "The feed makes the damping negative (pneumatic hammer): shrink the pockets.",
+    Caution.wide_gap: "The gap is over a quarter of a bare orifice, so the hole is the throat: give pocket_diameter.",
     Caution.no_threshold: "A motion stays stable up to max_search_speed, so its threshold is given as infinite.",
     Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",
     Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",

@@ -35,6 +35,8 @@ FILM_OUTPUTS = (
     _flow("outer_flow", "Flow out through the outer or +z edge (every edge of a rectangle)"),
     _torque("friction_torque", "Drag torque on the shaft, positive against its rotation"),
     _force("shear_force", "Drag on a sliding runner, or the size of the net shear across the axis"),
+    _force("shear_x", "The shear force on the shaft or runner along x"),
+    _force("shear_y", "The shear force on the shaft or runner along y"),
     Output("power_loss", "Power lost to friction", "W", "W", True),
     Output("minimum_gap", "Narrowest gap", "m", "µm"),
     Output("peak_pressure", "Highest absolute pressure in the film", "Pa", "bar"),

@@ -96,9 +96,8 @@ _ALL = (
     _temperature("sleeve_temperature", "thermal", "Temperature of the sleeve; the shaft is at the gas temperature"),
     _speed("speed", "operation", "Speed of the shaft, from x toward y", default=0.0),
     Parameter("bearing_number", "operation", "Λ = 6μωR²/(P_a c²), in place of a speed", low=-1e6, high=1e6),
-    Parameter(
-        "sliding_speed", "operation", "Speed of the runner under a rectangle or strip", "m/s", "m/s", -1e3, 1e3, 0.0
-    ),
+    Parameter("sliding_speed", "operation", "Speed of the runner under a flat shape", "m/s", "m/s", -1e3, 1e3, 0.0),
+    _angle("sliding_angle", "operation", "Direction of sliding, from x toward y", default=0.0),
     _speed("sleeve_speed", "operation", "Speed of the sleeve", default=0.0),
     Parameter("eccentricity", "operation", "Radial displacement over clearance (ε)", low=0.0, high=0.99, default=0.0),
     _angle("displacement_angle", "operation", "Direction in which the shaft is displaced", default=0.0),

@@ -79,7 +79,8 @@ class Along:
 
     def _points(self, rules: list[tuple[np.ndarray, np.ndarray]], lines: tuple[int, ...]) -> Points:
         starts, parts = self._starts, []
-        wanted = [(k, *rule, False) for k, rule in enumerate(rules)] + [(k, *np.eye(2)[:, 1:], True) for k in lines]
+        wanted = [(k, *rule, False) for k, rule in enumerate(rules)]
+        wanted += [(k, np.zeros(1), np.ones(1), True) for k in lines]
         for k, t, weight, on_line in wanted:
             cell, ones = self.cells[k], np.ones(len(t), int)
             width, padding = cell.end - cell.start, ((0, 0), (starts[k], starts[-1] - starts[k + 1]))

@@ -18,11 +18,20 @@ def cautions(film: Film, w: Array, narrowest: Array) -> Array:
     """The bits of `Caution` for this film."""
     case = film.case
     flags = {Caution.under_resolved: is_rough(film, w) | (film.undershoot(w) > 0)}
-    if "pocket_depth" in case:
+    if case["rarefaction"] != "kinetic":
+        # The nominal Knudsen number has a stricter limit of its own, for every model.
+        worst = case["mean_free_path"] / (case["clearance"] * narrowest * film.least_given)
+        flag, limit = (Caution.beyond_slip, 1.0) if film.law.rarefied else (Caution.rarefied, 0.1)
+        flags[flag] = worst > limit
+    if case["kind"] == "orifices" and "pocket_diameter" not in case:
+        flags[Caution.wide_gap] = jnp.any(
+            film.mesh.feature * film.gap * 4 * case["clearance"] > case["orifice_diameter"]
+        )
+    if case["kind"] == "orifices":
         flags[Caution.pneumatic_hammer] = frozen(lambda: _hammers(film, w))
     if case["method"] == "narrow_groove":
         flags[Caution.few_grooves] = _too_few_grooves(film, narrowest)
-    return sum(raised * int(flag) for flag, raised in flags.items())
+    return jnp.asarray(sum(raised * int(flag) for flag, raised in flags.items()))
 
 
 def _too_few_grooves(film: Film, narrowest: Array) -> Array:

@@ -39,8 +39,8 @@ class Channel:
         _, by_gap = jax.jvp(lambda h: film.law(state.p, h), (film.gap,), (jnp.ones_like(film.gap),))
         opening = apply(film.weights(self.harmonic), film.balance(by_gap, state))
         phi = 0.0 if self.harmonic else mesh.phi
-        shapes = [closing(case, film.surface, motion, mesh.s, phi) for motion in motions]
-        shapes = jnp.stack([jnp.broadcast_to(shape, self.space.points) for shape in shapes])
+        closings = [closing(case, film.surface, motion, mesh.s, phi) for motion in motions]
+        shapes = jnp.stack([jnp.broadcast_to(shape, self.space.points) for shape in closings])
         # The mean of cos² φ is a half.
         reading = mesh.area * ~mesh.points.on_line * self.tangent.rate / (1 + self.harmonic)
 

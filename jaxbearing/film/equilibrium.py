@@ -38,6 +38,11 @@ def settle(case: "Case") -> Settled:
     return _fly(case) if case["shape"] in FLAT else _displace(case)
 
 
+def unplaced(case: "Case") -> "Case":
+    """The case at any position, for the shapes of its arrays."""
+    return case if "clearance" in case else substitute(case, clearance=1e-5)
+
+
 def _pushes(case: "Case", motions: str) -> tuple[Array, Array]:
     """The film's force, and whether the surfaces touch."""
     film = Film(case)

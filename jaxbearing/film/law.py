@@ -10,11 +10,13 @@ from jax import Array
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.film.feeds import feed_of
+from jaxbearing.film.layout import slides_across, sliding_number
 from jaxbearing.film.layout_smooth import groove_ends
 from jaxbearing.film.mesh import Mesh
 from jaxbearing.film.rarefaction import kinetic_conductance, slip_conductance
 from jaxbearing.film.surface import Surface
 from jaxbearing.film.terms import Table, Term, times, total
+from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.parts import Real
 
 if TYPE_CHECKING:
@@ -46,6 +48,12 @@ class Law:
         self.shaft, self.sleeve = (
             case[key] * squeeze_time(case) / 2 * mesh.radius for key in ("speed", "sleeve_speed")
         )
+        self.crossing = None  # the shaft's velocity along the profile
+        if slides_across(case):
+            on_rectangle = case["shape"] == "rectangle"
+            cos, sin = cos_sin(case["sliding_angle"] - (0.0 if on_rectangle else mesh.phi))
+            forward, across = (sliding_number(case) * share for share in ((cos, sin) if on_rectangle else (sin, cos)))
+            self.shaft, self.crossing = forward + (0.0 if on_rectangle else self.shaft), across
         self.rarefied = case["rarefaction"] != "none"
         self.depth = self.feed.depth
         if "groove_depth" in case:
@@ -54,13 +62,14 @@ class Law:
     def __call__(self, p: Array, h: Array) -> Local:
         deep = total(h, self.depth)
         conductance, drift, storage = self._conductance(p, deep), self._drift(p, deep), p * deep
+        crossing = times(self.crossing, p, deep + self._lead(p, deep))
         along, around = conductance, total(conductance, self.feed.conductance)
         if self.mesh.points.on_line.any():
             film = ~self.mesh.points.on_line
             around, drift, storage = total(film * conductance, self.feed.conductance), film * drift, film * storage
         else:
             along = around
-        drifts = [drift, None] if self.case["shape"] == "strip" else [None, drift]
+        drifts = [drift, None] if self.case["shape"] == "strip" else [crossing, drift]
         return Local([[along, None], [None, around]], drifts, self.feed.source(p, h), storage)
 
     def shear(self, p: Array, h: Array, slopes: list[Array]) -> Shear:
@@ -86,8 +95,10 @@ class Law:
         return 0.0 if self.feed.slip is None else h * self.feed.slip / (h + sum(self._slips(p)))
 
     def _wall_shear(self, p: Array, h: Array, forward: Array, across: Array) -> Shear:
-        viscous, lead = (self.shaft - self.sleeve) / (6 * (h + sum(self._slips(p)))), self._lead(p, h)
-        return Shear(viscous + (h + lead) / 2 * forward, viscous - (h - lead) / 2 * forward, (h + lead) / 2 * across)
+        per_speed, lead = 1 / (6 * (h + sum(self._slips(p)))), self._lead(p, h)
+        viscous = (self.shaft - self.sleeve) * per_speed
+        sideways = total((h + lead) / 2 * across, times(self.crossing, per_speed))
+        return Shear(viscous + (h + lead) / 2 * forward, viscous - (h - lead) / 2 * forward, sideways)
 
 
 class NarrowGrooveLaw(Law):
@@ -104,14 +115,14 @@ class NarrowGrooveLaw(Law):
     def _mean(self, groove: Array, ridge: Array) -> Array:
         return ridge + self.case["groove_width_ratio"] * (groove - ridge)
 
-    def _crossing(self, p: Array, h: Array) -> tuple[list[Array], list[Array]]:
+    def _over_walls(self, p: Array, h: Array) -> tuple[list[Array], list[Array]]:
         """The conductances of groove and ridge, and the drift across each as seen from the grooved member."""
         gaps, relative = (h + self.depth, h), self.hand * (self.shaft - self.sleeve) * self.normal[1]
         drifts = [relative * p * (gap + self.hand * self._lead(p, gap)) for gap in gaps]
         return [self._conductance(p, gap) for gap in gaps], drifts
 
     def __call__(self, p: Array, h: Array) -> Local:
-        (groove, ridge), drifts = self._crossing(p, h)
+        (groove, ridge), drifts = self._over_walls(p, h)
         parallel, series = self._mean(groove, ridge), 1 / self._mean(1 / groove, 1 / ridge)
         pumping = series * self._mean(drifts[0] / groove, drifts[1] / ridge) - self._mean(*drifts)
         table = [[(series - parallel) * a * b for b in self.normal] for a in self.normal]
@@ -122,7 +133,7 @@ class NarrowGrooveLaw(Law):
         return Local(table, drift, self.feed.source(p, h), p * self._mean(h + self.depth, h))
 
     def shear(self, p: Array, h: Array, slopes: list[Array]) -> Shear:
-        conductances, drifts = self._crossing(p, h)
+        conductances, drifts = self._over_walls(p, h)
         mean_slope = total(*map(times, slopes, self.normal))
         resistance = self._mean(*(1 / k for k in conductances))
         flux = (self._mean(*(c / k for c, k in zip(drifts, conductances, strict=True))) - p * mean_slope) / resistance

@@ -7,7 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.derived import squeeze_time
+from jaxbearing.declarations.parameters import SLIDING
+from jaxbearing.derived import reference_length, squeeze_time
 from jaxbearing.film.axes import Along, Around, Cell
 from jaxbearing.film.surface import Surface
 from jaxbearing.parts import Real
@@ -71,7 +72,7 @@ def is_mirrored(case: "Case") -> bool:
         "journal": ("tilt", "taper", "inner_pressure", "outer_pressure"),
         "sphere": ("axial_eccentricity", "taper", "inner_pressure", "outer_pressure"),
         "hemispheres": ("axial_eccentricity",),
-        "rectangle": ("tilt", "taper"),
+        "rectangle": ("tilt", "taper", "sliding_angle"),
         "strip": ("tilt", "taper", "inner_pressure", "outer_pressure", "sliding_speed", "bearing_number", "speed"),
     }
     return shape in breakers and not any(case.active(name) for name in (*breakers[shape], "gap_function"))
@@ -86,6 +87,16 @@ def along_axis(case: "Case", cells: list[Cell], lines: tuple[int, ...] = ()) -> 
 def drag_number(case: "Case") -> Real:
     """Λ for the gas that both surfaces drag along."""
     return (case["speed"] + case["sleeve_speed"]) * squeeze_time(case) / 2
+
+
+def sliding_number(case: "Case") -> Real:
+    """Λ for the runner's straight motion under a flat shape."""
+    return case["sliding_speed"] / reference_length(case) * squeeze_time(case) / 2
+
+
+def slides_across(case: "Case") -> bool:
+    """Whether the runner slides across the mesh's lines, and not only along them."""
+    return case.active("sliding_angle") if case["shape"] in SLIDING else "sliding_speed" in case
 
 
 def closest(case: "Case") -> Real:
@@ -117,4 +128,6 @@ def layer(case: "Case", surface: Surface, s: Real, drag: Real | None = None) -> 
     thinness = jnp.sqrt(1 + rate) / (2 * closest(case)) ** 2 + 1 / surface.reach(s) ** 2
     if case["kind"] == "porous_wall":
         thinness += porous_layer(case, surface)
+    if slides_across(case) and drag is None:  # gas that is dragged out over an edge makes a layer 1/Λ thick
+        thinness += (sliding_number(case) / 8) ** 2
     return 0.7 / jnp.sqrt(thinness)

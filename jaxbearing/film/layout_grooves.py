@@ -56,11 +56,9 @@ def harmonic_layout(case: "Case", surface: Surface) -> Layout:
     grooved = round(0.6 * case["elements"])
     counts = [grooved if k in inlets else case["elements"] - grooved for k in range(2)]
     cells = [Cell(k, 1, i / count, (i + 1) / count) for k, count in enumerate(counts) for i in range(count)]
-    width, (points, weights) = case["groove_width_ratio"], gauss(3 * case["harmonics"] + 4)
-    points, weights = (
-        jnp.concatenate([width * points, width + (1 - width) * points]),
-        jnp.concatenate([width * weights, (1 - width) * weights]),
-    )
+    width, (nodes, shares) = case["groove_width_ratio"], gauss(3 * case["harmonics"] + 4)
+    points = jnp.concatenate([width * nodes, width + (1 - width) * nodes])
+    weights = jnp.concatenate([width * shares, (1 - width) * shares])
 
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
         start, end, *_ = pick_segment(segments, segment)

@@ -60,7 +60,7 @@ def smooth_layout(case: "Case", surface: Surface, moving: bool) -> Layout:
 
 def end_layers(case: "Case", surface: Surface) -> tuple[Real, Real]:
     """The scales at the upstream and downstream ends of a slider, where drift makes a layer 1/Λ thick."""
-    drag, still = drag_number(case), layer(case, surface, 0.0, drag=0.0)
+    drag, still = drag_number(case) * jnp.cos(case["sliding_angle"]), layer(case, surface, 0.0, drag=0.0)
     still = 1 / (1 / still + 1 / (surface.high - surface.low))
     size = jnp.sqrt(1 + drag**2)
     return 1 / (1 / still + (size - drag) / 2), 1 / (1 / still + (size + drag) / 2)
@@ -87,5 +87,5 @@ def _segments(case: "Case", surface: Surface) -> tuple[list[Segment], tuple[int,
     scales += [layer(case, surface, s) for s in edges[1:]]
     if case["shape"] == "strip":
         before, after = end_layers(case, surface)
-        return [Segment(*edges[k : k + 2], before, after) for k in range(len(joints) + 1)], marked
+        return [Segment(edges[k], edges[k + 1], before, after) for k in range(len(joints) + 1)], marked
     return [Segment(*edges[k : k + 2], *scales[k : k + 2]) for k in range(len(joints) + 1)], marked

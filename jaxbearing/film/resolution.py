@@ -3,6 +3,8 @@
 from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
+from jaxbearing.film.layout import slides_across
+
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
@@ -22,6 +24,7 @@ _MESHES = {  # coarse, standard, fine
     "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
+    "hemispheres": ((1, 5, 13, 5), (1, 6, 18, 8), (1, 12, 24, 12)),
     "herringbone": ((1, 4, 8, 4), (1, 6, 12, 6), (1, 10, 18, 10)),
     "porous_inserts": ((1, 4, 3, 4, 4), (1, 5, 4, 6, 4), (2, 7, 9, 14, 8)),
     "orifices": ((2, 4, 5, 8, 3), (2, 5, 8, 12, 3), (4, 6, 12, 20, 5)),
@@ -42,7 +45,9 @@ def smooth_resolution(case: "Case", moving: bool) -> Resolution:
     if is_uniform(case):
         return _chosen(case, "profile")
     varied = case["shape"] in ("sphere", "hemispheres", "cone") or "max_mass_flow" in case or "groove_count" in case
-    chosen = _chosen(case, "rich" if moving or varied or case.active("gap_function") else "plain")
+    chosen = _chosen(
+        case, "rich" if moving or varied or slides_across(case) or case.active("gap_function") else "plain"
+    )
     if case.active("gap_function"):
         chosen = chosen._replace(elements=2 * chosen.elements)
     if case.active("lobe_amplitude"):
@@ -53,7 +58,9 @@ def smooth_resolution(case: "Case", moving: bool) -> Resolution:
 
 def groove_resolution(case: "Case") -> Resolution:
     """For resolved grooves. A journal's are the mildest, which is welcome when all of them must be meshed."""
-    return _chosen(case, "herringbone" if case["shape"] == "journal" and not case.centred else "grooves")
+    if case["shape"] == "journal" and not case.centred:
+        return _chosen(case, "herringbone")
+    return _chosen(case, "hemispheres" if case["shape"] == "hemispheres" else "grooves")
 
 
 def spot_resolution(case: "Case") -> Resolution:

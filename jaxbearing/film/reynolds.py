@@ -8,7 +8,7 @@ from jax import Array
 
 from jaxbearing.film.gap import UNEVEN, gap
 from jaxbearing.film.law import Law, Local, NarrowGrooveLaw
-from jaxbearing.film.layout import drag_number
+from jaxbearing.film.layout import drag_number, sliding_number
 from jaxbearing.film.mesh import Mesh, layout_of
 from jaxbearing.film.surface import surface_of
 from jaxbearing.film.terms import Table, Term, apply, compose, times, total, transposed
@@ -95,6 +95,14 @@ class Film:
         p, gauge = self.pressure(excess)
         return State(p, gauge, [slope * (p if self.power == 1 else 0.5) for slope in slopes])
 
+    def pressure_slopes(self, w: Array) -> list[Array]:
+        """The slopes of p along and around."""
+        excess, *slopes = self._unknown(w)
+        return [self._rate(excess) * slope for slope in slopes]
+
+    def _rate(self, excess: Array) -> Array:
+        return jax.jvp(lambda x: self.pressure(x)[0], (excess,), (jnp.ones_like(excess),))[1]
+
     @staticmethod
     def balance(local: Local, state: State) -> list[Term]:
         """What multiplies a test function and its two slopes: minus the supply, and minus the mass flux."""
@@ -117,8 +125,7 @@ class Film:
     def tangent(self, w: Array, harmonic: int = 0) -> Tangent:
         """The linearisation about w, for disturbances e^(inφ) times a function on this mesh."""
         excess, *slopes = self._unknown(w)
-        state = self.state(w)
-        _, rate = jax.jvp(lambda x: self.pressure(x)[0], (excess,), (jnp.ones_like(excess),))
+        state, rate = self.state(w), self._rate(excess)
         local, change = jax.jvp(lambda p: self.law(p, self.gap), (state.p,), (rate,))
         if not self.law.rarefied:
             change = change._replace(conductance=[[None, None], [None, None]])
@@ -131,22 +138,24 @@ class Film:
         table = compose(self.weights(harmonic), compose(table, self._gradient(harmonic)))
         return Tangent(table, self.mesh.area * change.storage, rate)
 
-    def steady(self) -> Array:
+    def steady(self, guess: Array | None = None) -> Array:
         """The unknowns of the steady film, differentiable in every parameter; NaN if there is none."""
 
         # A feed's flow law has a kink, and the conductance that levels a pocket needs every digit.
         sharp = self.case["kind"] in ("orifices", "orifice_lines", "annular_grooves")
         # Factors only steer the steps, so single precision serves, unless strong drift or a fine mesh spoils them.
         double = sharp or "groove_count" in self.case or self.case["resolution"] == "fine"
-        rough = None if double else jnp.abs(drag_number(self.case)) < _ROUGH_UP_TO
+        rough = None if double else jnp.hypot(drag_number(self.case), sliding_number(self.case)) < _ROUGH_UP_TO
 
         def factorise(w: Array) -> Map:
             return self.space.factorise(self.tangent(w).table, rough)
 
         near = (1e-6 if sharp else 0.1) * self.least_given**2
-        return find_root(self.residual, self._guess(), factorise=factorise, near=near, floor=1e-2, reuse_below=0.5).x
+        guess = self.guess() if guess is None else guess
+        return find_root(self.residual, guess, factorise=factorise, near=near, floor=1e-2, reuse_below=0.5).x
 
-    def _guess(self) -> Array:
+    def guess(self) -> Array:
+        """Where the search for the steady film starts."""
         guess = jnp.zeros(self.space.shape)
         if "kind" in self.case:
             guess += ((self.case["supply_pressure"] / self.case["ambient_pressure"]) ** self.power - 1) / 3

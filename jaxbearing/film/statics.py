@@ -1,5 +1,6 @@
 """What a steady film does to the shaft, and the gas and power that it takes, in SI."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import jax
@@ -9,7 +10,8 @@ from jax import Array
 from jaxbearing.declarations.parameters import FLAT, SLIDING
 from jaxbearing.derived import standard_density
 from jaxbearing.film.feeds import flow_unit
-from jaxbearing.film.gap import closing
+from jaxbearing.film.gap import closing, gap
+from jaxbearing.film.law import Shear
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film, State
 from jaxbearing.film.terms import apply, total
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 FLOWS = ("mass_flow", "standard_flow", "inner_flow", "outer_flow")
-FRICTION = ("friction_torque", "shear_force", "power_loss")
+FRICTION = ("friction_torque", "shear_force", "shear_x", "shear_y", "power_loss")
 
 
 def is_odd(case: "Case", motion: str) -> bool:
@@ -59,23 +61,53 @@ def flows(film: Film, state: State) -> dict[str, Real]:
     return {"mass_flow": supply, "standard_flow": standard, "inner_flow": supply - outer, "outer_flow": outer}
 
 
-def friction(film: Film, state: State) -> dict[str, Real]:
+def friction(film: Film, w: Array) -> dict[str, Real]:
     """Drag, positive against the shaft's motion past the sleeve, and the power that drives both."""
     case, mesh, size = film.case, film.mesh, film.surface.size
-    shear = film.law.shear(state.p, film.gap, [slope / state.p for slope in state.slopes])
+    shear = _shear(film, w)
     unit = case["ambient_pressure"] * case["clearance"] * size
     shaft, sleeve = (mesh.integral(stress * mesh.radius) * unit * size for stress in shear[:2])
-    drag = shaft * jnp.where(case["speed"] < case["sleeve_speed"], -1, 1)
-    outputs = {"friction_torque": drag, "power_loss": shaft * case["speed"] - sleeve * case["sleeve_speed"]}
+    x, y = (unit * drag for drag in _net_drag(film, shear))
+    angle = jnp.pi / 2 if case["shape"] == "strip" else case["sliding_angle"]
+    against = x * jnp.cos(angle) + y * jnp.sin(angle)
+    outputs = {"shear_x": -x, "shear_y": -y, "power_loss": against * case["sliding_speed"]}
     if case["shape"] in SLIDING:
-        return outputs | {"shear_force": drag / size}
-    if is_sector(case):
-        return outputs | {"shear_force": 0.0}
+        return outputs | {"shear_force": against * jnp.where(case["speed"] < 0, -1, 1)}
+    square = x**2 + y**2
+    return outputs | {
+        "shear_force": jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0),
+        "friction_torque": shaft * jnp.where(case["speed"] < case["sleeve_speed"], -1, 1),
+        "power_loss": outputs["power_loss"] + shaft * case["speed"] - sleeve * case["sleeve_speed"],
+    }
+
+
+def _shear(film: Film, w: Array) -> Shear:
+    case, mesh, state, slopes = film.case, film.mesh, film.state(w), film.pressure_slopes(w)
+    shear = film.law.shear(state.p, film.gap, slopes)
+    if case["shape"] not in FLAT or film.edges is not None:
+        return shear
+    # The steep slopes at a pad's edges nearly cancel, and quadrature would leave more than the true drag.
+    # So ∇(h (p − 1))/2, which sums to no force and no torque, is taken away.
+    s, phi = (jnp.broadcast_to(x, state.p.shape) for x in (mesh.s, mesh.phi))
+    steps = ((jnp.ones_like(s), 0 * s), (0 * s, jnp.ones_like(s) / mesh.radius))
+    wedges = [jax.jvp(partial(gap, case, film.surface), (s, phi), step)[1] for step in steps]
+    nulls = [(film.gap * slope + state.gauge * wedge) / 2 for slope, wedge in zip(slopes, wedges, strict=True)]
+    across, forward = nulls[::-1] if case["shape"] == "strip" else nulls
+    return Shear(shear.shaft - forward, shear.sleeve + forward, shear.across - across)
+
+
+def _net_drag(film: Film, shear: Shear) -> tuple[Real, Real]:
+    """Against x and y."""
+    mesh, shape = film.mesh, film.case["shape"]
+    if shape == "strip":
+        return 0.0, 0.0 if mesh.layout.along.folded else mesh.integral(shear.shaft)
+    if shape == "rectangle":
+        return mesh.integral(shear.shaft), 0.0 if mesh.layout.along.folded else mesh.integral(shear.across)
+    if is_sector(film.case):
+        return 0.0, 0.0
     _, flare = jax.jvp(lambda s: film.surface.radius(s) + 0 * s, (mesh.s,), (jnp.ones_like(mesh.s),))
     outward, (cos, sin) = shear.across * flare, cos_sin(mesh.phi)
-    x, y = mesh.integral(outward * cos - shear.shaft * sin), mesh.integral(outward * sin + shear.shaft * cos)
-    square = x**2 + y**2
-    return outputs | {"shear_force": unit * jnp.where(square > 0, jnp.sqrt(jnp.where(square > 0, square, 1)), 0)}
+    return mesh.integral(outward * cos - shear.shaft * sin), mesh.integral(outward * sin + shear.shaft * cos)
 
 
 def load_outputs(film: Film, push: Array, slope: Array) -> dict[str, Real]:

@@ -1,5 +1,6 @@
 """The speed, or the mass, at which a rigid rotor loses stability."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
@@ -9,10 +10,10 @@ from jax import Array
 from jaxbearing.case import substitute
 from jaxbearing.derived import squeeze_time
 from jaxbearing.film.dynamics import impedance
-from jaxbearing.film.equilibrium import settle
+from jaxbearing.film.equilibrium import settle, unplaced
 from jaxbearing.film.modes import margins
 from jaxbearing.film.reynolds import Film
-from jaxbearing.numerics.crossing import first_crossings
+from jaxbearing.numerics.crossing import first_crossings, first_crossings_from
 from jaxbearing.numerics.implicit import as_root
 from jaxbearing.status import Caution
 
@@ -29,16 +30,20 @@ def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]
     # The whirl frequency would shape the mesh, and has no bearing on free motion.
     case = substitute(case, without=("speed", "bearing_number", "whirl_ratio", "whirl_frequency"))
 
-    def margin(speed: Array, case: "Case", ways: tuple[str, ...], refined: bool) -> Array:
-        placed, overloaded = settle(substitute(case, speed=speed))
-        film = Film(placed, moving=True)
+    def searched(speed: Array, guess: Array) -> tuple[Array, Array]:
+        film, overloaded = _turning(case, sense * speed)
+        w = film.steady(guess)
         # A rotor that has not lifted off yet does not whirl.
-        return jnp.where(overloaded, jnp.inf, margins(film, film.steady(), ways, refined))
+        return jnp.where(overloaded, jnp.inf, margins(film, w, ways, False)), jnp.where(jnp.isnan(w), guess, w)
 
-    grid = case["max_search_speed"] * _SPEEDS
-    crossing = first_crossings(lambda speed: margin(sense * speed, case, ways, False), grid, len(ways))
+    def exact(way: str, speed: Array, parameters: tuple[Array, "Case"]) -> Array:
+        film, _ = _turning(parameters[1], parameters[0] * speed[0])
+        return margins(film, film.steady(), (way,))
+
+    guess = Film(unplaced(case), moving=True).guess()
+    crossing = first_crossings_from(searched, guess, case["max_search_speed"] * _SPEEDS, len(ways))
     speeds = [
-        as_root(lambda x, p, way=way: margin(p[0] * x[0], p[1], (way,), True), x[None], (sense, case), found)  # type: ignore[misc]
+        as_root(partial(exact, way), x[None], (sense, case), found)
         for way, x, found in zip(ways, crossing.x, crossing.found, strict=True)
     ]
     otherwise = jnp.select([crossing.never, crossing.at_once], [jnp.inf, 0.0], jnp.nan)
@@ -48,12 +53,17 @@ def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]
     return jnp.where(crossing.found, jnp.concatenate(speeds), otherwise), warnings
 
 
+def _turning(case: "Case", speed: Array) -> tuple[Film, Array]:
+    placed, overloaded = settle(substitute(case, speed=speed))
+    return Film(placed, moving=True), overloaded
+
+
 def critical_mass(film: Film, w: Array) -> dict[str, Array]:
     """A mass whirls freely at ν when mν² is an eigenvalue of Z(iν). The lightest has the highest such ν."""
     case, time = film.case, squeeze_time(film.case)
     turning = jnp.maximum(jnp.abs(case["speed"]), jnp.abs(case["sleeve_speed"])) * time
     # Pneumatic hammer has a frequency of its own, whatever the speed.
-    hammer = "pocket_depth" in case
+    hammer = case["kind"] == "orifices"
     grid = (2 * turning + (1e4 if hammer else 1e-5)) * (0.6 ** np.arange(28) if hammer else 0.75 ** np.arange(20))
 
     def least_damped(frequency: Array, film: Film, w: Array) -> Array:

@@ -12,7 +12,7 @@ from jaxbearing.declarations.outputs import TILTS, TRANSLATIONS
 from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film import dynamics, field, statics
 from jaxbearing.film.cautions import cautions
-from jaxbearing.film.equilibrium import settle
+from jaxbearing.film.equilibrium import settle, unplaced
 from jaxbearing.film.gap import MOTIONS, minimum_gap
 from jaxbearing.film.mesh import is_sector, layout_of
 from jaxbearing.film.modes import margins
@@ -75,8 +75,7 @@ def footprint(case: "Case") -> int:
     dynamic = any(_is_dynamic(name) or name.endswith("threshold_speed") for name in case.outputs)
 
     def measure(case: "Case") -> None:
-        case = case if "clearance" in case else substitute(case, clearance=1e-5)
-        layout = layout_of(case, surface_of(case), dynamic)
+        layout = layout_of(unplaced(case), surface_of(case), dynamic)
         sizes["along"], sizes["points"] = layout.along.basis().shape[1], len(layout.along.quadrature().t)
         sizes["elements"], sizes["around"] = layout.around.elements, layout.around.size + 1
 
@@ -120,7 +119,7 @@ def _static_outputs(film: Film, w: Array, wanted: set[str]) -> dict[str, Any]:
     if wanted.intersection(statics.FLOWS):
         outputs |= statics.flows(film, state)
     if wanted.intersection(statics.FRICTION):
-        outputs |= statics.friction(film, state)
+        outputs |= statics.friction(film, w)
     if wanted.intersection(field.FIELDS):
         outputs |= field.pressure_field(film, w)
     if "peak_pressure" in wanted:

@@ -16,7 +16,7 @@ def offered_outputs(case: "Case") -> tuple[str, ...]:
     if shape not in FLAT:
         names += ["attitude_angle", "force_x", "force_y"] + ["axial_load"] * (shape != "journal")
     names += ["mass_flow", "standard_flow", "outer_flow"] + ["inner_flow"] * (shape not in ("disc", "rectangle"))
-    names += ["friction_torque"] * (shape not in SLIDING) + ["shear_force", "power_loss"]
+    names += ["friction_torque"] * (shape not in SLIDING) + ["shear_force", "shear_x", "shear_y", "power_loss"]
     names += ["minimum_gap", "peak_pressure", "mean_pressure", "pressure", "grid_position", "grid_angle"]
     if "applied_load" in case:
         names += ["clearance"] if shape in FLAT else ["eccentricity", "displacement_angle"]
@@ -40,6 +40,8 @@ def default_outputs(case: "Case") -> tuple[str, ...]:
         wanted += ["mass_flow", "standard_flow"]
     if "inner_pressure" in case or "outer_pressure" in case:
         wanted += ["inner_flow", "outer_flow"]
-    wanted += ["shear_force" if case["shape"] in SLIDING else "friction_torque", "power_loss"]
+    wanted += (
+        ["friction_torque"] + ["shear_force"] * (case["shape"] in SLIDING or "sliding_speed" in case) + ["power_loss"]
+    )
     offered = offered_outputs(case)
     return tuple(name for name in (*wanted, "minimum_gap", "peak_pressure") if name in offered)

@@ -11,14 +11,14 @@ if TYPE_CHECKING:
 _NOT_ON_FLAT = ("eccentricity", "displacement_angle", "load_angle", "axial_eccentricity")
 _NOT_SLIDING = ("speed", "sleeve_speed", "whirl_ratio", "lobe_count", "lobe_amplitude", "lobe_angle", "flow_bias")
 _REFUSED: dict[str, tuple[str, ...]] = {
-    "journal": ("sliding_speed", "saddle", "axial_eccentricity"),
-    "sphere": ("sliding_speed", "saddle"),
-    "hemispheres": ("sliding_speed", "saddle", "gap_function"),
-    "cone": ("sliding_speed", "saddle"),
-    "annulus": ("sliding_speed", *_NOT_ON_FLAT),
-    "disc": ("sliding_speed", "inner_pressure", *_NOT_ON_FLAT),
+    "journal": ("sliding_speed", "sliding_angle", "saddle", "axial_eccentricity"),
+    "sphere": ("sliding_speed", "sliding_angle", "saddle"),
+    "hemispheres": ("sliding_speed", "sliding_angle", "saddle", "gap_function"),
+    "cone": ("sliding_speed", "sliding_angle", "saddle"),
+    "annulus": _NOT_ON_FLAT,
+    "disc": ("inner_pressure", *_NOT_ON_FLAT),
     "rectangle": ("inner_pressure", "groove_count", *_NOT_ON_FLAT, *_NOT_SLIDING),
-    "strip": ("groove_count", "saddle", "tilt_direction", *_NOT_ON_FLAT, *_NOT_SLIDING),
+    "strip": ("groove_count", "saddle", "tilt_direction", "sliding_angle", *_NOT_ON_FLAT, *_NOT_SLIDING),
 }
 _INSTEAD = {
     "speed": "give sliding_speed",
@@ -59,6 +59,8 @@ def _check_grooves(case: "Case") -> None:
         if method != "full":
             raise CaseError(f"method = '{method}' needs grooves. Add [grooves], or use method = 'full'.", "method")
         return
+    if "sliding_speed" in case:
+        raise CaseError("sliding_speed is not offered together with [grooves]. Remove one of them.", "sliding_speed")
     if case["kind"] not in (None, "porous_wall"):
         remedy = "Remove one of them, or use kind = 'porous_wall'."
         raise CaseError(f"kind = '{case['kind']}' is not offered together with [grooves]. {remedy}", "kind")

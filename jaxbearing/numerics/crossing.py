@@ -1,7 +1,7 @@
 """Where costly functions first turn negative along a grid. Nothing here is differentiated."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -21,13 +21,10 @@ class Crossing(NamedTuple):
 
 
 class _Bracket(NamedTuple):
-    good: Array  # the last point that was positive
-    bad: Array  # NaN until a point is not
-    at_good: Array
-    at_bad: Array
+    good: Array  # the last two positive points, newest first, as rows of (x, value); NaN until there are any
+    bad: Array  # the same for points that are not positive
     next: Array
-    last_was_good: Array
-    count: Array
+    tries: Array
     outcome: Array
 
 
@@ -36,21 +33,29 @@ _OPEN, _FOUND, _NEVER, _AT_ONCE, _FAILED = range(5)
 
 def first_crossings(function: Callable[[Array], Array], grid: Array, count: int) -> Crossing:
     """Search the `count` entries of function(x), for x along a positive `grid`, with one call of it in one loop."""
+    return first_crossings_from(lambda x, _: (function(x), None), None, grid, count)
 
-    def step(state: tuple[Array, Array, _Bracket]) -> tuple[Array, Array, _Bracket]:
-        grid, index, old = state
+
+def first_crossings_from(
+    function: Callable[[Array, Any], tuple[Array, Any]], memory: Any, grid: Array, count: int
+) -> Crossing:
+    """The same for a function that hands some `memory`, such as a first guess, from each call to the next."""
+
+    def step(state: tuple[Any, ...]) -> tuple[Any, ...]:
+        grid, index, old, memory = state
         waiting = old.outcome == _OPEN
-        closing = waiting & ~jnp.isnan(old.bad)
+        closing = waiting & ~jnp.isnan(old.bad[0, 0])
         chosen = jnp.argmax(closing)
         x = jnp.where(closing.any(), old.next[chosen], grid[index])
-        new = _narrowed(old, x, function(x), index == len(grid) - 1)
+        values, memory = function(x, memory)
+        new = _narrowed(old, x, values, index == len(grid) - 1)
         concerned = jnp.where(closing.any(), jnp.arange(count) == chosen, waiting)
-        return grid, index + ~closing.any(), choose(concerned, new, old)
+        return grid, index + ~closing.any(), choose(concerned, new, old), memory
 
     def search(grid: Array) -> _Bracket:
-        unknown, zero = jnp.full(count, jnp.nan, grid.dtype), jnp.zeros(count, int)
-        start = _Bracket(unknown, unknown, unknown, unknown, unknown, zero > 0, zero, zero)
-        return lax.while_loop(lambda s: jnp.any(s[2].outcome == _OPEN), step, (grid, jnp.asarray(0), start))[2]
+        unknown, zero = jnp.full((2, 2, count), jnp.nan, grid.dtype), jnp.zeros(count, int)
+        start = _Bracket(unknown, unknown, unknown[0, 0], zero, zero)
+        return lax.while_loop(lambda s: jnp.any(s[2].outcome == _OPEN), step, (grid, jnp.asarray(0), start, memory))[2]
 
     end = frozen(search, grid)
     x = jnp.where(end.outcome == _FOUND, end.next, lax.stop_gradient(grid[0]))
@@ -58,24 +63,40 @@ def first_crossings(function: Callable[[Array], Array], grid: Array, count: int)
 
 
 def _narrowed(old: _Bracket, x: Array, value: Array, last_on_grid: Array) -> _Bracket:
-    """Regula falsi, with Anderson and Björck's shrinking of the end that stays."""
-    good, refining = value > 0, ~jnp.isnan(old.bad)
-    shrink = 1 - value / jnp.where(good, old.at_good, old.at_bad)
-    shrink = jnp.where(refining & (good == old.last_was_good), jnp.where(shrink > 0.05, shrink, 0.5), 1)
-    low, at_low = jnp.where(good, x, old.good), jnp.where(good, value, old.at_good * shrink)
-    high, at_high = jnp.where(good, old.bad, x), jnp.where(good, old.at_bad * shrink, value)
-    smooth = jnp.isfinite(at_low) & jnp.isfinite(at_high)
-    guess = low + (high - low) * jnp.where(smooth, at_low / (at_low - at_high), 0.5)
+    positive, refining = value > 0, ~jnp.isnan(old.bad[0, 0])
+    point = jnp.stack([jnp.broadcast_to(x, value.shape), value])
+    good = jnp.where(positive, jnp.stack([point, old.good[0]]), old.good)
+    bad = jnp.where(positive, old.bad, jnp.stack([point, old.bad[0]]))
+    walled_before, walled_after = jnp.isinf(good[0, 1]), jnp.isinf(bad[0, 1])
     near = 100 * tolerance(x) ** 0.9 if tolerance(x) < 1e-6 else tolerance(x)
-    settled = refining & (jnp.abs(guess - x) < x * jnp.where(smooth, near, 1e-3))
+    guess = _next_point(good, bad, 2 * near * x, bisect=(old.tries > 10) & (old.tries % 2 == 0))
+    settled = refining & (jnp.abs(guess - x) < x * jnp.where(walled_before | walled_after, 1e-3, near))
     outcome = jnp.select(
         [
-            jnp.isnan(value) | (old.count > _MOST_REFINEMENTS),
-            jnp.isnan(low) | (settled & jnp.isinf(at_low)),
-            (good & ~refining & last_on_grid) | (settled & jnp.isinf(at_high)),
+            jnp.isnan(value) | (old.tries > _MOST_REFINEMENTS),
+            jnp.isnan(good[0, 0]) | (settled & walled_before),
+            (positive & ~refining & last_on_grid) | (settled & walled_after),
             settled,
         ],
         [_FAILED, _AT_ONCE, _NEVER, _FOUND],
         _OPEN,
     )
-    return _Bracket(low, high, at_low, at_high, guess, good, old.count + refining, outcome)
+    return _Bracket(good, bad, guess, old.tries + refining, outcome)
+
+
+def _next_point(good: Array, bad: Array, apart: Array, bisect: Array) -> Array:
+    """The best of three secants: on either side of the bracket, or across it.
+
+    The least of several margins has kinks. A secant across one would crawl, so it must agree with those beside it.
+    """
+    one, other = jnp.stack([good[0], bad[0], good[0]]), jnp.stack([good[1], bad[1], bad[0]])
+    slopes = (one[:, 1] - other[:, 1]) / (one[:, 0] - other[:, 0])
+    roots, (low, high) = one[:, 0] - one[:, 1] / slopes, one[:2, 0]
+    valid = jnp.isfinite(slopes) & ((roots - low) * (roots - high) <= 0) & ~bisect
+    # One side's secant that points at the other's end has been tried already, and proves nothing about that end.
+    valid = valid.at[:2].set(valid[:2] & (jnp.abs(roots[:2] - one[1::-1, 0]) > apart))
+    ratios = slopes[:2] / slopes[2]
+    valid = valid.at[2].set(valid[2] & ~jnp.any((ratios < 0.3) | (ratios > 5), axis=0))
+    doubt = jnp.where(valid, jnp.abs((roots - one[:, 0]) * (roots - other[:, 0])), jnp.inf)
+    best = jnp.take_along_axis(roots, jnp.argmin(doubt, axis=0)[None], axis=0)[0]
+    return jnp.where(valid.any(axis=0), best, (low + high) / 2)

@@ -74,3 +74,8 @@ def test_an_orifice_journal_balances_its_flows_and_is_neutral_when_centred():
     pressed = jb.solve(case.replace(eccentricity=0.8, speed=2e4))
     assert pressed.peak_pressure > case.supply_pressure
     assert 0 < pressed.mass_flow < centred.mass_flow
+
+
+def test_a_bare_hole_warns_once_the_gap_is_no_longer_its_throat():
+    ring = PAD.replace(per_row=6, row_diameter=0.03, pocket_diameter=None, outputs=["load", "mass_flow"])
+    assert [bool(jb.solve(ring.replace(clearance=h)).warnings & jb.Caution.wide_gap) for h in (4e-5, 6e-5)] == [0, 1]

@@ -96,3 +96,23 @@ def test_each_form_error_is_the_gap_function_that_it_names():
     grid = np.meshgrid(np.linspace(0, radius, 400), np.linspace(0, 2 * np.pi, 400))
     assert one.minimum_gap == pytest.approx(pad.clearance + float(extra(*grid).min()), rel=1e-4)
     assert jb.solve(named.replace(tilt=1e-3, tilt_direction=1.0)).status == jb.Status.film_collapse
+
+
+def test_a_disc_that_slides_up_its_tilt_has_the_parabolic_pressure():
+    operation = jb.Operation(sliding_speed=1e-3, sliding_angle=1.0, tilt=1e-8, tilt_direction=0.4)
+    outputs = ["load", "shear_x", "shear_y", "power_loss"]
+    result = jb.solve(jb.Case(jb.Disc(WIDTH, GAP), gas=GAS, operation=operation, outputs=outputs))
+    wedge = 6 * VISCOSITY * 1e-3 * 1e-8 * np.cos(0.6) / GAP**3
+    assert result.load == pytest.approx(np.pi * wedge * (WIDTH / 2) ** 4 / 8, rel=1e-4)
+    drag = VISCOSITY * 1e-3 * np.pi * WIDTH**2 / 4 / GAP
+    assert complex(result.shear_x, result.shear_y) == pytest.approx(-drag * np.exp(1j), rel=1e-4)
+    assert result.power_loss == pytest.approx(drag * 1e-3, rel=1e-4)
+
+
+def test_a_rectangle_slides_sideways_as_its_turned_twin_slides_ahead():
+    pad = reference.case("porous_rectangle").replace(sliding_speed=30.0, tilt=5e-5, outputs=["load", "shear_force"])
+    oblique = jb.solve(pad.replace(sliding_angle=0.3, tilt_direction=0.1))
+    twin = pad.replace(
+        width=pad.length, length=pad.width, sliding_angle=0.3 + np.pi / 2, tilt_direction=0.1 + np.pi / 2
+    )
+    assert jb.solve(twin).outputs == pytest.approx(oblique.outputs, rel=1e-4)

@@ -18,6 +18,8 @@ NOT_POROUS = {"permeability": None, "porous_thickness": None}
         ("porous_inserts", {"permeability": None}, "permeability"),
         ("porous_disc", {"free_flow": 1e-4}, "free_flow_pressure"),
         ("porous_disc", {"eccentricity": 0.1}, "eccentricity"),
+        ("porous_disc", {"applied_load": 0.0}, "applied_load"),
+        ("spiral_thrust", {"sliding_speed": 1.0}, "sliding_speed"),
         ("porous_rectangle", {"speed": 10.0}, "speed"),
         ("porous_rectangle", {"kind": "orifice_lines", "max_mass_flow": 1e-4, **NOT_POROUS}, "kind"),
         ("orifice_disc", {"pocket_diameter": None, "pocket_depth": 1e-5}, "pocket_diameter"),

@@ -43,6 +43,19 @@ def test_the_first_crossing_is_found_or_its_absence_named():
     np.testing.assert_array_equal([crossing.found, crossing.never, crossing.at_once], np.eye(3, 4))
 
 
+def test_a_crossing_is_found_past_a_kink():
+    """A flat branch hides a curved steep one, as the rotor's own mode hides the half-speed whirl."""
+    roots, bends = np.random.default_rng(0).uniform([1.05, -2], [3.9, 2], (500, 2)).T
+
+    def found(root, bend):
+        def margin(x):
+            return jnp.minimum(1 - 0.2 * x, -30 * jnp.expm1(bend * (x - root)) / bend)[None]
+
+        return first_crossings(margin, jnp.array([0.5, 1, 2, 4]), 1).x[0]
+
+    np.testing.assert_allclose(jax.vmap(found)(roots, bends), roots, rtol=1e-6)
+
+
 def test_cosine_and_sine_are_right_at_the_poles_of_their_tangent_too():
     angle = np.concatenate([np.pi / 2 * np.arange(-8, 9), np.random.default_rng(0).uniform(-20, 20, 100)])
     values, slopes = jax.jvp(cos_sin, (angle,), (np.ones_like(angle),))
