@@ -21,14 +21,13 @@ def command(
     ] = None,
 ) -> None:
     """Solve one case and print its outputs."""
-    from jaxbearing import Status, solve
-    from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing import Status
     from jaxbearing.files import result_json
     from jaxbearing.status import STATUS_MEANINGS, explain
+    from jaxbearing_app.one_point import solve_once
 
     case = read_case(path, changes, outputs)
-    enable_compilation_cache()
-    result = solve(case)
+    result = solve_once(case)
     status = Status(int(result.status))
     if as_json:
         typer.echo(json.dumps(result_json(case, result), allow_nan=False))

@@ -3,14 +3,24 @@ import numpy as np
 import pytest
 
 import jaxbearing as jb
+from jaxbearing.cache import quick_options
+
+_solve = jb.solve
+_quickly = jax.jit(_solve, compiler_options=quick_options())
 
 
 @pytest.fixture(autouse=True)
-def numpy_results(monkeypatch):
-    """pytest.approx cannot compare JAX's arrays, so `solve` gives NumPy's numbers wherever it is not traced."""
-    solve = jb.solve
+def quick_numpy_solves(monkeypatch, request):
+    """Compiling is nearly all of these tests' time, so only the reference cases run optimised code.
 
-    def plain(value):
-        return value if isinstance(value, jax.core.Tracer) else np.asarray(value)[()]
+    Untraced results become NumPy's numbers, as pytest.approx cannot compare JAX's.
+    """
+    plain = _solve if request.path.name == "test_reference_cases.py" else _quickly
 
-    monkeypatch.setattr(jb, "solve", lambda *args: jax.tree.map(plain, solve(*args)))
+    def solve(case, outputs=None):
+        if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)):
+            return _solve(case, outputs)
+        result = plain(case if outputs is None else case.replace(outputs=outputs))
+        return jax.tree.map(lambda value: np.asarray(value)[()], result)
+
+    monkeypatch.setattr(jb, "solve", solve)

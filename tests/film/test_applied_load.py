@@ -1,16 +1,21 @@
+from functools import partial
+
 import jax
 import numpy as np
 import pytest
 import reference
 
 import jaxbearing as jb
+from jaxbearing.cache import quick_options
+
+jit = partial(jax.jit, compiler_options=quick_options())
 
 
 def test_a_journal_settles_where_it_carries_the_load():
     outputs = ["eccentricity", "displacement_angle", "attitude_angle", "load", "stiffness"]
     case = reference.case("plain_journal").replace(applied_load=124.32, load_angle=-np.pi / 2, outputs=outputs)
 
-    @jax.jit
+    @jit
     def settled(load):
         return jax.jvp(lambda load: jb.solve(case.replace(applied_load=load)), (load,), (1.0,))
 
@@ -30,7 +35,7 @@ def test_a_journal_settles_where_it_carries_the_load():
 def test_a_pad_flies_where_it_carries_the_load():
     pad = reference.case("porous_disc")
     case = pad.replace(clearance=None, applied_load=409.0004, outputs=["clearance"])
-    flown = jax.jit(jax.value_and_grad(lambda load: jb.solve(case.replace(applied_load=load)).clearance))
+    flown = jit(jax.value_and_grad(lambda load: jb.solve(case.replace(applied_load=load)).clearance))
     height, slope = flown(409.0004)
     assert height == pytest.approx(pad.clearance, rel=1e-4)
     assert -1 / slope == pytest.approx(jb.solve(pad).stiffness, rel=1e-4)

@@ -1,5 +1,7 @@
 """Exact derivatives against central differences."""
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -7,6 +9,9 @@ import pytest
 import reference
 
 import jaxbearing as jb
+from jaxbearing.cache import quick_options
+
+jit = partial(jax.jit, compiler_options=quick_options())
 
 
 def scaled(case, names, output):
@@ -20,7 +25,7 @@ def differences(function, count, step=1e-4):
 
 
 def check_gradient(case, names, output):
-    both = jax.jit(jax.value_and_grad(scaled(case, names, output)))
+    both = jit(jax.value_and_grad(scaled(case, names, output)))
     value, gradient = both(np.zeros(len(names)))
     np.testing.assert_allclose(gradient, differences(lambda x: both(x)[0], len(names)), rtol=1e-5, atol=1e-6 * value)
     assert np.all(gradient != 0)
@@ -48,8 +53,8 @@ def test_a_threshold_speed_has_an_exact_gradient():
 
 def test_the_hessian_is_the_slope_of_the_gradient():
     load = scaled(reference.case("porous_disc"), ["clearance", "supply_pressure", "permeability"], "load")
-    gradient = jax.jit(jax.grad(load))
-    hessian = jax.jit(jax.hessian(load))(np.zeros(3))
+    gradient = jit(jax.grad(load))
+    hessian = jit(jax.hessian(load))(np.zeros(3))
     np.testing.assert_allclose(hessian, differences(gradient, 3), rtol=1e-5)
     assert -gradient(np.zeros(3))[0] / 5e-6 == pytest.approx(jb.solve(reference.case("porous_disc")).stiffness)
 
@@ -61,7 +66,7 @@ def test_a_failed_point_has_no_number_and_leaves_its_neighbours_alone():
         result = jb.solve(case.replace(eccentricity=eccentricity))
         return result.load, result
 
-    batch = jax.jit(jax.vmap(jax.grad(load, has_aux=True)))
+    batch = jit(jax.vmap(jax.grad(load, has_aux=True)))
     slopes, results = batch(np.array([0.0, 1.5, 0.6, np.nan]))
     assert list(results.status) == [jb.Status.ok, jb.Status.invalid] * 2
     assert np.isnan([slopes[1::2], results.load[1::2], results.stiffness[1::2]]).all()

@@ -1,18 +1,13 @@
 """Compiling is nearly all of these tests' time, and each program runs a few times, so its code is left unoptimised."""
 
-import contextlib
-
 import jax
 import numpy as np
 import pytest
 
 import jaxbearing as jb
+from jaxbearing.cache import quick_options
 
-OPTIONS = {"xla_backend_optimization_level": 0}
-with contextlib.suppress(jax.errors.JaxRuntimeError):  # newer versions of JAX lack this option
-    jax.jit(lambda: 0.0).lower().compile({"xla_cpu_use_fusion_emitters": False})
-    OPTIONS["xla_cpu_use_fusion_emitters"] = False
-
+OPTIONS = quick_options()
 _solve = jax.jit(jb.solve, compiler_options=OPTIONS)
 
 
