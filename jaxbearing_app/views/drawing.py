@@ -111,7 +111,8 @@ def _set_logarithmic(axes: Axes, which: str, values: np.ndarray) -> None:
     getattr(axes, f"set_{which}scale")("log")
     if np.nanmax(values) < 1000 * np.nanmin(values):
         axis = getattr(axes, f"{which}axis")
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        short = values.min() >= 1e-4 and values.max() < 1e6  # labels with exponents need more room
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1, 3)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
 
