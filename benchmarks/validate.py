@@ -111,7 +111,7 @@ def resolutions() -> None:
         values = []
         for meshes, level in ((beyond, "fine"), (usual, "coarse"), (usual, "standard"), (usual, "fine")):
             resolution._MESHES.update(meshes)
-            jb.solving._solve.clear_cache()
+            jb.solving.jitted_solve.clear_cache()
             values.append([list(jb.solve(case.replace(resolution=level)).outputs.values()) for case in cases])
         errors = 100 * np.abs(np.array(values[1:]) / np.array(values[0]) - 1)
         cells = [

@@ -1,9 +1,6 @@
-"""Spending less time on compilation: JAX's persistent cache, kept per user, and options for code that runs once."""
+"""JAX's persistent compilation cache, kept per user."""
 
-import contextlib
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 import jax
 from platformdirs import user_cache_path
@@ -24,13 +21,3 @@ def enable_compilation_cache() -> None:
     if not jax.config.jax_compilation_cache_dir and (folder := private_folder("compiled")):  # type: ignore[attr-defined]
         jax.config.update("jax_compilation_cache_dir", str(folder))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
-
-
-@cache
-def quick_options() -> dict[str, Any]:
-    """Compiler options that compile several times as fast, and run about half as fast."""
-    options: dict[str, Any] = {"xla_backend_optimization_level": 0}
-    with contextlib.suppress(jax.errors.JaxRuntimeError):  # newer versions of JAX lack this option
-        jax.jit(lambda: 0.0).lower().compile({"xla_cpu_use_fusion_emitters": False})
-        options["xla_cpu_use_fusion_emitters"] = False
-    return options

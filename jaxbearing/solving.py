@@ -17,7 +17,7 @@ def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
     """Solve one case. `jit`, `vmap`, `grad` and `hessian` all apply; `outputs` overrides the case's own list."""
     if outputs is not None:
         case = case.replace(outputs=outputs)
-    return _solve(jax.tree.map(_as_float, case))
+    return jitted_solve(jax.tree.map(_as_float, case))
 
 
 def footprint(case: Case) -> int:
@@ -47,7 +47,8 @@ def _as_float(leaf: jax.typing.ArrayLike) -> jax.typing.ArrayLike:
 
 
 @jax.jit
-def _solve(case: Case) -> Result:
+def jitted_solve(case: Case) -> Result:
+    """`solve`, for a case whose leaves all have the one floating type."""
     answer = select(case).evaluate(case)
     values = {name: jnp.asarray(answer.outputs[name], float) for name in case.outputs}
     finite = jnp.asarray(True)

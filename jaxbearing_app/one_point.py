@@ -13,31 +13,31 @@ from jax.experimental import serialize_executable
 
 import jaxbearing
 from jaxbearing import Case, Result
-from jaxbearing.cache import enable_compilation_cache, private_folder, quick_options
+from jaxbearing.cache import enable_compilation_cache, private_folder
+from jaxbearing.solving import jitted_solve
 
 
 def solve_once(case: Case) -> Result:
     """`jaxbearing.solve`, from a program that is kept, ready to run, for each structure of case."""
-    leaves, structure = jax.tree.flatten(case)
-    values, names = np.array(leaves, float), case.outputs
     folder = private_folder("programs") if jax.default_backend() == "cpu" else None
     if folder is None or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
         enable_compilation_cache()
         return jaxbearing.solve(case)
-
-    def flat(values: jax.Array) -> list[jax.Array]:
-        return jax.tree.leaves(jaxbearing.solve(jax.tree.unflatten(structure, list(values))))
-
-    path = folder / _key(structure)
-    program = _load(path, len(names) + 2)
-    if program is None:
-        program = jax.jit(flat).lower(values).compile(quick_options())
-        with contextlib.suppress(OSError):  # a full disk costs time, not answers
-            draft = path.with_suffix(f".{os.getpid()}")
-            payload = serialize_executable.serialize(program)[0]
-            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-            draft.replace(path)
-    return Result.tree_unflatten(names, program(values))
+    case = jax.tree.map(np.float64, case)
+    path = folder / _key(jax.tree.structure(case))
+    with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):
+        stored = path.read_bytes()
+        if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+            return _run(stored[32:], case)
+    program = jitted_solve.lower(case).compile()
+    # A full disk costs time, not answers. So does a program out of JAX's own cache, which serialises without its code.
+    with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):
+        draft, payload = path.with_suffix(f".{os.getpid()}"), serialize_executable.serialize(program)[0]
+        result = _run(payload, case)
+        draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+        draft.replace(path)
+        return result
+    return program(case)
 
 
 def _key(structure: Any) -> str:
@@ -50,14 +50,9 @@ def _key(structure: Any) -> str:
     return digest.hexdigest()
 
 
-def _load(path: Path, results: int) -> Any:
-    try:
-        stored = path.read_bytes()
-        if hashlib.sha256(stored[32:]).digest() != stored[:32]:
-            return None
-        if b"lapack_" in stored:  # JAX binds LAPACK when it first lowers a call to it
-            jax.jit(jax.lax.linalg.lu).lower(np.eye(2))
-        trees = jax.tree.structure(((0,), {})), jax.tree.structure([0] * results)
-        return serialize_executable.deserialize_and_load(stored[32:], *trees, execution_devices=jax.devices()[:1])
-    except (OSError, jax.errors.JaxRuntimeError):
-        return None
+def _run(payload: bytes, case: Case) -> Result:
+    if b"lapack_" in payload:  # JAX binds LAPACK when it first lowers a call to it
+        jax.jit(jax.lax.linalg.lu).lower(np.eye(2))
+    trees = jax.tree.structure(((case,), {})), jax.tree.structure(Result(dict.fromkeys(case.outputs, 0), 0, 0))
+    program = serialize_executable.deserialize_and_load(payload, *trees, execution_devices=jax.devices()[:1])
+    return jax.block_until_ready(program(case))

@@ -20,8 +20,7 @@ class Resolution(NamedTuple):
 
 
 _MESHES = {  # coarse, standard, fine
-    "plain": ((4, 4, 6, 8), (4, 5, 8, 10), (8, 7, 14, 22)),
-    "layered": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
+    "plain": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
     "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
@@ -47,8 +46,7 @@ def smooth_resolution(case: "Case", moving: bool) -> Resolution:
         return _chosen(case, "profile")
     varied = case["shape"] in ("sphere", "hemispheres", "cone") or "max_mass_flow" in case or "groove_count" in case
     varied = varied or moving or slides_across(case) or case.active("gap_function")
-    plain = case["shape"] == "journal" and "kind" not in case
-    chosen = _chosen(case, "rich" if varied else "plain" if plain else "layered")
+    chosen = _chosen(case, "rich" if varied else "plain")
     if case.active("gap_function"):
         chosen = chosen._replace(elements=2 * chosen.elements)
     if case.active("lobe_amplitude"):

@@ -85,7 +85,7 @@ def test_infinity_and_fields(run, monkeypatch):
         "status": "ok",
         "warnings": [],
     }
-    monkeypatch.setattr(jb, "solve", lambda case: result)
+    monkeypatch.setattr("jaxbearing_app.one_point.solve_once", lambda case: result)
     table = run("solve", PLAIN).stdout
     assert re.search("critical_mass +infinite", table)
     assert re.search("pressure +1 to 2 bar", table)

@@ -1,9 +1,9 @@
 import jax
 import numpy as np
 import pytest
+from compiling import quick_options
 
 import jaxbearing as jb
-from jaxbearing.cache import quick_options
 
 _solve = jb.solve
 _quickly = jax.jit(_solve, compiler_options=quick_options())

@@ -4,9 +4,9 @@ import jax
 import numpy as np
 import pytest
 import reference
+from compiling import quick_options
 
 import jaxbearing as jb
-from jaxbearing.cache import quick_options
 
 jit = partial(jax.jit, compiler_options=quick_options())
 

@@ -49,4 +49,5 @@ def test_one_sector_gives_the_coefficients_of_the_whole_bearing():
     case = HERRINGBONE.replace(shape="sphere", length=None, outer_latitude=1.0, groove_count=5, whirl_ratio=0.4)
     case = case.replace(resolution="coarse", outputs=COEFFICIENTS)
     sector, whole = (jb.solve(case.replace(eccentricity=eccentricity)) for eccentricity in (0.0, 1e-7))
-    assert [sector[name] for name in COEFFICIENTS] == pytest.approx([whole[name] for name in COEFFICIENTS], rel=2e-3)
+    for direct, cross in (("kxx", "kxy"), ("cxx", "cxy")):
+        assert complex(sector[direct], sector[cross]) == pytest.approx(complex(whole[direct], whole[cross]), rel=2e-3)

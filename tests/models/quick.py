@@ -3,9 +3,9 @@
 import jax
 import numpy as np
 import pytest
+from compiling import quick_options
 
 import jaxbearing as jb
-from jaxbearing.cache import quick_options
 
 OPTIONS = quick_options()
 _solve = jax.jit(jb.solve, compiler_options=OPTIONS)

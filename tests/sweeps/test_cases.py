@@ -130,8 +130,8 @@ def test_what_shapes_the_program_follows_from_the_whole_sweep():
 
 def test_a_batch_fits_the_cache_or_the_gpu(series):
     job = make_job(series, {"eccentricity": Range(0, 0.9, 10**7)})
-    job.model.footprint = 2**20
-    assert (batch_size(job, 0), batch_size(job, 16 * 2**30)) == (4, 4096)
+    job.model.footprint = 2**21
+    assert (batch_size(job, 0), batch_size(job, 16 * 2**30)) == (4, 2048)
     job.model.footprint = 2**30
     assert batch_size(job, 0) == 1
 
