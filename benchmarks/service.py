@@ -79,7 +79,7 @@ def measure(address: str) -> None:
     space = {"eccentricity": {"start": 0.05, "stop": 0.4, "count": 10**4}}
     space["diameter"] = {"start": 0.05, "stop": 0.07, "count": 10**4}
     study = {table: content for table, content in cases[NAMES[0]].items() if table != "optimize"}
-    study |= {"outputs": ["load"], "sweep": space}
+    study |= {"outputs": ["load"], "sweep": space, "solver": {"method": "full"}}
     for name, case in cases.items():
         job = f"/jobs/{once(address, '/jobs', study)['id']}"
         while not (seen := once(address, job))["progress"]["done"] and not seen["finished"]:
