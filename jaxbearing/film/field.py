@@ -52,7 +52,7 @@ def pressure_field(film: Film, w: Array) -> dict[str, Array]:
 
 
 def is_rough(film: Film, w: Array) -> Array:
-    """Whether the highest polynomial terms are large. On random bearings, loads that passed were within 1 %."""
+    """Whether the highest polynomial terms are large. At `standard`, random loads that passed were within 1 %."""
     along, around, w = film.mesh.layout.along, film.space.around, lax.stop_gradient(w)
     if not around.chained and around.size > 1:
         return jnp.asarray(False)
