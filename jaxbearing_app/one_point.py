@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 from jax.experimental import serialize_executable
+from jax.experimental.compilation_cache import compilation_cache
 
 import jaxbearing
 from jaxbearing import Case, Result
@@ -29,15 +30,23 @@ def solve_once(case: Case) -> Result:
         stored = path.read_bytes()
         if hashlib.sha256(stored[32:]).digest() == stored[:32]:
             return _run(stored[32:], case)
-    program = jitted_solve.lower(case).compile()
-    # A full disk costs time, not answers. So does a program out of JAX's own cache, which serialises without its code.
-    with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):
+    program = _compile_afresh(case)
+    with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):  # a full disk costs time, not answers
         draft, payload = path.with_suffix(f".{os.getpid()}"), serialize_executable.serialize(program)[0]
-        result = _run(payload, case)
         draft.write_bytes(hashlib.sha256(payload).digest() + payload)
         draft.replace(path)
-        return result
     return program(case)
+
+
+def _compile_afresh(case: Case) -> jax.stages.Compiled:
+    """Compile past JAX's own caches, on disk and in memory: a program out of them serialises without its code."""
+    jax.config.update("jax_enable_compilation_cache", False)
+    compilation_cache.reset_cache()  # JAX reads that setting once
+    try:
+        return jax.jit(lambda case: jitted_solve(case)).lower(case).compile()
+    finally:
+        jax.config.update("jax_enable_compilation_cache", True)
+        compilation_cache.reset_cache()
 
 
 def _key(structure: Any) -> str:

@@ -1,6 +1,9 @@
 """`solve` keeps a ready program for each structure of case."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 import reference
@@ -30,3 +33,23 @@ def test_a_damaged_program_is_made_again(run, programs):
     (path,) = programs.iterdir()
     path.write_bytes(path.read_bytes()[:-100])
     assert run("solve", CASE, "--json").stdout == first
+
+
+def test_a_program_is_kept_though_jax_has_it_in_its_own_cache(tmp_path):
+    script = f"""
+import pathlib, jax, jaxbearing as jb
+from jaxbearing_app import one_point
+folder = pathlib.Path({str(tmp_path)!r})
+one_point.private_folder = lambda name: folder
+case = jb.load({str(CASE)!r})
+for _ in range(2):  # the second comes from the disk, and stays in memory
+    jax.clear_caches()
+    load = jb.solve(case).load
+assert any((folder / "jax").glob("*jitted_solve*"))
+assert one_point.solve_once(case).load == load
+one_point.jitted_solve = None  # only a kept program can answer now
+assert one_point.solve_once(case).load == load
+"""
+    cache = {"JAX_COMPILATION_CACHE_DIR": str(tmp_path / "jax"), "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
+    done = subprocess.run([sys.executable, "-c", script], env=os.environ | cache, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
