@@ -7,14 +7,14 @@ import numpy as np
 
 from jaxbearing import PARAMETERS, Case, Status
 from jaxbearing.status import explain
-from optim.inputs import show
+from optim.inputs import Model, show
 from optim.lagrangian import active_rows, balance
 from optim.landscape import GAP
 from optim.optimum import Active
 from optim.point import Stop
 from optim.problem import Limit
 from optim.program import FORMULA
-from optim.search import Finish
+from optim.search import Finish, Outcome
 from optim.watch import Watch
 
 _DOUBT = 0.01  # a relative change with resolution that is worth a warning
@@ -92,6 +92,19 @@ def _doubts(finish: Finish, outputs: Columns, refined: Columns, label: str) -> I
             yield f"With {label}, {limit.name} is {found}, past its {limit.side} of {bound}: tighten the limit."
 
 
+def idle_variables(outcome: Outcome) -> Iterator[str]:
+    """A warning for each variable whose value in the answer is only where a run happened to start."""
+    assert outcome.best is not None
+    landscape = outcome.best.landscape
+    acting = landscape.lower == landscape.upper
+    for finish in outcome.finishes:
+        for point in finish.ending.path:
+            acting = acting | point.goal_slopes.any(axis=(0, 1)) | point.row_slopes[: point.limits].any(axis=0)
+    for variable, acts in zip(landscape.problem.relaxed, acting, strict=True):
+        if not acts:
+            yield f"{variable.name} changes neither the goal nor a limit in any run, so its value is arbitrary."
+
+
 def restrictions(finish: Finish) -> tuple[Active, ...]:
     """The active limits, rules and bounds. Each one's multiplier is what relaxing it would gain."""
     landscape, point = finish.landscape, finish.ending.point
@@ -126,8 +139,12 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
         value = float(design[variable.name])
         if variable.low < variable.high and value in (variable.low, variable.high):
             sign, worth = 1 if value == variable.low else -1, None
-            if variable in slopes:
+            if variable in slopes and not _at_end_of_range(problem.model, variable.name, value):
                 x, slope = slopes[variable]
                 worth = gain(sign * slope / variable.stretch(x))
             found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, worth))
     return tuple(found)
+
+
+def _at_end_of_range(model: Model, name: str, value: float) -> bool:
+    return isinstance(model, Case) and value in (PARAMETERS[name].low, PARAMETERS[name].high)

@@ -91,5 +91,9 @@ def scenarios(problem: Problem, design: Mapping[str, float], outputs: Mapping[st
         return None
     values = problem.scenarios.applied(problem.model, design)
     coords = described(problem, "scenario", {name: values[name] for name in problem.scenarios.names})
-    coords["weight"] = ("scenario", problem.scenarios.weights, {"units": "1", "long_name": "Share in the mean"})
+    coords["scenario_weight"] = (
+        "scenario",
+        problem.scenarios.weights,
+        {"units": "1", "long_name": "Share in the mean"},
+    )
     return xr.Dataset(described(problem, "scenario", {n: v for n, v in outputs.items() if n not in coords}), coords)

@@ -8,7 +8,7 @@ import numpy as np
 from optim import datasets
 from optim.inputs import show
 from optim.optimum import Optimum, plain
-from optim.point import Stop
+from optim.point import SLACK, Stop
 from optim.problem import Goal, Limit, Problem
 from optim.running import Session, design_of
 from optim.search import Finish, Outcome
@@ -16,6 +16,8 @@ from optim.summary import aligned
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_TIE = 0.01  # of the front's length: less than this is only the flat top of a smooth optimum
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,9 +67,10 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
 
     watch, attrs = session.watch, {"format": datasets.FORMAT, "goals": f"{problem.goal.name} {second.name}"}
     watch.prefix = "first end: "
-    found = [(problem, session.search(problem, hints))]
-    if (far := _feasible(found[0][1])) is None:
-        none = session.conclude(*found[0])
+    first_end = session.search(problem, hints)
+    found = [(problem, first_end)]
+    if (far := _feasible(first_end)) is None:
+        none = session.conclude(problem, first_end)
         empty = xr.Dataset(attrs=attrs)
         return Front(status=none.status, message=none.message, unmet=none.unmet, solves=none.solves, dataset=empty)
     watch.prefix = "second end: "
@@ -76,7 +79,15 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
     # The first level lies just inside its end, so that the first output breaks any tie there.
     low += max(1e-5 * (high - low), 1e-6 * abs(low))
     warnings, last = [], near
-    levels = np.linspace(low, high, points)[:-1] if -np.inf < low < high < np.inf else np.zeros(0)
+    levels = np.zeros(0)
+    if -np.inf < low < high < np.inf:
+        watch.prefix = "first end: "
+        tied = _least_among_equals(problem, second, far, session)
+        if (level := _level(tied, second)) < high - _TIE * (high - low):
+            found, far = [], tied
+            levels = np.linspace(low, level, points) if low < level else np.array([low])
+        else:
+            levels = np.linspace(low, high, points)[:-1]
     if np.isinf([low, high]).any():
         warnings.append(f"{second.name} is infinite at an end of the front: limit it, or make it the first output.")
     for index, level in enumerate(levels):
@@ -87,6 +98,7 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
             found.append((held, outcome))
             last = best
     watch.prefix = ""
+    found = found or [(problem, first_end)]
 
     kept: list[tuple[float, Optimum]] = []
     best_first = np.inf
@@ -121,6 +133,17 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
         dataset=xr.Dataset(datasets.described(problem, "design", columns), attrs=attrs),
         _summary=f"{message}\n\n{aligned(rows)}",
     )
+
+
+def _least_among_equals(problem: Problem, second: Goal, end: Finish, session: Session) -> Finish:
+    """The best in `second` of the designs that match `end`. A variable that the goal ignores may lie anywhere there."""
+    worst = end.ending.point.objective
+    if not np.isfinite(worst):
+        return end
+    limit = Limit(*problem.goal, problem.goal.sign * (worst + 2 * SLACK * abs(worst)))
+    one_run = replace(session, settings=replace(session.settings, starts=1))
+    held = replace(problem, goal=second, limits=(*problem.limits, limit))
+    return _feasible(one_run.search(held, [design_of(end)])) or end
 
 
 def _feasible(outcome: Outcome) -> Finish | None:

@@ -70,11 +70,12 @@ def active_rows(point: Point) -> np.ndarray:
 
 def balance(point: Point, lower: np.ndarray, upper: np.ndarray) -> Multipliers:
     """The multipliers of the active pieces, rows and bounds that best cancel the objective's gradient."""
-    scale, eye = point.steepness or 1.0, np.eye(len(point.x))
+    scale, eye, free = point.steepness or 1.0, np.eye(len(point.x)), lower < upper
     groups, pieces = np.nonzero(point.goal >= point.goal.max(axis=1, keepdims=True) - _NEAR * scale)
     rows = np.flatnonzero(active_rows(point))
     bounds = (-eye[point.x <= lower], eye[point.x >= upper])
-    slopes = np.vstack([point.goal_slopes[groups, pieces] / scale, point.row_slopes[rows], *bounds])
+    # A variable that cannot move needs no balance, and must not put a price on a limit.
+    slopes = np.vstack([point.goal_slopes[groups, pieces] / scale, point.row_slopes[rows], *bounds]) * free
     sums = np.zeros((len(point.goal), len(slopes)))
     sums[groups, np.arange(len(groups))] = 1.0
     heavy = 1e4  # holds each group's weights to a sum of one

@@ -69,8 +69,10 @@ class Landscape:
         self.failures.update(Status(code) for code in status[status != Status.ok].tolist())
         ok = (status == Status.ok).all(axis=1)
         if self.scales is None and ok.any():
+            # An output may be zero at the first design, and then only its change across the box tells its size.
+            sizes = np.fmax(abs(values[ok]), np.linalg.norm(slopes[ok], axis=-1))
             self.scales = [
-                self._scale(limit.value, values[ok][..., problem.columns.index(limit.name)]) for limit in problem.limits
+                self._scale(limit.value, sizes[..., problem.columns.index(limit.name)]) for limit in problem.limits
             ]
         warnings = np.bitwise_or.reduce(batch.warnings.astype(int), axis=1)
         return [
@@ -78,11 +80,11 @@ class Landscape:
         ]
 
     @staticmethod
-    def _scale(limit: float, samples: np.ndarray) -> float:
-        """What an excess is measured against: the limit, or the output's usual size if the limit is as good as zero."""
-        sizes = abs(samples[np.isfinite(samples)])
+    def _scale(limit: float, sizes: np.ndarray) -> float:
+        """What an excess is measured against: the limit, kept clear of rounding. For zero, the usual size."""
+        sizes = sizes[np.isfinite(sizes)]
         usual = float(np.median(sizes)) if sizes.size else 0.0
-        return abs(limit) if abs(limit) > 1e-6 * usual else usual or 1.0
+        return max(abs(limit), 1e-6 * usual) if limit else usual or 1.0
 
     def owners(self) -> list[int | str]:
         """For each row, the index of its limit or the name of its rule."""

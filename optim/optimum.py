@@ -17,7 +17,8 @@ class Active:
     """A `kind` of restriction that holds the design back: a bound, a limit, or a rule of geometry.
 
     `gain` is how much the objective would improve for each SI unit by which `value` were relaxed, to first order.
-    It is None for an enumerated count, and where the search did not end at a smooth optimum.
+    It is None for an enumerated count, for a bound at the end of its parameter's range, and where the search did not
+    end at a smooth optimum.
     """
 
     name: str

@@ -23,6 +23,8 @@ Objective = str | Callable[[Any], Any]
 
 # Each of these is the least of its parts, so it has a kink where they cross. That is usually right at the optimum.
 _LESSER_OF = {name: (f"axial_{name}", f"radial_{name}") for name in ("threshold_speed", "stability_margin")}
+# The result's datasets use these names themselves.
+_TAKEN = ("run", "iteration", "objective", "violation", "stop", "design", "scenario", "scenario_weight")
 
 
 class Goal(NamedTuple):
@@ -107,6 +109,9 @@ def read_problem(
     asked = ({objective: key} if isinstance(objective, str) else {}) | asked
     for name, place in asked.items():
         _check_output(model, name, place, offered, bounds)
+    for name in (*own, *bounds, *scenarios.names):
+        if name in _TAKEN and not name == objective == "objective":
+            raise CaseError(f"{quoted(name)} is a name that the result uses itself. Rename it in the function.", name)
     needed = [*asked] if isinstance(model, Case) and isinstance(objective, str) else [*asked, *own]
     if isinstance(model, Case):
         needed += [part for name in needed for part in _LESSER_OF.get(name, ()) if part in offered]

@@ -11,7 +11,7 @@ import optax
 from jaxbearing import Case, CaseError
 from jaxbearing.files.documents import quoted
 from optim import datasets
-from optim.checking import check, restrictions
+from optim.checking import check, idle_variables, restrictions
 from optim.inputs import whole_number
 from optim.optimum import Optimum
 from optim.point import Stop
@@ -72,7 +72,9 @@ class Session:
         if isinstance(problem.model, Case):
             first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
             case = problem.model.replace(**design, **first, outputs=problem.reported)
-        doubtful = stop in (Stop.edge, Stop.flat, Stop.infinite)
+        doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
+        if stop not in (Stop.flat, Stop.infinite):
+            doubts += idle_variables(outcome)
         optimum = Optimum(
             status="not_converged" if stop is Stop.exhausted else "ok",
             message=stop.value + _agreement(outcome),
@@ -81,7 +83,7 @@ class Session:
             objective=problem.goal.sign * best.ending.point.objective,
             refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
             active=restrictions(best),
-            warnings=(*[f"This is not a smooth optimum. {stop.value}"] * doubtful, *checked.warnings),
+            warnings=(*doubts, *checked.warnings),
             solves=self.watch.progress.solves,
             case=case,
             history=history,

@@ -61,7 +61,7 @@ def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
         if checked.refined:
             value = checked.refined[name][0]
             change = (
-                f" ({100 * (value / values[0] - 1):+.2f} %)"
+                f" ({100 * (value / values[0] - 1):+z.2f} %)"
                 if np.isfinite([value, values[0]]).all() and values[0]
                 else ""
             )
@@ -78,7 +78,9 @@ def _restriction(problem: Problem, active: Active, objective: float) -> tuple[st
     )
     if active.gain is None:
         return active.name, what, ""
-    if geometry or not active.value:
+    if active.kind == "bound" and any(v.whole and v.name == active.name for v in problem.variables):
+        step, relaxed = 1.0, "one more" if active.side == "max" else "one fewer"
+    elif geometry or not active.value:
         step, relaxed = (0.01, "0.01 more room") if geometry else (1.0, "each SI unit")
     else:
         step, relaxed = abs(active.value) / 100, "relaxing it by 1 %"

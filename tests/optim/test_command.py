@@ -67,6 +67,11 @@ def test_the_gain_is_what_a_looser_limit_gives(example, changed):
     assert active["gain"] == pytest.approx((loose["objective"] - tight["objective"]) / 1e-5, rel=1e-3)
 
 
+def test_a_bound_that_cannot_be_relaxed_shows_no_gain(example):
+    best = optim.minimize(jb.load(example), "load", vary={"eccentricity": (0, 0.5)}, check=False)
+    assert best.active == (optim.Active("eccentricity", "bound", "min", 0, None),)
+
+
 def test_the_optimum_as_a_case_file_and_its_history_as_a_store(example, tmp_path):
     found = answer(example, "--out", tmp_path / "best.toml", "--history", tmp_path / "steps.zarr")
     case = jb.load(tmp_path / "best.toml")

@@ -83,6 +83,29 @@ def test_random_convex_problems_agree_with_slsqp(seed):
         assert low <= best.history[name].min() and best.history[name].max() <= high
 
 
+@pytest.mark.parametrize("size", [1e-12, 1e12])
+def test_a_limit_of_zero_is_reached_whatever_the_unit(size):
+    def model(x, y):
+        return {"cost": (x - 1) ** 2 + (y - 0.5) ** 2, "tilt": size * (x + y)}
+
+    # The first design solved is the centre, where the tilt is zero too.
+    best = optim.minimize(model, "cost", vary=SQUARE, subject_to={"tilt": (None, 0)})
+    assert best.design == pytest.approx({"x": 0.25, "y": -0.25}, abs=1e-6)
+    assert best.active == (optim.Active("tilt", "limit", "max", 0, pytest.approx(1.5 / size, rel=1e-5, abs=0)),)
+
+
+def test_a_limit_far_below_the_first_design_is_reached():
+    best = optim.maximize(
+        lambda x: {"gap": x, "flow": x**3}, "gap", vary={"x": (0, 400)}, subject_to={"flow": (None, 1)}
+    )
+    assert best.design["x"] == pytest.approx(1, rel=1e-5) and best.active[0].gain == pytest.approx(1 / 3, rel=1e-4)
+
+
+def test_a_variable_that_acts_on_nothing_is_named():
+    best = optim.minimize(lambda x, y: {"cost": (x - 1) ** 2, "width": y}, "cost", vary=SQUARE)
+    assert best.ok and len(best.warnings) == 1 and best.warnings[0].startswith("y changes neither")
+
+
 def test_a_range_of_many_decades():
     best = optim.minimize(lambda k: {"cost": jnp.log(k / 3e-15) ** 2}, "cost", vary={"k": (1e-16, 1e-10)})
     assert best.design["k"] == pytest.approx(3e-15, rel=1e-5, abs=0)

@@ -115,3 +115,9 @@ def test_a_study_tells_its_size_without_solving():
     more = 'starts = 7\ntolerances = {clearance = "±2 µm", temperature = "5 °C"}\npareto.minimize = "power_loss"\n'
     read = study(GOOD + more + 'operating_points.speed = ["5 krpm", "10 krpm"]')
     assert (read.starts, read.max_iterations, read.scenarios, read.configurations, read.points) == (7, 200, 10, 1, 11)
+
+
+@pytest.mark.parametrize("name", ["run", "violation", "objective"])
+def test_a_name_that_the_result_uses_is_refused_before_the_search(name):
+    with pytest.raises(CaseError, match=f"{name}.* Rename it"):
+        optim.minimize(lambda x: {"cost": x, name: x}, "cost", vary={"x": (0, 1)})

@@ -63,6 +63,21 @@ def test_a_hollow_front_is_traced_evenly():
     assert front.to_json()["outputs"]["wear"] == front.dataset.wear.values.tolist()
 
 
+@pytest.mark.parametrize("offset", [0, -1, 5])
+def test_a_variable_that_only_the_second_goal_feels_does_not_spoil_the_end(offset):
+    def model(x, y):
+        return {"gain": x + offset, "price": x + y}
+
+    found = optim.pareto(model, {"gain": "maximize", "price": "minimize"}, vary=UNIT, points=5).dataset
+    np.testing.assert_allclose(found.x, np.linspace(0, 1, 5), atol=1e-4)
+    np.testing.assert_allclose(found.y, 0, atol=1e-6)
+
+
+def test_an_output_called_weight_is_kept_in_the_scenarios():
+    best = optim.minimize(lambda x: {"weight": x}, "weight", vary={"x": (2, 3)}, tolerances={"x": 0.5})
+    np.testing.assert_allclose(best.scenarios["weight"], [2, 1.5, 2.5])
+
+
 def test_a_front_keeps_limits_and_either_sense():
     def model(x, y):
         return {"gain": jnp.sqrt(x * y), "saving": -x - y, "width": x}

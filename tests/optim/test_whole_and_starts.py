@@ -32,6 +32,15 @@ def test_the_better_neighbour_wins_and_the_rest_is_optimised_again():
     assert "n = 3.4, x = 0.34 (not whole)" in best.summary() and "n = 3, x = 0.3" in best.summary()
 
 
+def test_gains_know_that_a_count_moves_by_ones():
+    def model(n):
+        return {"gain": 3 * n, "price": n**2}
+
+    best = optim.maximize(model, "gain", vary={"n": (1, 9)}, whole=["n"], subject_to={"price": (None, 16)})
+    assert best.design == {"n": 4} and [(one.name, one.gain) for one in best.active] == [("price", 0)]
+    assert "one more gains 3 " in optim.maximize(model, "gain", vary={"n": (1, 9)}, whole=["n"]).summary()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_two_counts_under_a_limit_agree_with_trying_every_pair(seed):
     random = np.random.default_rng(seed)
