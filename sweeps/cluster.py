@@ -78,9 +78,12 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
     count = default_workers(device) if workers is None else whole_number("workers", workers, 1, 1024)
     if device == "gpu" and count > len(gpus()):
         raise CaseError(f"workers = {count}, but each takes a GPU, and there are {len(gpus())}.", "workers")
-    # Dask prints a traceback, as mere information, if a worker stops while a message is on its way to it.
-    logging.getLogger("distributed.batched").setLevel(logging.WARNING)
     with ExitStack() as stack:
+        # The scheduler reports each worker's end to `cluster` up to 5 ms late. By then that may have closed, and lifted
+        # `silence_logs`, so the lost report is logged with a traceback. This silence lasts until the loop has stopped.
+        sender = logging.getLogger("distributed.batched")
+        stack.callback(sender.setLevel, sender.level)
+        sender.setLevel(logging.WARNING)
         with dask.config.set(QUIET):
             cluster = LocalCluster(
                 n_workers=0,
