@@ -165,6 +165,8 @@ class SweepAccessor:
             if not isinstance(ends, tuple | list) or len(ends) != 2 or any(isinstance(end, str) for end in ends):
                 raise CaseError(f"{name}: {ends!r} is not a limit. Give (low, high) in SI, with None for no end.", name)
             low, high = -np.inf if ends[0] is None else float(ends[0]), np.inf if ends[1] is None else float(ends[1])
+            if not low <= high:
+                raise CaseError(f"{name}: the limit {ends!r} allows no value. Give the lower end first.", name)
             allowed = allowed & (self._field(name) >= low) & (self._field(name) <= high)
         return allowed
 

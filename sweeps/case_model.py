@@ -37,6 +37,11 @@ def without_displaced(values: Values, swept: Collection[str]) -> Values:
     return {name: value for name, value in values.items() if name not in displaced}
 
 
+def with_whole_counts(space: Space) -> Space:
+    """The space with its sampled counts rounded, even those that the solver could take as real numbers."""
+    return rounded(space, [name for name, each in PARAMETERS.items() if each.kind == "count" or each.whole])
+
+
 def _asked_outputs(case: Case) -> tuple[str, ...] | None:
     """The outputs that a case asks for, or None if it takes the model's default set."""
     return case.tree_flatten_with_keys()[1][2]
@@ -56,7 +61,7 @@ class CaseModel:
         if "groove_count" in swept and "method" in swept and "groove_count" not in self.static:
             self.static.append("groove_count")
         self.traced = [name for name in swept if name not in self.static]
-        self.space = rounded(space, self.static)
+        self.space = with_whole_counts(space)
         _check_values(self.space, swept)
 
         self.refused: dict[Variant, str] = {}
@@ -82,6 +87,7 @@ class CaseModel:
         if not self._templates:
             raise errors[0]
         self.variants = list(self._templates)
+        self.heaviest = self.variants[sizes.index(max(sizes))]
         self.footprint = max(sizes) * (1 + len(gradients))
         names = tuple(name for name in defaults[0] if all(name in offer for offer in offered))
         self.outputs = self._describe(names)
@@ -99,9 +105,12 @@ class CaseModel:
         for variant in self.variants if fields else ():  # only a field's size needs the solver traced
             result = jax.eval_shape(partial(solve, outputs=fields), self._templates[variant])
             shapes |= {name: tuple(map(max, shapes[name], result[name].shape)) for name in fields}
+        for name in names:
+            if len({output_unit(template, name) for template in self._templates.values()}) > 1:
+                raise CaseError(f"shape: only some of these give {name} per metre. Sweep those apart.", "shape")
         return {
             name: Variable(
-                output_unit(self.case, name),
+                output_unit(self._templates[self.heaviest], name),
                 OUTPUTS[name].meaning,
                 dict(zip(OUTPUTS[name].dims, shapes[name], strict=True)),
             )
@@ -109,7 +118,7 @@ class CaseModel:
         }
 
     def parameter(self, name: str) -> Variable:
-        return Variable(parameter_unit(self.case, name), PARAMETERS[name].meaning)
+        return Variable(parameter_unit(self._templates[self.heaviest], name), PARAMETERS[name].meaning)
 
     def definition(self) -> Values:
         values = dict(sorted(self.case.values.items()))

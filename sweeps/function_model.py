@@ -63,7 +63,7 @@ class FunctionModel:
     def _trace(self, variants: list[Variant]) -> None:
         inputs = (scalars([*self.traced, *self.deviations.values()]), scalars(self.gradients))
         shapes: dict[str, tuple[int, ...]] = {}
-        errors, digest, self.variants, self.footprint = [], hashlib.sha256(), [], 0
+        errors, digest, self.variants, sizes = [], hashlib.sha256(), [], []
         for variant in variants:
             point = partial(self._point, variant, None)
             try:
@@ -76,10 +76,12 @@ class FunctionModel:
                 raise CaseError(f"The function gives other outputs at {dict(variant)}. Give the same everywhere.")
             shapes = {name: tuple(map(max, shapes.get(name, v.shape), v.shape)) for name, v in outputs.items()}
             digest.update(program_digest(point, *inputs).encode())
-            self.footprint = max(self.footprint, _bytes(traced.jaxpr) * (1 + len(self.gradients)))
+            sizes.append(_bytes(traced.jaxpr))
             self.variants.append(variant)
         if not self.variants:
             raise errors[0]
+        self.heaviest = self.variants[sizes.index(max(sizes))]
+        self.footprint = max(sizes) * (1 + len(self.gradients))
         self._digest = digest.hexdigest()
         self.outputs = {
             name: Variable(self.units.get(name, ""), name, {f"{name}_axis_{n}": size for n, size in enumerate(shape)})

@@ -82,6 +82,7 @@ class Model(Protocol):
 
     static: list[str]  # the swept names that shape the program
     variants: list[Variant]  # their valid combinations
+    heaviest: Variant  # the one that needs most memory, and is taken to be the slowest
     refused: dict[Variant, str]  # and the others, with the reason
     gradients: tuple[str, ...]
     outputs: dict[str, Variable]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, Status
 from jaxbearing.derived import reference_length
@@ -18,6 +19,7 @@ _MOST_POINTS = 16
 _MOST_VARIANTS = 2  # each is another compilation
 # Nothing is finer than "fine", but its distance from "standard" bounds its error.
 _NEXT = {"coarse": "standard", "standard": "fine", "fine": "standard"}
+_CLOSED_FORMS = ("series", "asymptote")
 
 
 class Sample(NamedTuple):
@@ -35,12 +37,13 @@ def solve_finer(job: Job, check: Callable[[], None]) -> list[Sample]:
     index, columns = scattered(job.space, 4096)
     groups = [np.all([columns[name] == value for name, value in variant], axis=0) for variant in model.variants]
     found = [np.flatnonzero(np.broadcast_to(group, index.shape[1:])) for group in groups]
-    found = sorted((rows for rows in found if rows.size), key=lambda rows: rows[0])[:_MOST_VARIANTS]
+    found = [rows for rows in found if rows.size]
+    found.sort(key=lambda rows: (_trust(_settings(model, columns, rows[0])), rows[0]))
+    del found[_MOST_VARIANTS:]
     count, samples = min(max(job.space.points // 16, 4), _MOST_POINTS), []
     for rows in (rows[: count // len(found)] for rows in found if outputs):
         own = {name: column[rows] for name, column in columns.items()}
-        settings = model.case.values | {name: own[name][0].item() for name in model.static}
-        own |= {name: np.full(len(rows), value) for name, value in _finer(settings).items()}
+        own |= {name: np.full(len(rows), value) for name, value in _finer(_settings(model, own, 0)).items()}
         trials = [axis for axis in axes_of(job.space) if set(axis.names) & set(model.deviations.values())]
         listed = {name: column for name, column in own.items() if name not in model.deviations.values()}
         space = Space([Listed("point", listed), *trials])
@@ -53,13 +56,24 @@ def solve_finer(job: Job, check: Callable[[], None]) -> list[Sample]:
     return samples
 
 
-def _finer(settings: dict[str, Any]) -> dict[str, Any]:
-    def now(name: str) -> Any:
-        return settings.get(name, PARAMETERS[name].default)
+def _settings(model: CaseModel, columns: Arrays, row: int) -> dict[str, Any]:
+    """How the solver is set at one point."""
+    names = ("method", "resolution", "harmonics", "elements")
+    return {name: columns[name][row].item() if name in columns else model.case[name] for name in names}
 
-    if now("method") != "fourier_galerkin":
-        return {"resolution": _NEXT[now("resolution")]}
-    return {name: min(2 * now(name), int(PARAMETERS[name].high)) for name in ("harmonics", "elements")}
+
+def _trust(settings: dict[str, Any]) -> tuple[int, ...]:
+    """The least comes first: closed forms hardly change with the resolution, and coarse meshes most."""
+    closed = settings["method"] in _CLOSED_FORMS
+    if settings["method"] == "fourier_galerkin":
+        return closed, 0, settings["harmonics"] * settings["elements"]
+    return closed, list(_NEXT).index(settings["resolution"])
+
+
+def _finer(settings: dict[str, Any]) -> dict[str, Any]:
+    if settings["method"] != "fourier_galerkin":
+        return {"resolution": _NEXT[settings["resolution"]]}
+    return {name: min(2 * settings[name], int(PARAMETERS[name].high)) for name in ("harmonics", "elements")}
 
 
 def compare(job: Job, stored: Any, samples: list[Sample]) -> dict[str, Any]:
@@ -100,9 +114,19 @@ def _negligible(case: Case, unit: str) -> float:
 
 def concerns(refinement: dict[str, Any]) -> list[str]:
     """The sentences to warn with, if any."""
-    errors = {name: np.inf if error is None else error for name, error in refinement["errors"].items()}
-    large = [f"{name} by {error:.1%}" for name, error in errors.items() if error > LARGE_ERROR]
-    found = [f"Another resolution changes {', '.join(large)}. Sweep at a finer one."] * bool(large)
+    large = [
+        f"{name} between finite and infinite" if error is None else f"{name} by {error:.1%}"
+        for name, error in refinement["errors"].items()
+        if error is None or error > LARGE_ERROR
+    ]
+    found = [f"Another resolution changes {', '.join(large)}. Sweep at a finer one, if there is one."] * bool(large)
     if refinement["disagreements"]:
         found.append(f"{refinement['disagreements']} of the points that were checked fail at another resolution.")
     return found
+
+
+def blind_spot(ds: xr.Dataset) -> str:
+    """What to say beside the check's figures, so that a closed form's 0 % does not pass for its error."""
+    methods = np.ravel(ds["method"]).tolist() if "method" in ds.coords else [ds.sweep.study["case"].get("method")]
+    closed = " or the ".join(method for method in _CLOSED_FORMS if method in methods)
+    return closed and f"This leaves out how far the {closed} lies from method = 'full'."

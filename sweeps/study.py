@@ -11,9 +11,10 @@ import xarray as xr
 from jaxbearing import PARAMETERS, Case, CaseError
 from jaxbearing.files import case_from_document, read_document, to_si
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
-from sweeps.case_model import without_displaced
+from jaxbearing.files.quantities import check_range
+from sweeps.case_model import with_whole_counts, without_displaced
 from sweeps.running import Estimate, estimate, make_job, run
-from sweeps.space import Space, deviations_of, rounded, scattered
+from sweeps.space import Space, deviations_of, scattered
 from sweeps.study_space import read_space
 
 __all__ = ["Study", "from_document", "load"]
@@ -87,8 +88,10 @@ def _base_case(document: dict[str, Any], space: Space) -> Case:
     except CaseError as error:
         fault = error
     swept = [name for name in space.names if name not in deviations_of(space).values()]
-    counts = [name for name in swept if PARAMETERS[name].kind == "count" or PARAMETERS[name].whole]
-    columns = scattered(rounded(space, counts), 256)[1]
+    _check_written(document)
+    # Gauge pressures are read above the file's own ambient pressure, whichever point stands in.
+    swept = [name for name in swept if name != "ambient_pressure"]
+    columns = scattered(with_whole_counts(space), 256)[1]
     faults = []
     for row in zip(*(columns[name].tolist() for name in swept), strict=True):
         try:
@@ -96,6 +99,15 @@ def _base_case(document: dict[str, Any], space: Space) -> Case:
         except CaseError as error:
             faults.append(error)
     raise faults[0] if faults else fault
+
+
+def _check_written(document: dict[str, Any]) -> None:
+    """A slip is refused even in a value that the sweep replaces."""
+    setting = _setting(document)
+    for name, parameter in PARAMETERS.items():
+        table = document.get(parameter.table)
+        if isinstance(table, dict) and name in table:
+            check_range(name, table[name], to_si(name, table[name], setting), setting)
 
 
 def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:

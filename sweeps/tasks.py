@@ -25,8 +25,8 @@ _LONG_SECONDS = 3.0
 
 
 def measure(job: Job, check: Check) -> tuple[float, float]:
-    """Compile one variant, and time it: seconds to compile, and seconds per point."""
-    variant, start = job.model.variants[0], time.perf_counter()
+    """Compile the heaviest variant, and time it: seconds to compile, and seconds per point."""
+    variant, start = job.model.heaviest, time.perf_counter()
     with job.loaded(variant):
         compiled = time.perf_counter()
     sample = scattered(job.space, min(32 * job.batch, max(job.batch, 2**16)))[1]

@@ -80,6 +80,7 @@ def test_an_impossible_limit_is_named(stored):
         (lambda: stored.sweep.best(maximize="aa"), "Did you mean 'a'"),
         (lambda: stored.sweep.best(maximize="a", minimize="b"), "use pareto"),
         (lambda: stored.sweep.best(maximize="a", subject_to={"b": 3}), "not a limit"),
+        (lambda: stored.sweep.yield_within({"b": (2, 1)}), "lower end first"),
         (lambda: stored.sweep.pareto(maximize="a"), "two or more"),
         (lambda: stored.sweep.sensitivities("a"), "No gradient"),
         (lambda: stored.sweep.case_at(x=0, sample=0), "holds no case"),

@@ -128,6 +128,26 @@ def test_what_shapes_the_program_follows_from_the_whole_sweep():
     assert make_job(gyro, {"groove_count": [6, 8]}, ["tilt"]).model.static == ["groove_count"]
 
 
+def test_sampled_grooves_are_whole_even_where_the_solver_takes_any_number():
+    gyro = jb.load(CASES / "gyro_k6.toml").replace(eccentricity=0.0, outputs=["load"])
+    job = make_job(gyro, sweeps.sobol({"groove_count": (6, 9)}, 16))
+    assert sorted(job.columns(range(16))["groove_count"]) == sorted([6, 7, 8, 9] * 4)
+
+
+def test_units_follow_the_swept_shape():
+    operation = jb.Operation(speed=500.0, eccentricity=0.2)
+    case = jb.Case(jb.LongJournal(0.05, 20e-6), operation=operation, outputs=["load"])
+    assert make_job(case, {"shape": ["journal"], "length": [0.1]}).variables["load"].units == "N"
+
+
+def test_the_heaviest_variant_is_timed_and_the_coarsest_are_checked(series, monkeypatch):
+    job = make_job(series, {"method": ["series", "full"], "resolution": ["standard", "fine", "coarse"]})
+    assert job.model.heaviest == (("method", "full"), ("resolution", "fine"))
+    monkeypatch.setattr(refinement.Job, "solve", lambda self, columns, check: {})
+    checked = [sample.indices.ravel().tolist() for sample in refinement.solve_finer(job, lambda: None)]
+    assert checked == [[1, 2], [1, 0]]
+
+
 def test_a_batch_fits_the_cache_or_the_gpu(series):
     job = make_job(series, {"eccentricity": Range(0, 0.9, 10**7)})
     job.model.footprint = 2**21

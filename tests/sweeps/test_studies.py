@@ -109,3 +109,24 @@ def test_the_studies_of_the_manual_load():
 @pytest.mark.parametrize(("name", "points"), [("demo", 2499), ("sweep_tolerances", 1280), ("sweep_table", 15)])
 def test_the_shipped_studies_load(name, points):
     assert sweeps.study.load(EXAMPLES / f"{name}.toml").points == points
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "lines", "words"),
+    [
+        ("102 um", "102 kg", 'clearance = ["60 um"]', "clearance = .* wrong dimension"),
+        ("102 um", "102", 'clearance = ["60 um"]', "clearance = .* out of range"),
+        ("260 rad/s", "fast", "bearing_number = [1]", 'speed = "fast"'),
+        ('"series"', '"seris"', 'method = ["series"]', "Did you mean 'series'"),
+    ],
+)
+def test_a_slip_in_a_value_that_the_sweep_replaces_is_refused(series_text, old, new, lines, words):
+    with pytest.raises(CaseError, match=words):
+        sweeps.study.from_document(parse_document(f"{series_text.replace(old, new)}[sweep]\n{lines}"))
+
+
+@pytest.mark.parametrize("left_out", ["", 'clearance = "45 µm"'])
+def test_a_gauge_pressure_is_above_the_ambient_of_the_file(left_out):
+    text = (EXAMPLES / "demo.toml").read_text(encoding="utf-8").replace(left_out, "").replace("6 bar", "5 barg")
+    study = sweeps.study.from_document(parse_document(text + 'ambient_pressure = ["0.5 bar", "2 bar"]'))
+    assert study.case["supply_pressure"] == pytest.approx(6e5)
