@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from sweeps import Progress
 
-_STAGES = {"stopped": "stopped (its command resumes it)"}
+_STAGES = {"stopped": "stopped (its command resumes it, without --overwrite)"}
 
 
 def command(
@@ -31,6 +31,7 @@ def command(
 def summary(store: str, progress: "Progress", ds: "xr.Dataset") -> str:
     """The progress, the counts, the warnings that points carry, and the check's errors, for people."""
     from jaxbearing.status import CAUTION_MEANINGS
+    from sweeps.refinement import blind_spot
     from sweeps.store import warned
 
     share = 1000 * progress.done // progress.total / 10  # rounded down, so that 100 means finished
@@ -42,7 +43,10 @@ def summary(store: str, progress: "Progress", ds: "xr.Dataset") -> str:
         lines.append("Points with a warning:")
         lines += [f"  {flag.name:<18} {n:>{width},}  {CAUTION_MEANINGS[flag]}" for flag, n in cautions.items()]
     if (check := ds.sweep.refinement) and check["errors"]:
-        lines.append(f"Worst change at another resolution, over {check['points']} points:")
+        lines.append(f"Worst change at another resolution, over {check['points']} point{'s' * (check['points'] != 1)}:")
         errors = {name: "infinite" if e is None else f"{100 * e:.2g} %" for name, e in check["errors"].items()}
         lines += [f"  {name:<{max(18, *map(len, errors))}} {error}" for name, error in errors.items()]
+        lines += filter(None, [blind_spot(ds)])
+    elif check and progress.counts["ok"]:
+        lines.append("The resolution is unchecked: no sampled point gave a scalar output at both.")
     return "\n".join(lines)

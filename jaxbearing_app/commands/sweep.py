@@ -65,8 +65,13 @@ def command(
             show, last = stack.enter_context(_display(study.points))
             ds = study.run(out, overwrite=overwrite, check=check, progress=show, **options)
     except sweeps.SweepError as error:
-        typer.echo(f"Error: {error}" + " What was stored is kept: the same command resumes." * (not dry_run), err=True)
+        again = "the same command resumes" + " if you leave out --overwrite" * overwrite
+        typer.echo(f"Error: {error}" + f" What was stored is kept: {again}." * (not dry_run), err=True)
         raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        if overwrite and not dry_run:
+            typer.echo("To resume, leave out --overwrite, which would start afresh.", err=True)
+        raise
     typer.echo(summary(str(out), last[0], ds))
     for concern in concerns:
         typer.echo(f"Warning: {concern.message}", err=True)

@@ -10,7 +10,7 @@ import xarray as xr
 from jaxbearing import PARAMETERS, CaseError, Status
 from jaxbearing.files import to_si
 from jaxbearing_app.views.measures import Measure, measure
-from jaxbearing_app.views.reading import check_names, parameters, swept_dims
+from jaxbearing_app.views.reading import base_case, check_names, parameters, swept_dims
 
 
 @dataclass(frozen=True)
@@ -56,27 +56,34 @@ def spread(size: int, count: int) -> np.ndarray:
     return np.unique(np.linspace(0, size - 1, min(size, count)).round().astype(int))
 
 
-def describe(ds: xr.Dataset, dim: str, index: int) -> str:
-    """The parameters at one place along a dimension, in words."""
+def describe(ds: xr.Dataset, dim: str, index: int, most: int | None = None) -> str:
+    """The parameters at one place along a dimension, or the first `most` of them, in words."""
     names = parameters(ds, dim)
-    place = [] if is_line(ds, dim) else [f"{dim} {index}"]
-    values = [f"{name.replace('_', ' ')} = {measure(ds, name).text(_values(ds[name][index]))}" for name in names[:3]]
-    return ", ".join(place if len(names) > 3 else values or place)
+    values = [_stated(ds, name, index) for name in names[:most]]
+    return ", ".join(values) + " …" * (len(values) < len(names))
+
+
+def companions(ds: xr.Dataset, name: str) -> str:
+    """What else changes along the axis of `name`, which would otherwise seem to be the only cause."""
+    others = [other.replace("_", " ") for other in parameters(ds, dim_of(ds, name)) if other != name]
+    return f"Moving with {name.replace('_', ' ')}: {', '.join(others)}." if others else ""
+
+
+def _stated(ds: xr.Dataset, name: str, index: int) -> str:
+    return f"{name.replace('_', ' ')} = {measure(ds, name).text(_values(ds[name][index]))}"
 
 
 def fix(ds: xr.Dataset, at: Mapping[str, str]) -> tuple[xr.Dataset, list[str]]:
     """The sweep with the values of --at selected, and what they turned out to be."""
     check_names(at, [*parameters(ds), *swept_dims(ds)], "--at", "swept in this store")
     held = []
-    for name, text in at.items():
+    # An index counts the store's own rows, so it goes before any value that would renumber them.
+    for name, text in sorted(at.items(), key=lambda item: item[0] in ds.coords):
         dim = dim_of(ds, name) if name in ds.dims or ds[name].dims else None
         if dim is None:
             raise CaseError(f"--at {name} moves together with a parameter that is fixed already. Give one.", "at")
         indices = _matches(ds, name, text)
-        if indices.size == 1:
-            held.append(describe(ds, dim, indices[0]))
-        else:
-            held.append(f"{name.replace('_', ' ')} = {measure(ds, name).text(_values(ds[name][indices[0]]))}")
+        held.append(describe(ds, dim, indices[0]) if indices.size == 1 else _stated(ds, name, indices[0]))
         ds = ds.isel({dim: indices[0] if indices.size == 1 else indices})
     return ds, held
 
@@ -132,7 +139,7 @@ def _matches(ds: xr.Dataset, name: str, text: str) -> np.ndarray:
 def _number(ds: xr.Dataset, shown: Measure, text: str) -> float:
     study = ds.sweep.study if "study" in ds.attrs else {}
     if "case" in study and shown.name in PARAMETERS:
-        return float(to_si(shown.name, text, ds.sweep.base_case))
+        return float(to_si(shown.name, text, base_case(ds)))
     number, unit = text.removesuffix(shown.unit).strip(), shown.unit if text.endswith(shown.unit) else ""
     try:
         return float(number) / (shown.factor if unit else 1.0)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jaxbearing_app.views import drawing
-from jaxbearing_app.views.choosing import describe, dim_of, is_line, is_number, solved, spread
+from jaxbearing_app.views.choosing import companions, describe, dim_of, is_line, is_number, solved, spread
 from jaxbearing_app.views.measures import literal, measure
 from jaxbearing_app.views.reading import STABILITY, Tally, load, parameters
 
@@ -28,7 +28,7 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
     part = load(ds, names)
     if is_number(part, x):
         part = part.sortby(x)
-    notes.append(Tally(part).note())
+    notes += [companions(ds, x), Tally(part).note()]
 
     columns, count = (part.sizes[dim] if dim else 1 for dim in (across, by))
     if across:
@@ -57,7 +57,7 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
                 axes.label_outer()
     if across:
         for axes, text in zip(grid[0], legends[across], strict=True):
-            axes.set_title(literal(text), fontsize=10)
+            axes.set_title(literal(text.replace(", ", "\n")), fontsize=10)
     if by:
         _legend(figure, grid[0, 0], legends[by], len(parameters(ds, by)) == 1 and is_line(ds, by))
     return drawing.caption(figure, held, notes)
@@ -73,7 +73,7 @@ def _thinned(
             if is_line(ds, dim) and is_number(ds, dim):
                 places = places[np.argsort(ds[dim].values[places], kind="stable")]
             places = places[spread(places.size, most)]
-            legends[dim] = [describe(ds, dim, index) for index in places]
+            legends[dim] = [describe(ds, dim, index, most=3) for index in places]
             if places.size < ds.sizes[dim]:
                 notes.append(f"{places.size} of {ds.sizes[dim]:,} values of {dim} are shown.")
             ds = ds.isel({dim: places})

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from jaxbearing import Status
 from jaxbearing_app.views import drawing
-from jaxbearing_app.views.choosing import dim_of, is_number, spread
+from jaxbearing_app.views.choosing import companions, dim_of, is_number, spread
 from jaxbearing_app.views.measures import Measure, measure
 from jaxbearing_app.views.reading import Tally, load
 
@@ -28,7 +28,7 @@ def maps(ds: xr.Dataset, names: Sequence[str], x: str, y: str, held: list[str]) 
     part = load(ds, names).sortby([x, y]).transpose(*dims)
     status = part["status"].values
     failed = ~np.isin(status, (Status.ok, Status.not_run))
-    notes.append(Tally(part).note())
+    notes += [companions(ds, x), companions(ds, y), Tally(part).note()]
     notes += ["Grey: failed."] * bool(failed.any()) + ["White: not run."] * bool((status == Status.not_run).any())
 
     figure, panels = drawing.wrapped(len(names), (4.9, 3.8))

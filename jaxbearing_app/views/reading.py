@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from jaxbearing import CaseError, Caution, Status
+from jaxbearing import Case, CaseError, Caution, Status
 from jaxbearing.errors import suggest
 from jaxbearing_app.views import measures
 
@@ -34,6 +34,11 @@ def outputs(ds: xr.Dataset) -> list[str]:
     order = list(ds.sweep.study["outputs"]) if "study" in ds.attrs else []
     names = [str(name) for name in ds.data_vars if name not in FLAGS]
     return sorted(names, key=lambda name: order.index(name) if name in order else len(order))
+
+
+def base_case(ds: xr.Dataset) -> Case:
+    """The base case to show and to read units by. It lacks any gap_function, since a store holds no code."""
+    return Case.from_values(ds.sweep.study["case"] | {"gap_function": None})
 
 
 def is_field(ds: xr.Dataset, name: str) -> bool:

@@ -13,10 +13,11 @@ from jaxbearing import Case, Result, Status
 from jaxbearing.status import explain
 from jaxbearing_app.views import drawing, fields, reading, summary
 from jaxbearing_app.views.choosing import Request, is_line, is_number
-from jaxbearing_app.views.measures import figures, measure
+from jaxbearing_app.views.measures import figures, measure, points
 from jaxbearing_app.views.plots import plot_sweep, stability_outputs
 from jaxbearing_app.views.searches import is_search, plot_search
 from jaxbearing_app.views.sources import plot_result
+from sweeps.refinement import blind_spot
 
 _PER_PICTURE, _MOST_DRAWN = 4, 12
 _CASE_COLUMNS = ("parameter", "value", "meaning")
@@ -71,10 +72,12 @@ def _sweep_sections(ds: xr.Dataset, survey: summary.Survey) -> Iterator[Section]
     if survey.statuses[Status.ok]:
         for heading, requests in _requests(ds).items():
             yield Section(heading, pictures=tuple(data_url(plot_sweep(ds, request)) for request in requests))
-    if check := json.loads(ds.attrs.get("refinement", "null")):
-        yield _refinement(check)
-    if "case" in ds.sweep.study:
-        yield Section("Case", "", _CASE_COLUMNS, summary.case_rows(ds.sweep.base_case, tuple(reading.parameters(ds))))
+    if check := ds.sweep.refinement:
+        yield _refinement(check, blind_spot(ds))
+    if base := ds.sweep.study.get("case"):
+        text = "It also has a gap_function, which a store cannot hold." * ("gap_function" in base)
+        rows = summary.case_rows(reading.base_case(ds), tuple(reading.parameters(ds)))
+        yield Section("Case", text, _CASE_COLUMNS, rows)
     versions = json.loads(ds.attrs.get("versions", "{}"))
     yield Section("Made with", "", ("library", "version"), [(str(k), str(v)) for k, v in versions.items()])
 
@@ -98,14 +101,14 @@ def _requests(ds: xr.Dataset) -> dict[str, list[Request]]:
     }
 
 
-def _refinement(check: dict[str, Any]) -> Section:
-    text = f"{check['points']} points were solved again at a finer resolution."
+def _refinement(check: dict[str, Any], caveat: str) -> Section:
+    text = f"Solved again at another resolution: {points(check['points'])}."
     text += f" {check['disagreements']} more failed there." * bool(check["disagreements"])
     rows: summary.Rows = [
         (name, "infinite in one" if error is None else f"{100 * error:.2g} %")
         for name, error in check["errors"].items()
     ]
-    return Section("Accuracy", text, ("output", "#worst difference"), rows)
+    return Section("Accuracy", f"{text} {caveat}".strip(), ("output", "#worst difference"), rows)
 
 
 def _search_sections(ds: xr.Dataset) -> Iterator[Section]:

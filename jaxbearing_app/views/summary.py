@@ -12,6 +12,7 @@ from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 from jaxbearing_app.views import reading
 from jaxbearing_app.views.choosing import describe, is_number
 from jaxbearing_app.views.measures import declared_measure, figures, measure, points
+from sweeps.case_model import without_displaced
 
 Rows = list[tuple[str, ...]]
 
@@ -78,7 +79,7 @@ def space_rows(ds: xr.Dataset) -> Rows:
     rows: Rows = []
     for dim in reading.swept_dims(ds):
         for name in reading.parameters(ds, dim):
-            shown, values = measure(ds, name), ds[name].variable
+            shown, values = measure(ds, name), ds[name].variable.to_base_variable()
             if is_number(ds, name):
                 low, high = (end.compute(scheduler="synchronous").values for end in (values.min(), values.max()))
                 span = f"{shown.text(low)} to {shown.text(high)}"
@@ -89,11 +90,12 @@ def space_rows(ds: xr.Dataset) -> Rows:
 
 
 def case_rows(case: Case, swept: tuple[str, ...] = ()) -> Rows:
-    """Each parameter that was given: its name, value and meaning."""
+    """Each parameter that was given or is swept, but none that a swept one displaces: its name, value and meaning."""
+    given = without_displaced(case.values, swept)
     return [
         (name, "swept" if name in swept else shown_parameter(case, name, case[name]), parameter.meaning)
         for name, parameter in PARAMETERS.items()
-        if name in case and parameter.kind != "function"
+        if (name in given or name in swept) and parameter.kind != "function"
     ]
 
 

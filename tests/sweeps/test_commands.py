@@ -2,6 +2,7 @@
 
 import json
 import socket
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -36,6 +37,7 @@ def test_a_sweep_prints_its_counts_and_says_why_a_point_is_invalid(study):
     assert done.stdout.splitlines()[0] == "run.zarr: done, 6 of 6 points (100 %)"
     assert [line.split() for line in done.stdout.splitlines()[1:3]] == [["ok", "4"], ["invalid", "2"]]
     assert "series_diverges" in done.stdout
+    assert done.stdout.splitlines()[-1] == "This leaves out how far the series lies from method = 'full'."
     assert "One invalid point: eccentricity = 1.2" in done.stderr
     assert "solving: 0 of 6 points" in done.stderr
     assert run("status", "run.zarr").stdout == done.stdout
@@ -53,7 +55,10 @@ def test_gradients_are_stored_with_their_units(study):
 def test_status_tells_a_stopped_sweep_and_the_command_resumes_it(study, begin):
     loaded = sweeps.study.load(study())
     begin(2, loaded.case, loaded.space, "run.zarr", chunk_size=2)
-    assert "stopped (its command resumes it), 2 of 6 points (33.3 %)" in run("status", "run.zarr").stdout
+    assert (
+        "stopped (its command resumes it, without --overwrite), 2 of 6 points (33.3 %)"
+        in run("status", "run.zarr").stdout
+    )
     found = json.loads(run("status", "run.zarr", "--json").stdout)
     assert (found["stage"], found["counts"]["not_run"], found["refinement"]) == ("stopped", 4, None)
     assert "Resuming: 2 of 6" in run("sweep", "study.toml", "--out", "run.zarr").stderr
@@ -72,6 +77,13 @@ def test_another_study_and_a_second_writer_exit_2_and_touch_nothing(study, conte
     assert contents("run.zarr") == before
     assert run("sweep", "study.toml", "--out", "run.zarr", "--overwrite").exit_code == 0
     assert 0.8 in xr.open_zarr("run.zarr").eccentricity
+
+
+@pytest.mark.parametrize(("fault", "code"), [(sweeps.SweepError("Lost."), 1), (KeyboardInterrupt(), 130)])
+def test_the_advice_to_resume_never_overwrites(study, monkeypatch, fault, code):
+    monkeypatch.setattr(sweeps.study.Study, "run", Mock(side_effect=fault))
+    done = run("sweep", study(), "--out", "run.zarr", "--overwrite")
+    assert (done.exit_code, "leave out --overwrite" in done.stderr) == (code, True)
 
 
 def test_a_dry_run_gives_points_size_and_time_and_writes_nothing(study, tmp_path):

@@ -182,3 +182,17 @@ def test_the_command_replaces_nothing_but_a_picture_and_only_with_a_picture(run,
         result = run("plot", *words)
         assert (result.exit_code, result.stderr[:6]) == (2, "Error:")
     assert case.read_text() == old.read_text() == "mine"
+
+
+def test_parameters_that_move_together_are_all_named(swept):
+    group = sweeps.together({"a": [1, 2], "b": [3, 4], "c": [5, 6], "d": [7, 8]})
+    store = swept({"x": [0, 1, 2]} * group, lambda x, a, b, c, d: x + a + b + c + d)
+    assert legend(draw(store)) == ["a = 1\nb = 3\nc = 5 …", "a = 2\nb = 4\nc = 6 …"]
+    assert draw(store, at={"d": "8"}).get_suptitle() == "At a = 2, b = 4, c = 6, d = 8"
+    assert beneath(draw(store, x="b", y="x")) == "Moving with b: a, c, d."
+
+
+def test_an_index_is_never_read_among_renumbered_rows(swept):
+    store = swept(sweeps.table({"a": [1, 2, 2], "b": [3, 4, 5]}), lambda a, b: a * b)
+    with pytest.raises(CaseError, match="fixed already"):
+        draw(store, at={"a": "2", "point": "1"})

@@ -1,6 +1,7 @@
 """A report stands alone, and its figures are the store's."""
 
 import base64
+import json
 import re
 from html import unescape
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 import jaxbearing as jb
-from jaxbearing_app.views import reading, report, summary
+from jaxbearing_app.views import choosing, reading, report, summary
 from jaxbearing_app.views.sources import open_data
 
 
@@ -52,6 +53,19 @@ def test_a_sweep_that_has_not_begun_says_so_and_shows_no_number(grid):
     page = report.data_report(ds, "early")
     assert "not finished: 60 of 60 points" in page and "<img" not in page
     assert rows(page)["load"] == ["N", "", "", "", "no value"]
+
+
+def test_a_report_lists_swept_choices_and_no_value_that_the_sweep_displaced(swept, series_file):
+    case = jb.load(series_file).replace(outputs=["load"])
+    ds = open_data(swept({"name": ["air", "helium"], "bearing_number": [0.1, 0.2]}, case, check=False))
+    # A store keeps only a digest of a gap function.
+    study = ds.sweep.study
+    study["case"]["gap_function"] = {"digest": "0"}
+    ds.attrs["study"] = json.dumps(study)
+    page = report.data_report(ds, "gases")
+    assert rows(page)["name"][-1] == "air, helium" and "speed" not in rows(page)
+    assert "also has a gap_function" in page
+    assert choosing.fix(ds, {"bearing_number": "0.2"})[1] == ["bearing number = 0.2"]
 
 
 def test_a_case_has_its_outputs_and_its_pressure(run, series_file, tmp_path):
