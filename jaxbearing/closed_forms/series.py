@@ -16,7 +16,6 @@ from jaxbearing.models.gas_liquid_layers import Layers
 from jaxbearing.models.long_journal_forces import Film
 from jaxbearing.models.radial_force import sign
 from jaxbearing.parts import Real
-from jaxbearing.status import Status
 
 
 class Force(NamedTuple):
@@ -120,7 +119,7 @@ def _two_layers(
     layers = Layers.of(shaft, sleeve, fraction, 1 / ratio, exponent)
     film = gas_liquid_series.film(layers, eccentricity)
     valid = is_open(eccentricity) & (fraction >= 0) & (fraction <= 1) & (ratio > 0) & (exponent >= 1)
-    return layers, film, valid & (film.status == int(Status.ok))
+    return layers, film, valid
 
 
 @jax.jit

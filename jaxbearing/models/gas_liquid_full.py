@@ -22,8 +22,9 @@ from jaxbearing.status import Caution, Status
 _DRAINED = 5e-4  # of the liquid's mean thickness
 _TRACE_RANGE = 1e-2
 _LARGEST_GUESS, _LONGEST_STEP = 3.0, 4.0  # in logarithms
-_DIRECT_STEPS, _STEPS_PER_SHARE, _MOST_STEPS = 20, 6, 200
+_DIRECT_STEPS, _STEPS_PER_SHARE, _MOST_STEPS = 20, 6, 1000
 _SHORTEST_RUN = 2e-3  # in ε
+_WITHIN_A_STEP = 16
 _ROUGHEST_GRADIENT, _ROUGHEST_SPLIT = 1e-3, 2e-5
 
 
@@ -47,7 +48,6 @@ class _System(NamedTuple):
     ring: Ring
     gain: Array  # the size of the pressure gradient
     linear_below: Array  # each flow is a logarithm above this, and may change its sign below it
-    fold: Array  # of the centred film
 
     def rise(self, unknowns: Unknowns) -> Array:
         """ln p; but p − 1 in a film of liquid alone, whose pressure has no floor."""
@@ -93,16 +93,19 @@ class _System(NamedTuple):
         return largest(jnp.maximum(jnp.abs(rise), jnp.abs(step.slaved)))
 
     def folded(self, unknowns: Unknowns) -> Array:
-        """Whether waves on the interface stand still or turn back somewhere, so that it steepens to a jump."""
-        gradient = self.pressure(unknowns, self.ring.slope(unknowns.q))[1]
-
-        def flows(gradient: Array, split: Array) -> tuple[Array, Array]:
-            return self.layers.flows(*_thicknesses(self.layers, self.ring.gap, split), gradient)
-
-        _, linear = jax.linearize(flows, gradient, unknowns.slaved)
-        one, zero = jnp.ones_like(gradient), jnp.zeros_like(gradient)
-        by_gradient, by_split = linear(one, zero), linear(zero, one)
-        return jnp.any((by_split[1] * by_gradient[0] - by_split[0] * by_gradient[1]) * self.fold < 0)
+        """Whether ripples on the interface stand still or turn back somewhere, so that it steepens to a jump."""
+        layers, gradient = self.layers, self.pressure(unknowns, self.ring.slope(unknowns.q))[1]
+        thicknesses = _thicknesses(layers, self.ring.gap, unknowns.slaved)
+        speeds, (carried, leak) = layers.wave_speed(*thicknesses, gradient), layers.whole_flow(*thicknesses)
+        # The points can also straddle a jump, with all the ripples that turn back hidden between two of them.
+        fields = jnp.stack([unknowns.slaved, self.ring.gap, carried - leak * gradient]).swapaxes(1, 2).reshape(3, -1)
+        steps = jnp.roll(fields, -1, axis=1) - fields
+        at, shares = jnp.argmax(jnp.abs(steps[0])), jnp.linspace(0, 1, _WITHIN_A_STEP, dtype=steps.dtype)
+        split, gap, flow = fields[:, at, None] + steps[:, at, None] * shares[None]
+        thicknesses = _thicknesses(layers, gap, split)
+        carried, leak = layers.whole_flow(*thicknesses)
+        hidden = layers.wave_speed(*thicknesses, (carried - flow) / leak)
+        return jnp.any(jnp.append(speeds, hidden) * layers.wave_speed(1.0, 1.0, 0.0) < 0)
 
 
 class _Path(NamedTuple):
@@ -171,7 +174,7 @@ def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> F
     ring = Ring.of(eccentricity, sign(wave.flow), ELEMENTS[resolution] * 5 // 4)
     gain = jnp.maximum(jnp.abs(wave.pressure), 1 / (1 + fixed.scale))
     linear_below = 2 * jnp.abs(jnp.stack([fixed.shaft, fixed.sleeve])) + 1e-10 * jnp.stack(fixed.flow_sizes(1.0, 1.0))
-    system = _System(layers, ring, gain, linear_below, wave.fold)
+    system = _System(layers, ring, gain, linear_below)
 
     def shaped(amplitude: Array, weight: Array | float) -> Array:
         field = -amplitude.real * jnp.log(ring.gap) - eccentricity * amplitude.imag * ring.sin

@@ -63,6 +63,28 @@ class Layers(NamedTuple):
         pairs = ((self.shaft, self.gas_fraction), (self.sleeve, 1 - self.gas_fraction))
         return [(2 * wall, jnp.where((wall == 0) & (share == 0), 1, share)) for wall, share in pairs]
 
+    def whole_flow(self, gas: Real, liquid: Real) -> tuple[Array, Array]:
+        """Both layers together carry the first of these, less the second times the pressure gradient."""
+        z, w, m = self.gas_fraction * gas, (1 - self.gas_fraction) * liquid, self.viscosity_ratio
+        speed = (m * w * self.shaft + z * self.sleeve) / (z + m * w)
+        leak, leak_liquid = self._leaks(z, w)
+        return (z + w) * speed + z * self.shaft + w * self.sleeve, leak + leak_liquid
+
+    def _leaks(self, z: Array, w: Array) -> tuple[Array, Array]:
+        m = self.viscosity_ratio
+        lag = 3 * (z + w) * m * z * w / (z + m * w)
+        return z * (lag + z**2), w * (lag + m * w**2)
+
+    def wave_speed(self, gas: Real, liquid: Real, gradient: Real) -> Array:
+        """Twice the speed of a ripple on the interface: the slope of the liquid's flow with w, at one whole flow."""
+        k, m = self.gas_fraction, self.viscosity_ratio
+        z, w, (over_shaft, over_sleeve) = k * gas, (1 - k) * liquid, self.interface(gas, liquid, gradient)
+        quickening = m * (z + w) * (self.shaft - self.sleeve - 3 * gradient * (z**2 - m * w**2)) / (z + m * w) ** 2
+        of_gas = 2 * self.shaft + k * over_shaft - z * quickening - 3 * gradient * z**2
+        of_liquid = 2 * self.sleeve + (1 - k) * over_sleeve + w * quickening - 3 * m * gradient * w**2
+        leak, leak_liquid = self._leaks(z, w)
+        return (of_liquid * leak + of_gas * leak_liquid) / (leak + leak_liquid)
+
     def shear(self, gas: Real, liquid: Real, gradient: Real) -> Array:
         """The drag on the shaft per radian, over P_a c R · scale."""
         return (3 * gradient * self.gas_fraction * gas - self.interface(gas, liquid, gradient)[0] / gas) / 6
@@ -76,7 +98,6 @@ class Wave(NamedTuple):
     liquid: Array
     interface_speed: Array
     flow: Array  # positive if a disturbance of the pressure dies away toward falling θ
-    fold: Array  # zero if a wave on the interface stands still
 
 
 def first_order(layers: Layers) -> Wave:
@@ -99,4 +120,4 @@ def first_order(layers: Layers) -> Wave:
     rest, rest_liquid = flow - (storage - 1j * leak) * pressure, flow_liquid + 1j * leak_liquid * pressure
     moved = (shift * rest + shift_liquid * rest_liquid) / (shift**2 + shift_liquid**2)
     speed = m * k * (1 - k) / resistance * (slip * moved - 3j * pressure)
-    return Wave(pressure, -1 - (1 - k) * moved, -1 + k * moved, speed, -shift_liquid * flow * imaginary, imaginary)
+    return Wave(pressure, -1 - (1 - k) * moved, -1 + k * moved, speed, -shift_liquid * flow * imaginary)

@@ -1,5 +1,6 @@
 """The gas–liquid film to first order in ε. Everything is algebraic."""
 
+from functools import partial
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -11,6 +12,9 @@ from jaxbearing.status import Caution
 
 # Of a layer's mean thickness. A thin liquid on a sleeve at rest pinches off soon after its first order swings this far.
 _LARGEST_SWING = 0.6
+# Of the ripples' speed in the centred film. With a turning sleeve, the earliest jumps come a little above this.
+_LARGEST_SLOWING = 0.3
+_CHECKED_POINTS = 8
 
 
 class Totals(NamedTuple):
@@ -34,13 +38,26 @@ class Profile(NamedTuple):
 
 
 def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> Film:
-    """The paper's (43) to (45), with a warning where a layer varies much, or the pressure falls below zero."""
+    """The paper's (43) to (45), with a warning where the film may collapse, or the pressure falls below zero."""
     wave, k = first_order(layers), layers.gas_fraction
     amplitudes = (layers.scale * wave.pressure, jnp.where(k > 0, wave.gas, 0), jnp.where(k < 1, wave.liquid, 0))
     pressure, gas, liquid = (eccentricity**2 * (a.real**2 + a.imag**2) for a in amplitudes)
     diverges = (jnp.maximum(gas, liquid) > _LARGEST_SWING**2) | ((pressure >= 1) & (k > 0))
+    diverges |= (layers.sleeve != 0) & (k > 0) & (k < 1) & _may_jump(layers, wave, eccentricity)
     warnings = diverges * int(Caution.series_diverges) | ((pressure >= 1) & (k == 0)) * int(Caution.cavitation)
     return Film(layers.scale, jnp.pi * wave.pressure.real, jnp.pi * wave.pressure.imag, wave, warnings=warnings)
+
+
+def _may_jump(layers: Layers, wave: Wave, eccentricity: Array) -> Array:
+    """Whether ripples on the interface slow so much somewhere that they may come to a stand in the full film."""
+    angles = jnp.arange(_CHECKED_POINTS, dtype=layers.scale.dtype) * (2 * jnp.pi / _CHECKED_POINTS)
+    gas, liquid, gradient = (_at(a, eccentricity, angles) for a in (wave.gas, wave.liquid, 1j * wave.pressure))
+    shares = layers.wave_speed(1 + gas, 1 + liquid, gradient) / layers.wave_speed(1.0, 1.0, 0.0)
+    return jnp.any(shares < 1 - _LARGEST_SLOWING)
+
+
+def _at(amplitude: Array, eccentricity: Array, angles: Array) -> Array:
+    return eccentricity * (amplitude.real * jnp.cos(angles) - amplitude.imag * jnp.sin(angles))
 
 
 def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:
@@ -54,10 +71,7 @@ def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:
 def profile(layers: Layers, film: Film, eccentricity: Array, angles: Array) -> Profile:
     """The film at the angles θ."""
     wave: Wave = film.state
-
-    def at(amplitude: Array) -> Array:
-        return eccentricity * (amplitude.real * jnp.cos(angles) - amplitude.imag * jnp.sin(angles))
-
+    at = partial(_at, eccentricity=eccentricity, angles=angles)
     centred = layers.sleeve + (1 - layers.gas_fraction) * layers.interface(1.0, 1.0, 0.0)[1]
     pressure, gradient = 1 + layers.scale * at(wave.pressure), at(1j * wave.pressure)
     return Profile(pressure, gradient, 1 + at(wave.gas), 1 + at(wave.liquid), centred + at(wave.interface_speed))

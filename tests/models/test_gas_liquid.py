@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import jaxbearing as jb
 from jaxbearing import closed_forms
+from jaxbearing.models.gas_liquid_layers import Layers
 from jaxbearing_app.cli import app
 
 # The keys and outputs of examples/paper_gas_liquid.py, so that one compilation serves both.
@@ -185,6 +186,57 @@ def test_the_liquid_pinches_off_and_the_series_warns_there(k, holds, collapses):
         assert solve(SERIES.replace(gas_fraction=k, eccentricity=eccentricity)).warnings == jb.Caution.series_diverges
 
 
+def of_groups(case, shaft, sleeve, k, gas_over_liquid, exponent, eccentricity):
+    """The rig with these two bearing numbers and this ratio of the viscosities."""
+    per_number = FULL.speed / FULL.bearing_number
+    point = (shaft * per_number, sleeve * per_number, k, FULL.viscosity / gas_over_liquid, exponent)
+    return at(case, point, eccentricity)
+
+
+def test_ripples_move_at_the_slope_of_the_liquids_flow():
+    shaft, sleeve, k, ratio, gradient = np.random.default_rng(0).uniform([-1, -1, 0.1, 0.01, -3], 0.9, (20, 5)).T
+    layers = Layers(1.0, shaft, sleeve, k, ratio, 1.0)
+
+    def flows(w, gradient):
+        z = 1 - w
+        speed = (shaft / z + sleeve / (ratio * w) - 3 * gradient) / (1 / z + 1 / (ratio * w))
+        liquid = w * (speed + sleeve) - ratio * gradient * w**3
+        return liquid, liquid + z * (speed + shaft) - gradient * z**3
+
+    whole, w = flows(1 - k, gradient)[1], 1 - k + 1e-20j
+    still, leak = flows(w, 0)[1], flows(w, 0)[1] - flows(w, 1)[1]
+    assert np.array(layers.whole_flow(1.0, 1.0)) == approx([still.real, leak.real])
+    assert np.array(layers.wave_speed(1.0, 1.0, gradient)) == approx(flows(w, (still - whole) / leak)[0].imag * 1e20)
+
+
+@pytest.mark.parametrize(
+    ("groups", "holds", "ended"),
+    [
+        ((-0.1969, -0.0361, 0.0908, 4e-4, 1.2244), 0.19, np.arange(0.22, 0.42, 0.025)),
+        ((0.1598, 0.2003, 0.1756, 5.5e-3, 1.4549), 0.24, np.arange(0.27, 0.34, 0.01)),
+        ((2.8645, 1.8363, 0.1255, 5e-3, 1.1569), 0.3, [0.62]),
+    ],
+)
+def test_a_film_with_a_jump_between_two_points_is_a_collapse(groups, holds, ended):
+    """Central differences on 600 points, followed from the centre, lose these films at 0.202, 0.251 and 0.37."""
+    assert solve(of_groups(FULL, *groups, holds)).status == jb.Status.ok
+    assert {int(solve(of_groups(FULL, *groups, e)).status) for e in ended} == {jb.Status.film_collapse}
+
+
+def test_any_film_holds_or_collapses_and_the_series_warns_before_it_does():
+    random, silent = np.random.default_rng(3), 0
+    for _ in range(60):
+        shaft = 10 ** random.uniform(-2, 1)
+        sleeve = -shaft * 10 ** random.uniform(-3, 0)  # slowly against the shaft, where jumps come earliest
+        groups = (shaft, sleeve, random.uniform(0.05, 0.95), 10 ** random.uniform(-4, -1), 1.2, random.uniform(0, 0.4))
+        status = solve(of_groups(FULL, *groups)).status
+        assert status in (jb.Status.ok, jb.Status.film_collapse)
+        if not solve(of_groups(SERIES, *groups)).warnings:
+            silent += 1
+            assert status == jb.Status.ok, groups
+    assert silent > 10
+
+
 def test_a_load_beyond_the_collapse_is_reported_as_one():
     case = FULL.replace(applied_load=127.7146, outputs=["eccentricity"])
     assert solve(case).eccentricity == approx(0.3, rel=1e-4)
@@ -192,7 +244,7 @@ def test_a_load_beyond_the_collapse_is_reported_as_one():
 
 
 def test_a_collapse_ends_the_command_with_1_and_no_number(tmp_path, monkeypatch):
-    monkeypatch.setattr(jb, "solve", solve)
+    monkeypatch.setattr("jaxbearing_app.one_point.solve_once", solve)
     tables = {}
     for name, value in FULL.replace(eccentricity=0.5).values.items():
         tables.setdefault(jb.PARAMETERS[name].table, {})[name] = value
