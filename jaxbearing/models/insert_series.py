@@ -6,7 +6,6 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.declarations import PARAMETERS
-from jaxbearing.derived import squeeze_time
 from jaxbearing.errors import CaseError
 from jaxbearing.models import Answer, finite
 from jaxbearing.models.insert_series_terms import ORDERS, Terms
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 _FEED_KEYS = tuple(name for name, parameter in PARAMETERS.items() if parameter.table == "feed")
-_KEYS = (*_FEED_KEYS, "speed", "bearing_number", "sleeve_speed", "eccentricity", "displacement_angle", "order")
+_KEYS = (*_FEED_KEYS, "speed", "bearing_number", "eccentricity", "displacement_angle", "order")
 _DEFAULTS = (
     *("load", "attitude_angle", "stiffness", "load_coefficient", "stiffness_coefficient"),
     *("mass_flow", "standard_flow", "friction_torque", "power_loss", "minimum_gap"),
@@ -53,14 +52,14 @@ def footprint(case: "Case") -> int:
 def _at_rest(case: "Case") -> "Case":
     names = ["mean_pressure", "force_x", "force_y", *(name for name in _STATIC if name in case.outputs)]
     names += ["pressure", "grid_angle"] if {"pressure", "peak_pressure"}.intersection(case.outputs) else []
-    return case.replace(method="full", order=None, speed=0.0, sleeve_speed=None, outputs=names)
+    return case.replace(method="full", order=None, speed=0.0, outputs=names)
 
 
 def evaluate(case: "Case") -> Answer:
     """Add the series, scaled by the static film's mean pressure, to that film."""
     radius, zero, order = case["diameter"] / 2, jnp.zeros_like(case["diameter"]), case["order"] or ORDERS
     eccentricity, direction = case["eccentricity"] + zero, case["displacement_angle"] + zero
-    pumping = (case["speed"] + case["sleeve_speed"]) * squeeze_time(case) / 2 * case["ambient_pressure"]
+    pumping = case["bearing_number"] * case["ambient_pressure"]
 
     def force_at(eccentricity: Array) -> tuple[Array, tuple[Answer, Terms, Array]]:
         static, terms = finite.evaluate(_at_rest(case).replace(eccentricity=eccentricity)), Terms.of(eccentricity)
@@ -72,12 +71,12 @@ def evaluate(case: "Case") -> Answer:
 
     area = case["diameter"] * case["length"]
     outputs, (static, terms, tangential) = force_outputs(case, force_at, eccentricity, direction, area)
-    mean, slip = static.outputs["mean_pressure"], case["speed"] - case["sleeve_speed"]
-    couette = 2 * jnp.pi * case["viscosity"] * slip * radius**3 * case["length"] / case["clearance"]
+    mean, speed = static.outputs["mean_pressure"], case["speed"]
+    couette = 2 * jnp.pi * case["viscosity"] * speed * radius**3 * case["length"] / case["clearance"]
     couette, poiseuille = couette / jnp.sqrt(1 - eccentricity**2), eccentricity * case["clearance"] * tangential / 2
     outputs |= {name: static.outputs[name] for name in _STATIC if name in case.outputs} | {
-        "friction_torque": sign(slip) * (couette + poiseuille),
-        "power_loss": couette * slip + poiseuille * (case["speed"] + case["sleeve_speed"]),
+        "friction_torque": sign(speed) * (couette + poiseuille),
+        "power_loss": speed * (couette + poiseuille),
         "minimum_gap": case["clearance"] * (1 - eccentricity),
     }
     if {"pressure", "peak_pressure"}.intersection(case.outputs):

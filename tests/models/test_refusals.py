@@ -23,6 +23,7 @@ import jaxbearing as jb
         ("plain_journal", {"method": "series"}, "method"),
         ("plain_journal", {"method": "asymptote"}, "method"),
         ("porous_inserts_series", {"tilt": 1e-4}, "tilt"),
+        ("porous_inserts_series", {"sleeve_speed": 10.0}, "sleeve_speed"),
         ("porous_inserts_series", {"order": 5}, "order"),
         ("porous_inserts_series", {"applied_load": 10.0}, "applied_load"),
         ("fed_journal_asymptote", {"taper": 1e-6}, "taper"),
