@@ -18,6 +18,7 @@ from optim.search import Finish, Outcome
 from optim.watch import Watch
 
 _DOUBT = 0.01  # a relative change with resolution that is worth a warning
+_CLOSED_FORMS = ("series", "asymptote")
 
 Columns = dict[str, np.ndarray]  # by name, along the scenarios
 
@@ -62,7 +63,12 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
         if extras := [name for name in problem.reported if name not in outputs]:
             more, more_flags = solved(model, extras, "for its other outputs")
             outputs, flags = outputs | more, flags | more_flags
-        if refine:
+        if refine and model["method"] in _CLOSED_FORMS:
+            warnings.append(
+                f"method = '{model['method']}' is an approximation that no resolution refines, so this answer is "
+                "unchecked: solve it with method = 'full'."
+            )
+        elif refine:
             case, label = other_resolution(model)
             refined, _ = solved(case, sorted(outputs), f"with {label}")
             warnings += _doubts(finish, outputs, refined, label)

@@ -34,6 +34,7 @@ def command(
     from jaxbearing import CaseError
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing_app.writing import check_free, write_new
+    from optim.datasets import store
 
     study = optim.study.load(path)
     if out is not None:
@@ -53,7 +54,9 @@ def command(
     for sentence in result.warnings:
         typer.echo(f"Warning: {sentence}", err=True)
     if history is not None:
-        _store(result.history if isinstance(result, optim.Optimum) else result.dataset, history)
+        _check_store(history, overwrite)  # again, since a search is long and writing replaces a whole folder
+        if not store(result.history if isinstance(result, optim.Optimum) else result.dataset, history):
+            typer.echo(f"There is no design to store, so {history} is not written.", err=True)
     if not result.ok:
         typer.echo(f"No solution ({result.status}). {result.message}", err=True)
         raise typer.Exit(1)
@@ -78,14 +81,6 @@ def _check_store(path: Path, overwrite: bool) -> None:
             raise CaseError(f"--history {path} exists. Give another path{remedy}.", "history")
 
 
-def _store(dataset: Any, path: Path) -> None:
-    import warnings
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Consolidated metadata")
-        dataset.to_zarr(path, mode="w")
-
-
 @contextmanager
 def _client(address: str | None) -> Iterator[Any]:
     if address is None:
@@ -93,7 +88,13 @@ def _client(address: str | None) -> Iterator[Any]:
         return
     from distributed import Client
 
-    with Client(address, timeout=10, set_as_default=False) as client:
+    from jaxbearing import CaseError
+
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise CaseError(f"--scheduler {address} does not answer ({error}). Start it.", "scheduler") from None
+    with client:
         yield client
 
 

@@ -58,7 +58,7 @@ def command(
     except KeyboardInterrupt:
         typer.echo(f"The job goes on. To stop it, POST to {client.url}{route}/cancel", err=True)
         raise
-    if job.get("summary"):
+    if job.get("summary") and job["summary"] not in (job.get("error") or ""):
         typer.echo(printable(job["summary"]), err=job["kind"] == "sweep")
     if job["state"] != "done":
         typer.echo(printable(f"The job is {job['state']}. {job.get('error') or ''}".strip()), err=True)

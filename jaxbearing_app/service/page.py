@@ -17,7 +17,7 @@ from jaxbearing.parts import LABEL_KEYS, TABLES
 from jaxbearing.status import explain
 from jaxbearing_app.commands.example import _examples, _summary
 from jaxbearing_app.service.bodies import Body
-from jaxbearing_app.service.ledger import OPTIMUM
+from jaxbearing_app.service.ledger import OPTIMUM, STORE
 from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.results import open_data
 from jaxbearing_app.service.routes import Job
@@ -97,10 +97,14 @@ async def preview(service: Shared, body: Body) -> dict[str, Any]:
 
 @router.get("/page/jobs")
 def jobs(service: Shared) -> list[dict[str, Any]]:
-    """The jobs, each with the key that its links need, and whether it has a best design to download."""
+    """The jobs, each with the key that its links need, and whether it has a store and a best design to download."""
     return [
         Job(**vars(job)).model_dump()
-        | {"key": service.access.read_key(job.id), "optimum": (service.ledger.folder(job) / OPTIMUM).exists()}
+        | {"key": service.access.read_key(job.id)}
+        | {
+            name: (service.ledger.folder(job) / file).exists()
+            for name, file in (("stored", STORE), ("optimum", OPTIMUM))
+        }
         for job in service.ledger.all()
     ]
 

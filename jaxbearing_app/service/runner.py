@@ -136,17 +136,14 @@ class _Runner:
         return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
 
     def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+        import optim.datasets
         import optim.study
 
         result = optim.study.from_document(document).run(client=self.client(), progress=self._tell, cancel=cancel)
         write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
-        data = result.history if isinstance(result, optim.Optimum) else result.dataset
         if isinstance(result, optim.Optimum) and result.case is not None:
             write_durably(folder / OPTIMUM, result.case_text().encode())
-        with warnings.catch_warnings():
-            # Without it, the store would not open over HTTP, where nothing can be listed.
-            warnings.filterwarnings("ignore", "Consolidated metadata")
-            data.to_zarr(folder / STORE, mode="w", consolidated=True)
+        optim.datasets.store(result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE)
         summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
         if result.ok:
             return {"state": "done", "summary": summary}

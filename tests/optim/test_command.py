@@ -50,13 +50,28 @@ def test_the_example_as_json(example):
     assert (done.exit_code, found["status"]) == (0, "ok")
     assert found["design"] == {"gas_fraction": pytest.approx(0.4991, abs=1e-4)}
     assert 0.025 * (1 - 1e-6) < found["outputs"]["friction_torque"] <= 0.025
-    assert found["refined"] == pytest.approx(found["outputs"], rel=1e-6)
+    assert found["refined"] == {} and "unchecked: solve it with method = 'full'" in done.stderr
+
+
+def test_an_answer_that_moves_at_a_finer_resolution_is_doubted(monkeypatch):
+    def solve(case):
+        load = case["crown"] * {"standard": 1e8, "fine": 1.05e8}[case["resolution"]]
+        return {"load": load, "power_loss": load / 10}
+
+    monkeypatch.setattr("optim.program.solve", solve)
+    # No other test has these keys, so none meets the program that is compiled here.
+    case = jb.Case(jb.Journal(diameter=0.05, length=0.05, clearance=20e-6))
+    case = case.replace(speed=1e3, eccentricity=0.3, crown=1e-6, outputs=["load", "power_loss"])
+    best = optim.maximize(case, "load", vary={"crown": (0, 2e-6)}, subject_to={"power_loss": (None, 10)})
+    assert best.refined == pytest.approx({"load": 105, "power_loss": 10.5})
+    assert "105 N (+5.00 %) with resolution = fine" in best.summary()
+    assert "load goes from 100 N to 105 N" in best.warnings[0] and "past its max of 10 W" in best.warnings[1]
 
 
 def test_the_example_for_people(example):
     text = optimize(example).stdout
     assert text.startswith("Greatest load: 176.2") and "Converged" in text
-    for words in ("gas_fraction   0.4991", "with resolution = fine", "Held back by", "relaxing it by 1 % gains"):
+    for words in ("gas_fraction   0.4991", "Held back by", "relaxing it by 1 % gains"):
         assert words in text
 
 
@@ -129,6 +144,12 @@ def test_a_front(changed, tmp_path):
     assert load == sorted(load) == xr.open_zarr(tmp_path / "front.zarr")["load"].values.tolist()
     assert optimize(path, "--no-check").stdout.startswith("4 designs on the front.")
     assert optimize(path, "--out", tmp_path / "best.toml").exit_code == 2
+
+
+def test_a_front_with_no_design_leaves_no_store(changed, tmp_path):
+    path = changed('pareto = { minimize = "friction_torque" }', 'friction_torque = { max = "0.1 mN*m/m" }')
+    done = optimize(path, "--history", tmp_path / "front.zarr")
+    assert done.exit_code == 1 and "is not written" in done.stderr and not (tmp_path / "front.zarr").exists()
 
 
 def test_tolerances_and_operating_points_with_units(changed):

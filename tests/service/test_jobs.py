@@ -88,6 +88,16 @@ def test_a_failing_job_says_why_and_harms_no_other(server, run, sweep, optimisat
     assert result.exit_code == 1 and "The job is failed. No solution (infeasible)" in result.stderr
 
 
+def test_a_front_with_no_design_has_a_reason_and_no_store(server, optimisation):
+    study = optimisation(min=1e9)
+    study["optimize"]["pareto"] = {"minimize": "load_ratio"}
+    id = server.submit(study)
+    assert server.ended(id)["state"] == "failed"
+    assert server.get(f"/jobs/{id}/result").json()["unmet"] == ["load"]
+    for route in ("result?format=csv", "plot", "report"):
+        assert "has stored nothing" in server.get(f"/jobs/{id}/{route}").json()["detail"]
+
+
 def test_submit_saves_a_store_and_never_replaces_one(guarded, run, sweep, tmp_path):
     study, out = written(sweep(), tmp_path / "rig.toml"), tmp_path / "rig.zarr"
     words = ("submit", study, "--url", guarded.url, "--token", guarded.token)

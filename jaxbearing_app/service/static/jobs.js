@@ -23,7 +23,7 @@ class Card {
     this.delete = make("button", { name: "delete" }, "Delete");
     this.delete.onclick = () => confirm("Delete this job and its results?") && this.act("", "DELETE");
     const choices = job.kind === "sweep" && make("div", { className: "line" }, this.output, this.kind);
-    this.details = make("details", { ontoggle: () => this.draw() }, make("summary", {}, "Plot"), choices);
+    this.details = make("details", { ontoggle: () => this.draw() }, make("summary", {}, "Result"), choices);
     this.details.append(this.problem, this.picture, this.summary);
     const kind = job.kind === "sweep" ? "sweep" : "optimisation";
     const heading = [make("strong", {}, job.name || job.id), make("span", { className: "quiet" }, `${kind} ${job.id}`)];
@@ -51,7 +51,7 @@ class Card {
   }
 
   get hasData() {
-    return this.job.kind === "sweep" ? this.job.progress.done > 0 : this.job.summary !== null;
+    return this.job.kind === "sweep" ? this.job.progress.done > 0 : this.job.summary !== null && this.job.stored;
   }
 
   downloads() {
