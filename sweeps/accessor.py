@@ -87,6 +87,8 @@ class SweepAccessor:
         the relative change of `output` for those steps in SI, which also ranks a parameter whose value is zero.
         """
         values, stored = self._field(output), self.study["gradients"]
+        if changes is not None and not (isinstance(changes, Mapping) and all(map(_is_number, changes.values()))):
+            raise CaseError(f"changes = {changes!r:.80} is not a set of steps. Give {{name: step}}, in SI.", "changes")
         for name in changes or stored or [None]:
             if name not in stored or gradient_name(output, str(name)) not in self._ds:
                 remedy = f"Sweep with gradients = [{repr(name) if name else '...'}]."
@@ -127,7 +129,7 @@ class SweepAccessor:
         if lost := [name for name in swept if name not in point.coords]:
             raise CaseError(f"The dataset has lost the coordinate {lost[0]}. Select without drop=True.", lost[0])
         values = {name: point[name].values.item() for name in swept}
-        steps = {name.removesuffix(DEVIATION): values.pop(name) for name in swept if name.endswith(DEVIATION)}
+        steps = {name: values.pop(column) for name, column in self._deviations().items()}
         return shifted(self.base_case.replace(**values, outputs=self.study["outputs"]), steps)
 
     def _base_values(self) -> dict[str, Any]:
@@ -141,12 +143,16 @@ class SweepAccessor:
     def _swept(self) -> list[str]:
         return [name for axis in self.study["space"] for name in axis["parameters"]]
 
+    def _deviations(self) -> dict[str, str]:
+        trials = [axis for axis in self.study["space"] if axis["dimension"] == "trial" and "seed" in axis]
+        return {name.removesuffix(DEVIATION): name for axis in trials for name in axis["parameters"]}
+
     def _parameters(self) -> "_Parameters":
-        study, swept = self.study, self._swept()
-        given = {name: self._ds[name] for name in swept if not name.endswith(DEVIATION)}
+        study, deviations = self.study, self._deviations()
+        given = {name: self._ds[name] for name in self._swept() if name not in deviations.values()}
         values = _Parameters(study.get("case") or study["function"]["defaults"], given)
-        for name in (name.removesuffix(DEVIATION) for name in swept if name.endswith(DEVIATION)):
-            values[name] = values[name] + self._ds[name + DEVIATION]
+        for name, column in deviations.items():
+            values[name] = values[name] + self._ds[column]
         return values
 
     def _field(self, name: str) -> xr.DataArray:
@@ -161,8 +167,11 @@ class SweepAccessor:
 
     def _allowed(self, limits: Limits | None) -> xr.DataArray:
         allowed = self._ok()
+        if not isinstance(limits or {}, Mapping):
+            raise CaseError(f"{limits!r:.80} is not a set of limits. Give {{name: (low, high)}}, in SI.")
         for name, ends in (limits or {}).items():
-            if not isinstance(ends, tuple | list) or len(ends) != 2 or any(isinstance(end, str) for end in ends):
+            pair = isinstance(ends, tuple | list) and len(ends) == 2
+            if not pair or not all(end is None or _is_number(end) for end in ends):
                 raise CaseError(f"{name}: {ends!r} is not a limit. Give (low, high) in SI, with None for no end.", name)
             low, high = -np.inf if ends[0] is None else float(ends[0]), np.inf if ends[1] is None else float(ends[1])
             if not low <= high:
@@ -214,11 +223,17 @@ def _names(names: str | Iterable[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
+def _is_number(value: Any) -> bool:
+    return np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+
+
 def _select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
     if name in ds.dims and name not in ds.coords:
         return ds.isel({name: whole_number(name, value, 0, ds.sizes[name] - 1)})
     if name not in ds.coords:
         raise CaseError(f"'{name}' is not swept. {suggest(name, map(str, {*ds.coords, *ds.dims}))}", name)
+    if not isinstance(value, str) and not _is_number(value):
+        raise CaseError(f"{name} = {value!r:.80} is not one value. Give one, in SI.", name)
     values = np.atleast_1d(ds[name].values)
     numeric = values.dtype.kind in "iuf" and not isinstance(value, str)
     matches = np.flatnonzero(np.isclose(values, value, rtol=1e-9, atol=0) if numeric else values == value)

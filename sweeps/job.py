@@ -31,7 +31,10 @@ class Job:
 
     def __post_init__(self) -> None:
         taken = {"status", "warnings", *self.space.names, *self.space.sizes}
+        slopes = {gradient_name(name, each) for name in self.model.outputs for each in self.model.gradients}
         for name in self.model.outputs:
+            if name in slopes:
+                raise CaseError(f"{name} is both an output and a stored gradient. Rename the output.", name)
             if name in taken:
                 raise CaseError(f"{name} is both swept and an output. Drop it from one, or rename it.", name)
 

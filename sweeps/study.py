@@ -36,11 +36,15 @@ class Study:
 
     def run(self, store: "str | os.PathLike[str] | None" = None, **options: Any) -> xr.Dataset:
         """Run or resume it, with the options of `sweeps.run`."""
-        return run(self.case, self.space, store, gradients=self.gradients, precision=self.precision, **options)
+        return run(self.case, self.space, store, **self._options | options)
 
     def estimate(self, **options: Any) -> Estimate:
         """Its size and time, with the options of `sweeps.estimate`."""
-        return estimate(self.case, self.space, gradients=self.gradients, precision=self.precision, **options)
+        return estimate(self.case, self.space, **self._options | options)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {"gradients": self.gradients, "precision": self.precision}
 
 
 def load(path: "str | os.PathLike[str]") -> Study:

@@ -49,6 +49,8 @@ class Sweep:
         progress: Callable[[Progress], None] | None = None,
         cancel: threading.Event | None = None,
     ) -> None:
+        if isinstance(client, str):
+            raise CaseError(f"client = {client!r} is an address. Give distributed.Client({client!r}).", "client")
         if client and workers is not None:
             raise CaseError("A cluster of your own has its own workers. Give only one of the two.", "workers")
         self.job, self.stack, self.client, self.progress, self.cancel = job, stack, client, progress, cancel

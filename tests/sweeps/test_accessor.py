@@ -81,6 +81,9 @@ def test_an_impossible_limit_is_named(stored):
         (lambda: stored.sweep.best(maximize="a", minimize="b"), "use pareto"),
         (lambda: stored.sweep.best(maximize="a", subject_to={"b": 3}), "not a limit"),
         (lambda: stored.sweep.yield_within({"b": (2, 1)}), "lower end first"),
+        (lambda: stored.sweep.yield_within("b"), "not a set of limits"),
+        (lambda: stored.sweep.sensitivities("a", {"x": "1 mm"}), "not a set of steps"),
+        (lambda: stored.sweep.case_at(x=[0, 1]), "not one value"),
         (lambda: stored.sweep.pareto(maximize="a"), "two or more"),
         (lambda: stored.sweep.sensitivities("a"), "No gradient"),
         (lambda: stored.sweep.case_at(x=0, sample=0), "holds no case"),
@@ -100,6 +103,11 @@ def test_the_sensitivities_of_a_power_law_are_its_exponents():
     np.testing.assert_allclose(ds.sweep.sensitivities("f", {"z": 0.02, "offset": 0.1}), [0.1, 0.01])
 
 
+def test_a_parameter_may_be_named_like_a_deviation():
+    ds = sweeps.run(lambda form_deviation: form_deviation**2, {"form_deviation": [3.0]}, gradients="form_deviation")
+    assert ds.sweep.sensitivities("value").item() == pytest.approx(2)
+
+
 def test_sensitivities_know_implied_values(series):
     # The torque is linear in the speed, which here follows from the gas and the clearance at each point.
     case = series.replace(viscosity=None, bearing_number=0.4, outputs=["friction_torque"])
@@ -116,6 +124,12 @@ def test_the_yield_of_a_gaussian_for_each_nominal_design(begin, tmp_path):
     share = sweeps.open_store(tmp_path / "run.zarr").sweep.yield_within({"total": (0, 5.5)})
     expected = [norm.cdf(4.5) - norm.cdf(-1), norm.cdf(0.5) - norm.cdf(-5), 0, np.nan]
     np.testing.assert_allclose(share, expected, atol=0.003)
+
+
+def test_the_best_worst_case_passes_over_a_design_with_a_failed_trial():
+    space = {"x": [1, 2, 3]} * sweeps.tolerances({"x": (-0.1, 0.1)}, 8)
+    ds = sweeps.run(lambda x: {"height": x, "status": jnp.where(x > 3, 4, 1)}, space)
+    assert ds.min("trial", skipna=False).sweep.best(maximize="height").x == 2
 
 
 def test_the_case_at_a_point_solves_to_the_stored_values(series):

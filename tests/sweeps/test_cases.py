@@ -176,6 +176,7 @@ def test_the_batched_program_lowers_for_cuda(series):
         ({"speed": [1]}, {"gradients": ["applied_load"]}, "while eccentricity is given"),
         ({"speed": [1]}, {"gradients": ["rotor_mass"]}, "no value"),
         ({"speed": [1]}, {"static": ["speed"]}, "for functions"),
+        ({"speed": [1]}, {"client": "tcp://127.0.0.1:8786"}, "is an address"),
         ({"speed": Range(0, 1, 10**13)}, {}, "Give a store"),
     ],
 )

@@ -188,3 +188,8 @@ def test_a_bad_call_is_refused_before_anything_is_written(function, options, wor
 def test_an_absent_gpu_is_a_clear_error():
     with pytest.raises(CaseError, match="finds no GPU"):
         sweeps.run(wave, {"x": [1], "y": [1]}, device="gpu")
+
+
+def test_a_gradient_never_takes_the_place_of_an_output():
+    with pytest.raises(CaseError, match="d_a_d_x is both an output and a stored gradient"):
+        sweeps.run(lambda x: {"a": x, "d_a_d_x": 5 * x}, {"x": [1.0]}, gradients="x")

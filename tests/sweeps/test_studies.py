@@ -130,3 +130,8 @@ def test_a_gauge_pressure_is_above_the_ambient_of_the_file(left_out):
     text = (EXAMPLES / "demo.toml").read_text(encoding="utf-8").replace(left_out, "").replace("6 bar", "5 barg")
     study = sweeps.study.from_document(parse_document(text + 'ambient_pressure = ["0.5 bar", "2 bar"]'))
     assert study.case["supply_pressure"] == pytest.approx(6e5)
+
+
+def test_the_options_of_a_run_replace_those_of_the_study(study):
+    ds = study('speed = [1]\ngradients = ["speed"]').run(gradients=(), precision="single", check=False)
+    assert (ds.sweep.study["gradients"], ds["load"].dtype) == ([], np.float32)
