@@ -28,14 +28,21 @@ SWEEP = """
 eccentricity = { start = 0.01, stop = 0.3, count = 60 }
 clearance = { start = "60 um", stop = "90 um", count = 5 }
 """
-# The command as it is, but with small blocks, and slow to hand out more, so that a signal finds it under way.
-SLOW_COMMAND = """
-import signal, time, sweeps.sizing, sweeps.sweep, jaxbearing_app.cli
+# The command as it is, but with 20 small blocks. Once it has had as many as the file `gate` has bytes, it hands out no
+# more, so that a signal finds it under way however slow the test is.
+GATED_COMMAND = """
+import os, signal, sys, time, sweeps.sizing, sweeps.sweep, jaxbearing_app.cli
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sweeps.sizing._BLOCK_POINTS = 16
 sweeps.sizing.batch_size = lambda *_: 16
-report = sweeps.sweep.Sweep._report
-sweeps.sweep.Sweep._report = lambda self, stage: (report(self, stage), time.sleep(0.5 * (stage == "solving")))
+report, gate = sweeps.sweep.Sweep._report, sys.argv.pop(1)
+
+def gated(self, stage):
+    report(self, stage)
+    while stage == "solving" and self.counts.sum() >= 15 * os.path.getsize(gate):
+        time.sleep(0.05)
+
+sweeps.sweep.Sweep._report = gated
 jaxbearing_app.cli.main()
 """
 
@@ -71,13 +78,14 @@ def study(series_text, tmp_path):
 
 
 def test_a_sweep_outlives_ctrl_c_a_lost_worker_and_kill_9(study, tmp_path, monkeypatch):
-    store = tmp_path / "run.zarr"
+    store, gate = tmp_path / "run.zarr", tmp_path / "gate"
     words = ["sweep", str(study), "--out", str(store), "--no-check"]
 
     def blocks():
         return len(list(store.glob("status/c/*/0")))
 
-    with started("-c", SLOW_COMMAND, *words, "--workers", 1, stderr=subprocess.PIPE, text=True) as process:
+    gate.write_bytes(bytes(1))
+    with started("-c", GATED_COMMAND, gate, *words, "--workers", 1, stderr=subprocess.PIPE, text=True) as process:
         until(blocks)
         assert sweeps.status(store).stage == "running"
         assert CliRunner().invoke(app, words).exit_code == 2
@@ -88,10 +96,12 @@ def test_a_sweep_outlives_ctrl_c_a_lost_worker_and_kill_9(study, tmp_path, monke
     assert ended(worker)
 
     first = blocks()
-    with started("-c", SLOW_COMMAND, *words, "--workers", 1) as process:
+    gate.write_bytes(bytes(first + 1))
+    with started("-c", GATED_COMMAND, gate, *words, "--workers", 1) as process:
         until(lambda: blocks() > first)
         psutil.Process(process.pid).children()[0].kill()
         second = blocks()
+        gate.write_bytes(bytes(second + 2))
         until(lambda: blocks() > second + 1)
         (worker,) = psutil.Process(process.pid).children()
     until(lambda: ended(worker))
@@ -104,10 +114,8 @@ def test_a_sweep_outlives_ctrl_c_a_lost_worker_and_kill_9(study, tmp_path, monke
     xr.testing.assert_identical(sweeps.open_store(store).compute(), sweeps.study.load(study).run(check=False))
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """A client, and the processes of its scheduler and its two workers."""
-    folder = tmp_path_factory.mktemp("dask")
+@contextmanager
+def dask_cluster(folder):
     common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     common += ["--scheduler-file", folder / "scheduler.json"]
     with ExitStack() as stack:
@@ -121,6 +129,22 @@ def cluster(tmp_path_factory):
         client = stack.enter_context(Client(json.loads(text)["address"], set_as_default=False))
         client.wait_for_workers(2, timeout=120)
         yield client, scheduler, workers
+
+
+@pytest.fixture(scope="module")
+def clusters():
+    with ExitStack() as stack:
+        yield stack, []
+
+
+@pytest.fixture
+def cluster(clusters, tmp_path_factory):
+    """A client, and the processes of its scheduler and its two workers. Tests share them until one kills any."""
+    stack, last = clusters
+    if not last or any(process.poll() is not None for process in (last[1], *last[2])):
+        stack.close()
+        last[:] = stack.enter_context(dask_cluster(tmp_path_factory.mktemp("dask")))
+    return last
 
 
 def test_the_command_runs_on_a_cluster_in_double_precision(cluster, study, tmp_path):
@@ -159,7 +183,7 @@ def test_a_gpu_that_the_workers_lack_is_refused(cluster, series):
 
 
 def test_a_killed_worker_costs_only_its_block_and_a_killed_scheduler_nothing_stored(cluster, tmp_path):
-    """This ends the cluster, so it stands last."""
+    """This ends the cluster, so standing last saves starting another."""
     client, scheduler, workers = cluster
     space, store, log = {"x": Range(0, 1, 60)}, tmp_path / "run.zarr", tmp_path / "log"
 
