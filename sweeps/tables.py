@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from jaxbearing import PARAMETERS, Case, CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files import decode_text, to_si
 from jaxbearing.files.documents import plain_name, quoted
+from jaxbearing.files.numerals import is_number
 from jaxbearing.files.quantities import Setting
 from sweeps.space import Space, table
 
@@ -21,8 +23,7 @@ _LINES_ABOVE = 30  # titles and notes before the header
 # "clearance [µm]", "clearance (µm)", "clearance in µm", "clearance / µm", "clearance, µm" and "clearance_um".
 _BRACKETED = re.compile(r"(?P<name>[^\[(]*?)[\s_,]*[\[(](?P<unit>.*)[\])]")
 _NOTES = re.compile(r"#.*|(note|remark|comment|label|description)s?|id", re.IGNORECASE)  # titles of columns for people
-_NO_UNIT = ("", "-", "–", "1")
-_NUMBER = re.compile(r"[-+−–]?[\d.,'’ \u00a0\u202f]*\d\.?(?:[eE][-+−]?\d+)?")
+_NO_UNIT = re.compile(r"[-–:]*|1")
 _DOUBTFUL = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+\d])")
 
 
@@ -49,7 +50,10 @@ def read_columns(path: "str | os.PathLike[str]", setting: Setting | None) -> dic
 
 def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
     separator, (start, titles) = _find_header(text)
-    rows = [row for row in _rows(text, separator) if row[0] > start and row[1] != titles]
+    _check_quotes(text, separator)
+    rows = list(_rows(text, separator))
+    _check_one_table([row for row in rows if row[0] < start], start, setting)
+    rows = [row for row in rows if row[0] > start and row[1] != titles]
     notes = {column for column, title in enumerate(titles) if _NOTES.fullmatch(title)}
     rows = [(line, ["" if at in notes else cell for at, cell in enumerate(cells)]) for line, cells in rows]
     heads = {column: _head(title) for column, title in enumerate(titles) if title and column not in notes}
@@ -61,11 +65,10 @@ def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
         if names.count(name) > 1:
             raise CaseError(f"line {start}: {name} heads two columns. Remove one.", name)
     if rows and _is_row_of_units(rows[0][1], heads):
-        units = [*rows.pop(0)[1], *[""] * len(titles)]
-        heads = {
-            at: (name, unit or _unit(re.sub(r"^[\[(](.*)[\])]$", r"\1", units[at])))
-            for at, (name, unit) in heads.items()
-        }
+        heads = _with_units(heads, rows.pop(0))
+    for name, unit in heads.values():
+        if re.match(r"(?!1\s*/)[\d.,]", unit):  # it would run into each cell's own digits
+            raise CaseError(f"line {start}: the unit {quoted(unit)} of {name} holds a number. Give a plain unit.", name)
     if not rows:
         raise CaseError("It has no points below its header. Add a row for each.")
     _check_cells(rows, heads, separator)
@@ -104,11 +107,14 @@ def _find_header(text: str) -> tuple[str, Row]:
             named = [unit for name, unit in heads if name in PARAMETERS]
             # Of two rows that name as many, the later is the header: a title may start with a parameter's name.
             score = (len(named), -sum(map(len, named)))
-            if named and (best is None or score > best[0] or (score[0] == best[0][0] and _below(row, best[2]))):
+            if not named or any(map(is_number, row[1])):
+                continue  # a point, whose note may start with a parameter's name
+            if best is None or score > best[0] or (score[0] == best[0][0] and _below(row, best[2])):
                 best = score, separator, row
     if best is None:
         first = next((cells[0] for _, cells in _rows(top, ",")), "")
         remedy = f" {suggest(_head(first)[0][:80], PARAMETERS)}" if first[:1].isalpha() else ""
+        remedy += " A row that starts with # is a comment." * top.lstrip().startswith("#")
         raise CaseError(f"No row names a parameter. Start with a header such as: eccentricity,clearance [µm].{remedy}")
     return best[1], best[2]
 
@@ -129,17 +135,50 @@ def _head(title: str) -> tuple[str, str]:
 
 
 def _unit(text: str) -> str:
-    return "" if text.strip() in _NO_UNIT else text.strip()
+    return "" if _NO_UNIT.fullmatch(text.strip()) else text.strip()
 
 
 def _is_row_of_units(cells: list[str], heads: dict[int, tuple[str, str]]) -> bool:
     own = {heads[at][0]: cell for at, cell in enumerate(cells) if at in heads}
     numeric = [cell for name, cell in own.items() if PARAMETERS[name].kind != "choice"]
     return (
-        any(numeric)
+        not any(plain_name(cell) in map(str.lower, PARAMETERS[name].choices) for name, cell in own.items())
         and not any(re.match(r"[-+−–]?[.,]?\d", cell) and cell != "1" for cell in numeric)
         and any(cell not in ("", "1") for cell in numeric)
     )
+
+
+def _with_units(heads: dict[int, tuple[str, str]], row: Row) -> dict[int, tuple[str, str]]:
+    line, units = row[0], {at: _unit(re.sub(r"^[\[(](.*)[\])]$", r"\1", cell)) for at, cell in enumerate(row[1])}
+    for at, (name, unit) in heads.items():
+        if unit and units.get(at) and units[at] != unit:
+            raise CaseError(
+                f"line {line}: {name} = {quoted(units[at])} is neither a number nor the header's unit, "
+                f"{quoted(unit)}. Change it, or remove the row.",
+                name,
+            )
+    return {at: (name, unit or units.get(at, "")) for at, (name, unit) in heads.items()}
+
+
+def _check_one_table(above: list[Row], start: int, setting: Setting | None) -> None:
+    """Points under an earlier header must not be passed over as titles."""
+    for (line, titles), (_, cells) in pairwise(above):
+        for (name, unit), cell in zip(map(_head, titles), cells, strict=False):
+            try:
+                to_si(name, f"{cell} {unit}", setting)
+            except CaseError:
+                continue
+            raise CaseError(f"lines {line} and {start} both head a table. Keep one header, above all the points.")
+
+
+def _check_quotes(text: str, separator: str) -> None:
+    """A note may run over several lines, but a stray quote or a ditto mark must not turn points into one."""
+    reader, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    for cells in reader:
+        for inner in (inner for cell in cells if "\n" in cell for inner in cell.split("\n")[1:]):
+            if separator in inner and any(is_number(part.strip()) for part in inner.split(separator)):
+                raise CaseError(f"line {line} opens a quote that takes in the row {quoted(inner)}. Close or remove it.")
+        line = reader.line_num + 1
 
 
 def _check_cells(rows: list[Row], heads: dict[int, tuple[str, str]], separator: str) -> None:
@@ -177,4 +216,4 @@ def _written(name: str, cell: str, unit: str, marks: set[str], commas: bool) -> 
             whole, part = number.split(".")
             question = f"Did you mean {whole}{part} or {whole},{part}0?"
             raise CaseError(f"{name} = {quoted(cell)} is ambiguous: the point may group thousands. {question}")
-    return f"{cell} {unit}" if unit and _NUMBER.fullmatch(cell) else cell
+    return f"{cell} {unit}" if unit and is_number(cell) else cell

@@ -32,7 +32,7 @@ _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u2009\u202f\u3000−–", '""
 def decode_text(data: bytes) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without its byte-order mark and with plain line ends."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if not encoding and b"\0" in data[:200]:
+    if not encoding and 4 * data[:200].count(0) > len(data[:200]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     with suppress(UnicodeDecodeError):
         text = data.decode(encoding) if encoding else _utf8_or_windows(data)

@@ -31,6 +31,11 @@ def split_number(text: str) -> tuple[Fraction, str]:
     return number, text[match.end() :].strip()
 
 
+def is_number(text: str) -> bool:
+    """Whether `split_number` would find a number here and nothing after it."""
+    return bool(_NUMBER.fullmatch(text))
+
+
 def refuse_doubtful(text: str, mark: str) -> None:
     """Refuse a leading number in which `mark` could be the decimal mark or could group thousands."""
     match = re.match(rf"[-+−–]?([1-9]\d{{0,2}}){re.escape(mark)}(\d{{3}})(?![\d.,]|[eE][-+\d])", text)

@@ -107,7 +107,7 @@ def from_si(value: Any, unit: str) -> Any:
 def parse_unit(text: str) -> Unit:
     """The unit that `text` names. All that follows a slash divides, as in "J/kg K"."""
     plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
-    plain = unicodedata.normalize("NFKC", plain.translate(_SIGNS)).replace("**", "^").strip()
+    plain = unicodedata.normalize("NFKC", plain.translate(_SIGNS)).replace("**", "^").replace("°K", "K").strip()
     if _CELSIUS.fullmatch(plain):
         return parse_unit("K")._replace(zero=Fraction("273.15"))
     if _FAHRENHEIT.fullmatch(plain):

@@ -51,6 +51,10 @@ SAME = {
     ),
     "row of units": CLEAN.replace(HEADER, ",".join(EXPECTED) + "\n-,[µm],rpm,barg,,"),
     "units in cells": CLEAN.replace(" [µm]", "").replace(",45,", ",0.045 mm,").replace("21.125", "21.125µm"),
+    "thin spaces": CLEAN.replace("12000", "12\u2009000").replace("1500.5", "1_500.5").replace(",45,", ",450e–1,"),
+    "title and date": "Speed sweep\n12.05.2024\n" + CLEAN,
+    "units twice": CLEAN.replace(HEADER, f"{HEADER}\n-,µm,(rpm),,,"),
+    "note of two lines": each_line(lambda line, number: f'{line},"worn,\nsee page 2"' if number else f"{line},notes"),
     "other numerals": CLEAN.replace("12000", "1.2E+04").replace(",6,", ",6.0,").replace("0.1", ".1"),
 }
 
@@ -84,15 +88,28 @@ def test_a_variant_reads_as_the_clean_file(variant, read):
         (CLEAN.replace("0.25", "9**9**9"), "line 3: eccentricity"),
         (CLEAN.replace("clearance", "clearence"), "Did you mean 'clearance'"),
         (CLEAN.replace("per_row", "speed"), "speed heads two columns"),
+        ("supply_pressure [100 kPa]\n5", "line 1: the unit.*holds a number"),
+        (CLEAN.replace(HEADER, f"{HEADER}\n-,mm,,,,"), 'line 2: clearance = "mm".*"µm"'),
+        ("speed [rpm]\nn/a\n100", 'line 2: speed = "n/a"'),
+        ("eccentricity,name\n-,air\n0.1,helium", "line 2: eccentricity"),
+        (CLEAN + CLEAN.replace("rpm", "Hz"), "lines 1 and 4 both head a table"),
+        ('speed [rpm],notes\n100,"2 inch\n200,b\n', "line 2 opens a quote"),
+        ('speed [rpm],notes\n100,new\n200,"\n300,"\n', "line 3 opens a quote"),
+        ("# eccentricity\n0.1", "starts with # is a comment"),
         (HEADER, "no points"),
         ("", "No row names a parameter"),
         ("0.1,0.2\n", "No row names a parameter"),
+        (CLEAN.replace("air", "air\0") + " ", "not text"),
         (b"PK\3\4", "workbook"),
     ],
 )
 def test_what_is_doubtful_is_refused_with_its_line(data, words, read):
     with pytest.raises(CaseError, match=f"points.csv: .*{words}"):
         read(data)
+
+
+def test_a_note_that_starts_with_a_parameter_is_no_header(read):
+    assert read("eccentricity,notes\n0.1,speed too low\n0.2,\n") == {"eccentricity": [0.1, 0.2]}
 
 
 def test_any_damage_gives_finite_columns_or_a_clear_error(read):
