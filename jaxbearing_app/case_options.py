@@ -36,6 +36,8 @@ def _change(text: str) -> tuple[str, str | None]:
     key, equals, value = text.partition("=")
     if not equals:
         raise CaseError(f"--set {quoted(text)} has no value. Write KEY=VALUE, as in --set clearance=30um.", key)
+    if plain_name(key) == "outputs":
+        raise CaseError("--set changes keys of the tables only. Name the outputs with --outputs.", "outputs")
     name, value = declared(plain_name(key).rpartition(".")[2]).name, value.strip()
     return name, (value[1:-1] if len(value) > 1 and value[0] == value[-1] in "\"'" else value) or None
 
@@ -44,7 +46,9 @@ def _displaced(values: dict[str, str | None]) -> list[str]:
     from jaxbearing.declarations import ALTERNATIVES
 
     sides = [side for pair in ALTERNATIVES for side in (pair, pair[::-1])]
-    return [name for new, old in sides if any(values.get(key) for key in new) for name in old]
+    # A direction alone says nothing of how far, so it must not take the place of a position or a load.
+    given = {name for name, value in values.items() if value} - {"displacement_angle", "load_angle"}
+    return [name for new, old in sides if given.intersection(new) for name in old]
 
 
 def _put(document: dict[str, Any], values: dict[str, str | None]) -> None:

@@ -25,6 +25,10 @@ Every key, output, status and warning. `make reference` writes this page from th
 A bare number is in the SI unit, and so is everything in Python, JSON and datasets. On `long_journal` and `strip`,
 loads, masses and flows are for one metre of length, and so are the outputs marked "per metre if endless".
 """
+_STUDY_PAGES = {
+    "sweep": "docs/sweeps.md has its forms, and `jaxbearing example demo` writes one.",
+    "optimize": "docs/optimisation.md has its forms, and `jaxbearing example optimise_inserts` writes one.",
+}
 _KEY_HEADER = ("key", "SI unit", "values", "default", "meaning")
 
 
@@ -49,6 +53,8 @@ def sections(name: str | None = None) -> list[Section]:
     titles = {section.title.strip("[]").lower(): section for section in everything}
     if word in titles:
         return [titles[word]]
+    if word in _STUDY_PAGES:
+        raise CaseError(f"[{word}] names the keys of the other tables. {_STUDY_PAGES[word]}", name)
     found = [part._replace(rows=[row]) for part in everything for row in part.rows if row[0] == word]
     if not found:
         known = [*titles, *(row[0] for section in everything for row in section.rows)]

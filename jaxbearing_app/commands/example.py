@@ -1,5 +1,6 @@
 """`jaxbearing example`: list the shipped examples, or write one out."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +13,7 @@ from jaxbearing_app.writing import write_new
 def command(
     name: Annotated[str | None, typer.Argument(help="The example to write. Without it, all are listed.")] = None,
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", help="File or folder to write to, or - for standard output.")
+        str | None, typer.Option("--out", "-o", help="File or folder to write to, or - for standard output.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists.")] = False,
 ) -> None:
@@ -29,10 +30,12 @@ def command(
 
         raise CaseError(f"{name!r} is not an example. {suggest(name, {path.stem for path in examples})}", "name")
     text = source.read_text(encoding="utf-8")
-    if str(out) == "-":
+    if out == "-":
         typer.echo(text, nl=False)
         return
-    target = (out or Path()) / source.name if out is None or out.is_dir() else out
+    target = Path(out or ".")
+    if target.is_dir() or str(out).endswith(("/", os.sep)):
+        target /= source.name
     # A study's table of points goes with it.
     tables = [path for path in _folder().glob("*.csv") if f'"{path.name}"' in text]
     files = {target: text} | {target.with_name(path.name): path.read_text(encoding="utf-8") for path in tables}

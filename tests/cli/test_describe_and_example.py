@@ -36,6 +36,7 @@ def test_describe_suggests_the_near_name(run):
     done = run("describe", "stifness")
     assert done.exit_code == 2
     assert "Did you mean 'stiffness'" in done.stderr
+    assert "docs/sweeps.md" in run("describe", "[sweep]").stderr
 
 
 def test_the_reference_page_is_current(run):
@@ -69,6 +70,7 @@ def test_an_example_replaces_a_file_only_when_asked(run, tmp_path, monkeypatch):
         (["plain_jornal"], "Did you mean 'plain_journal'"),
         (["../pyproject"], "not an example"),
         (["demo", "--out", "no/such/folder/demo.toml"], "folder does not exist"),
+        (["demo", "--out", "no_such_folder/"], "folder does not exist"),
     ],
 )
 def test_example_refuses(run, words, message):

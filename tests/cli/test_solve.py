@@ -102,6 +102,8 @@ def test_infinity_and_fields(run, monkeypatch):
         ([INSERTS, "--set", "clearance=45"], 'Did you mean "45 µm"'),
         ([INSERTS, "--set", "supply_pressure=1bar"], "Did you mean"),
         ([INSERTS, "--set", "speed=1", "--set", "bearing_number=1"], "alternatives"),
+        ([INSERTS, "--set", "load_angle=-90deg"], "load_angle"),
+        ([INSERTS, "--set", "outputs=load"], "--outputs"),
         ([INSERTS, "--outputs", "lode"], "Did you mean 'load'"),
         ([INSERTS, "--jsn"], "--json"),
     ],
