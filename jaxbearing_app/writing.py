@@ -5,6 +5,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from jaxbearing_app.views.saving import drafted
+
 
 def check_free(path: Path, overwrite: bool) -> None:
     """Raise `OSError` now, before any work is done, if `path` should not or cannot be written."""
@@ -21,16 +23,5 @@ def write_new(files: Mapping[Path, str], overwrite: bool) -> None:
     for path in files:
         check_free(path, overwrite)
     for path, text in files.items():
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_text(text, encoding="utf-8")
-            continue
-        target = path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
+        with drafted(path) as draft:
             draft.write_text(text, encoding="utf-8")
-            draft.replace(target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        finally:
-            if draft.exists():
-                draft.unlink()
