@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.film.gap import UNEVEN, gap
+from jaxbearing.film.guess import first_guess
 from jaxbearing.film.law import Law, Local, NarrowGrooveLaw
 from jaxbearing.film.layout import drag_number, sliding_number
 from jaxbearing.film.mesh import Mesh, layout_of
@@ -91,7 +92,9 @@ class Film:
 
     def state(self, w: Array) -> State:
         """The film that these unknowns describe."""
-        excess, *slopes = self._unknown(w)
+        return self._state(*self._unknown(w))
+
+    def _state(self, excess: Array, *slopes: Array) -> State:
         p, gauge = self.pressure(excess)
         return State(p, gauge, [slope * (p if self.power == 1 else 0.5) for slope in slopes])
 
@@ -125,7 +128,7 @@ class Film:
     def tangent(self, w: Array, harmonic: int = 0) -> Tangent:
         """The linearisation about w, for disturbances e^(inφ) times a function on this mesh."""
         excess, *slopes = self._unknown(w)
-        state, rate = self.state(w), self._rate(excess)
+        state, rate = self._state(excess, *slopes), self._rate(excess)
         local, change = jax.jvp(lambda p: self.law(p, self.gap), (state.p,), (rate,))
         if not self.law.rarefied:
             change = change._replace(conductance=[[None, None], [None, None]])
@@ -151,12 +154,13 @@ class Film:
             return self.space.factorise(self.tangent(w).table, rough)
 
         near = (1e-6 if sharp else 0.1) * self.least_given**2
+        if not sharp and not self.law.rarefied and self.power == 2:
+            # A film at rest is linear, so its first factors are also its last.
+            turning = (self.case["speed"] != 0) | (self.case["sleeve_speed"] != 0)
+            near = jnp.where(turning | (self.case["sliding_speed"] != 0), near, jnp.inf)
         guess = self.guess() if guess is None else guess
         return find_root(self.residual, guess, factorise=factorise, near=near, floor=1e-2, reuse_below=0.5).x
 
     def guess(self) -> Array:
         """Where the search for the steady film starts."""
-        guess = jnp.zeros(self.space.shape)
-        if "kind" in self.case:
-            guess += ((self.case["supply_pressure"] / self.case["ambient_pressure"]) ** self.power - 1) / 3
-        return guess.at[0, 0].set(0) if self.space.around.open_ends else guess
+        return first_guess(self.case, self.surface, self.mesh.layout, self.space, self.power)

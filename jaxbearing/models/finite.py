@@ -62,7 +62,7 @@ def evaluate(case: "Case") -> Answer:
     outputs |= {name: placed[name] for name in ("eccentricity", "displacement_angle", "clearance")}
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
-        moving = Film(placed, moving=True)
+        moving = Film(placed, moving=True) if static else film
         outputs |= _dynamic_outputs(moving, w if moving.space.shape == film.space.shape else moving.steady(), wanted)
     sound = film.undershoot(w) < _WORST_UNDERSHOOT
     status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
