@@ -16,6 +16,12 @@ from jaxbearing.status import Caution
 
 def cautions(film: Film, w: Array, narrowest: Array) -> Array:
     """The bits of `Caution` for this film."""
+    hammers = film.case["kind"] == "orifices" and frozen(lambda: _hammers(film, w))
+    return doubts(film, w, narrowest) | hammers * int(Caution.pneumatic_hammer)
+
+
+def doubts(film: Film, w: Array, narrowest: Array) -> Array:
+    """Those bits that say that the mesh or the model does not fit this film."""
     case = film.case
     flags = {Caution.under_resolved: is_rough(film, w) | (film.undershoot(w) > 0)}
     if case["rarefaction"] != "kinetic":
@@ -27,8 +33,6 @@ def cautions(film: Film, w: Array, narrowest: Array) -> Array:
         flags[Caution.wide_gap] = jnp.any(
             film.mesh.feature * film.gap * 4 * case["clearance"] > case["orifice_diameter"]
         )
-    if case["kind"] == "orifices":
-        flags[Caution.pneumatic_hammer] = frozen(lambda: _hammers(film, w))
     if case["method"] == "narrow_groove":
         flags[Caution.few_grooves] = _too_few_grooves(film, narrowest)
     return jnp.asarray(sum(raised * int(flag) for flag, raised in flags.items()))

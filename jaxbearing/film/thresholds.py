@@ -1,6 +1,7 @@
 """The speed, or the mass, at which a rigid rotor loses stability."""
 
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 from typing import TYPE_CHECKING, Any
 
 import jax.numpy as jnp
@@ -9,8 +10,10 @@ from jax import Array
 
 from jaxbearing.case import substitute
 from jaxbearing.derived import squeeze_time
+from jaxbearing.film.cautions import doubts
 from jaxbearing.film.dynamics import impedance
 from jaxbearing.film.equilibrium import settle, unplaced
+from jaxbearing.film.gap import minimum_gap
 from jaxbearing.film.modes import margins
 from jaxbearing.film.reynolds import Film
 from jaxbearing.numerics.crossing import first_crossings, first_crossings_from
@@ -30,11 +33,12 @@ def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]
     # The whirl frequency would shape the mesh, and has no bearing on free motion.
     case = substitute(case, without=("speed", "bearing_number", "whirl_ratio", "whirl_frequency"))
 
-    def searched(speed: Array, guess: Array) -> tuple[Array, Array]:
+    def searched(speed: Array, guess: Array) -> tuple[Array, Array, Array]:
         film, overloaded = _turning(case, sense * speed)
         w = film.steady(guess)
         # A rotor that has not lifted off yet does not whirl.
-        return jnp.where(overloaded, jnp.inf, margins(film, w, ways, False)), jnp.where(jnp.isnan(w), guess, w)
+        rates = jnp.where(overloaded, jnp.inf, margins(film, w, ways, False))
+        return rates, doubts(film, w, minimum_gap(film.case, film.surface)), jnp.where(jnp.isnan(w), guess, w)
 
     def exact(way: str, speed: Array, parameters: tuple[Array, "Case"]) -> Array:
         film, _ = _turning(parameters[1], parameters[0] * speed[0])
@@ -47,10 +51,9 @@ def threshold_speeds(case: "Case", ways: tuple[str, ...]) -> tuple[Array, Array]
         for way, x, found in zip(ways, crossing.x, crossing.found, strict=True)
     ]
     otherwise = jnp.select([crossing.never, crossing.at_once], [jnp.inf, 0.0], jnp.nan)
-    warnings = crossing.never.any() * int(Caution.no_threshold) | crossing.at_once.any() * int(
-        Caution.unstable_from_rest
-    )
-    return jnp.where(crossing.found, jnp.concatenate(speeds), otherwise), warnings
+    # The film is judged where each search ended, which may be far from the case's own speed.
+    flags = crossing.never * int(Caution.no_threshold) | crossing.at_once * int(Caution.unstable_from_rest)
+    return jnp.where(crossing.found, jnp.concatenate(speeds), otherwise), reduce(or_, flags | crossing.remark)
 
 
 def _turning(case: "Case", speed: Array) -> tuple[Film, Array]:

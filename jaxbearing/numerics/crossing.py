@@ -18,6 +18,7 @@ class Crossing(NamedTuple):
     found: Array
     never: Array  # positive on the whole grid, or up to a wall of minus infinity
     at_once: Array  # not positive at the first point
+    remark: Array  # of the last call that gave this function a finite value
 
 
 class _Bracket(NamedTuple):
@@ -26,6 +27,7 @@ class _Bracket(NamedTuple):
     next: Array
     tries: Array
     outcome: Array
+    remark: Array
 
 
 _OPEN, _FOUND, _NEVER, _AT_ONCE, _FAILED = range(5)
@@ -33,13 +35,13 @@ _OPEN, _FOUND, _NEVER, _AT_ONCE, _FAILED = range(5)
 
 def first_crossings(function: Callable[[Array], Array], grid: Array, count: int) -> Crossing:
     """Search the `count` entries of function(x), for x along a positive `grid`, with one call of it in one loop."""
-    return first_crossings_from(lambda x, _: (function(x), None), None, grid, count)
+    return first_crossings_from(lambda x, _: (function(x), 0, None), None, grid, count)
 
 
 def first_crossings_from(
-    function: Callable[[Array, Any], tuple[Array, Any]], memory: Any, grid: Array, count: int
+    function: Callable[[Array, Any], tuple[Array, Any, Any]], memory: Any, grid: Array, count: int
 ) -> Crossing:
-    """The same for a function that hands some `memory`, such as a first guess, from each call to the next."""
+    """The same for a function that also returns a whole number as a remark, and a `memory` for its next call."""
 
     def step(state: tuple[Any, ...]) -> tuple[Any, ...]:
         grid, index, old, memory = state
@@ -47,19 +49,20 @@ def first_crossings_from(
         closing = waiting & ~jnp.isnan(old.bad[0, 0])
         chosen = jnp.argmax(closing)
         x = jnp.where(closing.any(), old.next[chosen], grid[index])
-        values, memory = function(x, memory)
+        values, remark, memory = function(x, memory)
         new = _narrowed(old, x, values, index == len(grid) - 1)
+        new = new._replace(remark=jnp.where(jnp.isfinite(values), remark, old.remark))
         concerned = jnp.where(closing.any(), jnp.arange(count) == chosen, waiting)
         return grid, index + ~closing.any(), choose(concerned, new, old), memory
 
     def search(grid: Array) -> _Bracket:
         unknown, zero = jnp.full((2, 2, count), jnp.nan, grid.dtype), jnp.zeros(count, int)
-        start = _Bracket(unknown, unknown, unknown[0, 0], zero, zero)
+        start = _Bracket(unknown, unknown, unknown[0, 0], zero, zero, zero)
         return lax.while_loop(lambda s: jnp.any(s[2].outcome == _OPEN), step, (grid, jnp.asarray(0), start, memory))[2]
 
     end = frozen(search, grid)
     x = jnp.where(end.outcome == _FOUND, end.next, lax.stop_gradient(grid[0]))
-    return Crossing(x, end.outcome == _FOUND, end.outcome == _NEVER, end.outcome == _AT_ONCE)
+    return Crossing(x, end.outcome == _FOUND, end.outcome == _NEVER, end.outcome == _AT_ONCE, end.remark)
 
 
 def _narrowed(old: _Bracket, x: Array, value: Array, last_on_grid: Array) -> _Bracket:
@@ -81,7 +84,7 @@ def _narrowed(old: _Bracket, x: Array, value: Array, last_on_grid: Array) -> _Br
         [_FAILED, _AT_ONCE, _NEVER, _FOUND],
         _OPEN,
     )
-    return _Bracket(good, bad, guess, old.tries + refining, outcome)
+    return _Bracket(good, bad, guess, old.tries + refining, outcome, old.remark)
 
 
 def _next_point(good: Array, bad: Array, apart: Array, bisect: Array) -> Array:

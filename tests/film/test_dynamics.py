@@ -88,6 +88,12 @@ def test_a_threshold_is_zero_or_infinite_when_there_is_none_and_says_so():
     below, above = (jb.solve(case.replace(bearing_number=k * number)).stability_margin for k in (0.999, 1.001))
     assert below > 0 > above
 
+    # The model is judged at the threshold too, and not only at the case's own speed.
+    slow = case.replace(bearing_number=0.01, groove_count=30.0, rotor_mass=1e-3, max_search_speed=1e6)
+    assert jb.solve(slow).warnings == jb.Caution.few_grooves
+    assert jb.solve(slow.replace(groove_count=1000.0)).warnings == 0
+    assert not jb.solve(slow.replace(max_search_speed=100.0)).warnings & jb.Caution.few_grooves
+
     never = jb.solve(case.replace(max_search_speed=0.9 * threshold))
     assert never.ok and never.threshold_speed == np.inf and never.warnings & jb.Caution.no_threshold
     plain = jb.solve(case.replace(groove_depth=0.0))
