@@ -3,9 +3,7 @@
 Usage: closed_forms.py [SECONDS_PER_ROW] [PART_OF_A_ROW'S_NAME ...]
 """
 
-import os
-
-os.environ["PJRT_NPROC"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import one_core  # noqa: F401  # isort: skip
 
 import sys
 import time

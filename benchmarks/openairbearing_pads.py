@@ -12,9 +12,7 @@ Its stiffness is a difference between neighbouring gaps, so that error is mostly
 rectangle at 10 m/s beside its nonlinear solver, whose flow leaves out what the runner drags across the edges.
 """
 
-import os
-
-os.environ["PJRT_NPROC"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import one_core  # noqa: F401  # isort: skip
 
 import logging
 import sys

@@ -7,9 +7,7 @@ the optimum once it has solved a whole design within the limits that is within 0
 One of optim's solves includes the gradient, so it costs more than one of SciPy's.
 """
 
-import os
-
-os.environ["PJRT_NPROC"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import one_core  # noqa: F401  # isort: skip
 
 import math
 import sys

@@ -3,10 +3,7 @@
 Usage: python benchmarks/single_precision.py [POINTS]
 """
 
-import os
-
-os.environ.setdefault("PJRT_NPROC", "1")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+import one_core  # noqa: F401  # isort: skip
 
 import sys
 from pathlib import Path
