@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from jaxbearing import checks, parts
-from jaxbearing.declarations import ALTERNATIVES, PARAMETERS
+from jaxbearing.declarations import PARAMETERS, displaced
 from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import CaseError
@@ -112,14 +112,10 @@ class Case:
     def replace(self, **changes: Any) -> "Case":
         """A copy with other values. None removes a key, and one of two alternatives displaces the other."""
         outputs = changes.pop("outputs", self._outputs)
-        values = dict(self._values)
         for name in changes:
             checks.declared(name)
-        given = {name for name, value in changes.items() if value is not None}
-        for pair in ALTERNATIVES:
-            for new, old in (pair, pair[::-1]):
-                if given.intersection(new):
-                    values = {name: value for name, value in values.items() if name not in old}
+        gone = displaced(name for name, value in changes.items() if value is not None)
+        values = {name: value for name, value in self._values.items() if name not in gone}
         return Case.from_values(values | changes, outputs)
 
     def __contains__(self, name: object) -> bool:

@@ -18,11 +18,12 @@ Changes = Annotated[
 
 def read_case(path: Path, changes: Sequence[str] | None, outputs: Sequence[str] | None = None) -> "Case":
     """The case in a file, read as if the `changes` and `outputs` had been typed into it."""
+    from jaxbearing.declarations import displaced
     from jaxbearing.files import case_from_document, read_document
 
     document = read_document(path)
     values = dict(_change(text) for text in changes or ())
-    _put(document, {**dict.fromkeys(_displaced(values)), **values})
+    _put(document, dict.fromkeys(displaced(name for name, value in values.items() if value)) | values)
     if outputs:
         document["outputs"] = ",".join(outputs)
     return case_from_document(document)
@@ -40,15 +41,6 @@ def _change(text: str) -> tuple[str, str | None]:
         raise CaseError("--set changes keys of the tables only. Name the outputs with --outputs.", "outputs")
     name, value = declared(plain_name(key).rpartition(".")[2]).name, value.strip()
     return name, (value[1:-1] if len(value) > 1 and value[0] == value[-1] in "\"'" else value) or None
-
-
-def _displaced(values: dict[str, str | None]) -> list[str]:
-    from jaxbearing.declarations import ALTERNATIVES
-
-    sides = [side for pair in ALTERNATIVES for side in (pair, pair[::-1])]
-    # A direction alone says nothing of how far, so it must not take the place of a position or a load.
-    given = {name for name, value in values.items() if value} - {"displacement_angle", "load_angle"}
-    return [name for new, old in sides if given.intersection(new) for name in old]
 
 
 def _put(document: dict[str, Any], values: dict[str, str | None]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, solve
 from jaxbearing.checks import cleaned, declared
-from jaxbearing.declarations import ALTERNATIVES
+from jaxbearing.declarations import ALTERNATIVES, displaced
 from jaxbearing.derived import DERIVED
 from jaxbearing.solving import footprint, output_unit, parameter_unit
 from sweeps.model import Program, Values, Variable, Variant, prefers_reverse, program_digest, scalars
@@ -32,9 +32,8 @@ def shifted(case: Case, steps: Values) -> Case:
 
 def without_displaced(values: Values, swept: Collection[str]) -> Values:
     """The values, less those whose alternative is swept."""
-    sides = [(new, old) for pair in ALTERNATIVES for new, old in (pair, pair[::-1])]
-    displaced = {name for new, old in sides if set(new).intersection(swept) for name in old}
-    return {name: value for name, value in values.items() if name not in displaced}
+    gone = displaced(swept)
+    return {name: value for name, value in values.items() if name not in gone}
 
 
 def with_whole_counts(space: Space) -> Space:

@@ -2,9 +2,9 @@
 
 from jaxbearing.declarations.long_outputs import LONG_OUTPUTS
 from jaxbearing.declarations.outputs import FILM_OUTPUTS
-from jaxbearing.declarations.parameters import ALTERNATIVES, PARAMETERS
+from jaxbearing.declarations.parameters import ALTERNATIVES, PARAMETERS, displaced
 from jaxbearing.declarations.types import Output, Parameter
 
 OUTPUTS: dict[str, Output] = {output.name: output for output in (*FILM_OUTPUTS, *LONG_OUTPUTS)}
 
-__all__ = ["ALTERNATIVES", "OUTPUTS", "PARAMETERS", "Output", "Parameter"]
+__all__ = ["ALTERNATIVES", "OUTPUTS", "PARAMETERS", "Output", "Parameter", "displaced"]

@@ -1,5 +1,6 @@
 """The inputs. Ranges are wide enough for any real bearing, and narrow enough to catch a missing unit."""
 
+from collections.abc import Iterable
 from functools import partial
 from math import pi, radians
 from typing import Any
@@ -145,3 +146,10 @@ ALTERNATIVES: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...] = (
     (("whirl_ratio",), ("whirl_frequency",)),
     (("permeability",), ("free_flow", "free_flow_pressure")),
 )
+
+
+def displaced(names: Iterable[str]) -> set[str]:
+    """The keys that give way when these are given."""
+    # A direction alone says nothing of how far, so it must not take the place of a position or a load.
+    given = set(names) - {"displacement_angle", "load_angle"}
+    return {name for pair in ALTERNATIVES for new, old in (pair, pair[::-1]) if given.intersection(new) for name in old}

@@ -42,3 +42,12 @@ def test_a_pad_flies_where_it_carries_the_load():
     most = np.pi * pad.diameter**2 / 4 * (pad.supply_pressure - pad.ambient_pressure)
     assert jb.solve(case.replace(applied_load=0.99 * most)).ok
     assert jb.solve(case.replace(applied_load=1.001 * most)).status == jb.Status.overloaded
+
+
+def test_an_angle_alone_takes_the_place_of_neither_a_position_nor_a_load():
+    placed = reference.case("plain_journal")
+    loaded = placed.replace(applied_load=124.32)
+    assert "eccentricity" not in loaded and loaded.replace(load_angle=1.0).applied_load == 124.32
+    for case, angle in ((placed, "load_angle"), (loaded, "displacement_angle")):
+        with pytest.raises(jb.CaseError, match=f"{angle} .*are alternatives"):
+            case.replace(**{angle: 1.0})

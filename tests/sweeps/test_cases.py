@@ -171,6 +171,7 @@ def test_the_batched_program_lowers_for_cuda(series):
         ({"method": ["series", "ful"]}, {}, "Did you mean 'full'"),
         ({"length": [0.1]}, {}, "does not apply"),
         ({"speed": [1], "bearing_number": [1]}, {}, "alternatives"),
+        ({"load_angle": [0, 1]}, {}, "eccentricity and load_angle are alternatives"),
         ({"order": Range(1, 4, 5000)}, {}, "own compilation"),
         ({"speed": [1]}, {"gradients": ["order"]}, "cannot be differentiated"),
         ({"speed": [1]}, {"gradients": ["applied_load"]}, "while eccentricity is given"),
