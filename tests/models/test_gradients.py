@@ -9,7 +9,8 @@ from models.quick import approx, run_and_lower_for_cuda
 
 import jaxbearing as jb
 
-STEP = 1e-5
+# Fourth-order differences allow a long step. A short one would magnify what an iterative solve leaves unconverged.
+STEP = 1e-3
 HOT = reference.case("thermal_journal").replace(speed=200.0, eccentricity=0.4)
 WET = reference.case("gas_liquid").replace(speed=3000.0, sleeve_speed=1000.0, polytropic_exponent=1.2)
 WET_KEYS = ["gas_fraction", "liquid_viscosity", "speed", "sleeve_speed", "polytropic_exponent"]
@@ -40,11 +41,11 @@ def test_batched_gradients(model):
         return sum(jnp.log(value) for value in result.outputs.values()), result.status
 
     steps = STEP * np.eye(len(names))
-    # The case, a step each way in each parameter, and last a negative clearance.
-    factors = 1 + np.vstack([0 * steps[0], steps, -steps, -2 / STEP * steps[0]])
+    # The case, one and two steps each way in each parameter, and last a negative clearance.
+    factors = 1 + np.vstack([0 * steps[0], steps, -steps, 2 * steps, -2 * steps, -2 / STEP * steps[0]])
     (values, status), gradients = run_and_lower_for_cuda(jax.vmap(jax.value_and_grad(measure, has_aux=True)), factors)
     assert status.tolist() == [jb.Status.ok] * (len(factors) - 1) + [jb.Status.invalid]
-    up, down = np.reshape(values[1:-1], (2, -1))
-    assert gradients[0] == approx((up - down) / (2 * STEP), rel=1e-5, abs=1e-8)
+    up, down, far_up, far_down = np.reshape(values[1:-1], (4, -1))
+    assert gradients[0] == approx((8 * (up - down) - (far_up - far_down)) / (12 * STEP), rel=1e-5, abs=1e-8)
     assert np.isnan(values[-1])
     assert np.isnan(gradients[-1]).all()
