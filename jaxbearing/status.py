@@ -29,6 +29,10 @@ class Caution(IntFlag):
     cavitation = 512
     no_gradient = 1024
     wide_gap = 2048
+    sonic = 4096
+    turbulent = 8192
+    real_gas = 16384
+    no_pocket_depth = 32768
 
 
 STATUS_MEANINGS = {
@@ -53,6 +57,21 @@ CAUTION_MEANINGS = {
     Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",
     Caution.cavitation: "The liquid's pressure falls below zero, where it would cavitate: lower the speed or the load.",
     Caution.no_gradient: "A sweep's gradient is NaN: the output has a kink here, or needs double precision.",
+    Caution.sonic: (
+        "Gas leaves an edge above Mach 0.3, where its inertia matters and the stiffness can be far off: "
+        "narrow the gap, widen the land or lower the pressure difference."
+    ),
+    Caution.turbulent: (
+        "The film's Reynolds number is above 1000, or past Taylor's limit, so the flow may not be laminar: "
+        "narrow the gap, or lower the speed or the pressure."
+    ),
+    Caution.real_gas: (
+        "Density over viscosity is more than 3 % from the ideal gas's, or the fluid is a liquid: "
+        "lower the pressure or raise the temperature."
+    ),
+    Caution.no_pocket_depth: (
+        "The dynamics leave out the gas in the pockets, which can hide pneumatic hammer: give pocket_depth."
+    ),
 }
 
 
