@@ -2,6 +2,7 @@
 
 import jax
 
+from jaxbearing.cache import drop_shared_cache
 from jaxbearing.case import Case
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError
@@ -35,6 +36,7 @@ from jaxbearing.status import Caution, Status
 
 # JAX defaults to single precision, which would quietly spoil stiffness and gradients.
 jax.config.update("jax_enable_x64", True)
+drop_shared_cache()
 
 __all__ = [
     "OUTPUTS",
