@@ -15,7 +15,7 @@ from optim.watch import Watch
 if TYPE_CHECKING:
     from distributed import Client
 
-_MOST_PER_TASK = 128  # keeps a task short, so that progress moves and a cancelled search frees its workers
+_MOST_PER_TASK = 128  # keeps a task short, so that progress moves
 
 
 def run_on_cluster(
@@ -56,6 +56,8 @@ class _Job:
 
 def _task(job: _Job) -> tuple[list[Ending], int, Counter[Status]]:
     # A worker imports jaxbearing to read the job, and that turns on double precision there.
+    from sweeps.cluster import stop_if_dropped
+
     enable_compilation_cache()
-    watch = Watch()
+    watch = Watch(lambda _: stop_if_dropped())
     return run_together(job.landscape, job.starts, job.settings, watch), watch.progress.solves, job.landscape.failures

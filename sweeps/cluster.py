@@ -1,23 +1,25 @@
 """The embedded cluster: a scheduler in this process, and a worker process per core or GPU, all on loopback.
 
+They speak TLS with a key that is made for the cluster, so that no other user of the machine can join it.
+
 Dask's own workers are started by `multiprocessing`, which runs the user's script again in each. These are not.
 """
 
+import json
 import logging
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING
 
-import jax
-
 from jaxbearing import CaseError
-from sweeps.errors import SweepError
+from jaxbearing.cache import cache_folder
+from sweeps.errors import Cancelled, SweepError
 from sweeps.space import whole_number
 
 if TYPE_CHECKING:
@@ -33,8 +35,14 @@ _SETTINGS = {
     "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
     _IN_WORKER: "1",
 }
-# Dask watches itself fifty times a second, which takes a few per cent of a core in every process.
-QUIET = {"distributed.admin.tick.interval": "500ms", "distributed.worker.profile.enabled": False}
+DASK_SETTINGS = {
+    # Dask watches itself fifty times a second, which takes a few per cent of a core in every process.
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.worker.profile.enabled": False,
+    # TLS does not cover dask's HTTP servers. They cannot be left out, so they get no routes and are then stopped.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
 
 
 @cache
@@ -84,17 +92,20 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
         sender = logging.getLogger("distributed.batched")
         stack.callback(sender.setLevel, sender.level)
         sender.setLevel(logging.WARNING)
-        with dask.config.set(QUIET):
+        with dask.config.set(DASK_SETTINGS):
             cluster = LocalCluster(
                 n_workers=0,
                 host="127.0.0.1",
-                protocol="tcp://",
+                protocol="tls://",
+                security=True,
                 dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
         stack.callback(cluster.close)
-        crew = _Crew(cluster.scheduler_address, [_environment(device, number) for number in range(count)])
+        cluster.loop.add_callback(cluster.scheduler.http_server.stop)
+        credentials = json.dumps([cluster.security.tls_worker_key, cluster.security.tls_worker_cert])
+        crew = _Crew(cluster.scheduler_address, credentials, [_environment(device, number) for number in range(count)])
         stack.callback(crew.close)
         client = Client(cluster, set_as_default=False)
         stack.callback(client.close)
@@ -102,18 +113,33 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
         yield client
 
 
+def stop_if_dropped() -> None:
+    """In a worker, end a task that its client no longer wants. Dask itself lets a running task finish."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    if task is None or task.state == "cancelled":
+        raise Cancelled("The task was cancelled.")
+
+
+def is_busy(client: "Client") -> bool:
+    """Whether any worker is running a task, even one that was cancelled."""
+    running = client.run(lambda dask_worker: len(dask_worker.state.executing), on_error="ignore")
+    return any(running.values())
+
+
 def _environment(device: str, number: int) -> dict[str, str]:
     settings = os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    if folder := jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
-        settings["JAX_COMPILATION_CACHE_DIR"] = str(folder)
+    settings["JAX_COMPILATION_CACHE_DIR"] = cache_folder()
     return settings | ({"CUDA_VISIBLE_DEVICES": gpus()[number]} if device == "gpu" else {"JAX_PLATFORMS": "cpu"})
 
 
 class _Crew:
     """The worker processes. One that dies is replaced; `deaths` lets a sweep tell when that is futile."""
 
-    def __init__(self, address: str, environments: list[dict[str, str]]) -> None:
-        self._address, self._environments = address, environments
+    def __init__(self, address: str, credentials: str, environments: list[dict[str, str]]) -> None:
+        self._address, self._credentials, self._environments = address, credentials, environments
         self.size, self.deaths = len(environments), 0
         self._closed = threading.Event()
         self._processes = [self._start(environment) for environment in environments]
@@ -123,7 +149,12 @@ class _Crew:
     def _start(self, environment: dict[str, str]) -> "subprocess.Popen[bytes]":
         # A session of its own keeps Ctrl-C for the client, and -P keeps the working folder from shadowing a module.
         command = [sys.executable, "-P", "-m", "sweeps.worker", self._address]
-        return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=2, start_new_session=True)
+        process = subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=2, start_new_session=True)
+        assert process.stdin
+        with suppress(OSError):  # a worker that has died already is replaced
+            process.stdin.write(f"{self._credentials}\n".encode())  # other users could read a command line
+            process.stdin.flush()
+        return process
 
     def _watch(self) -> None:
         while not self._closed.wait(0.5):

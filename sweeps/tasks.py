@@ -11,6 +11,7 @@ import numpy as np
 
 from jaxbearing.cache import enable_compilation_cache
 from sweeps.blocks import Blocks
+from sweeps.cluster import stop_if_dropped
 from sweeps.errors import SweepError
 from sweeps.job import Arrays, Job
 from sweeps.place import Place
@@ -53,7 +54,7 @@ def solve_block(
 
 def on_worker(parcel: bytes, task: Callable[..., Any], *arguments: Any) -> Any:
     """Run a task in a dask worker, with the job that `parcel` holds."""
-    return task(_unpacked(parcel), lambda: None, *arguments)
+    return task(_unpacked(parcel), stop_if_dropped, *arguments)
 
 
 def packed(job: Job) -> bytes:

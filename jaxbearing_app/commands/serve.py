@@ -32,6 +32,9 @@ def command(
     max_resolution: Annotated[str, typer.Option("--max-resolution", help="The finest resolution.")] = Limits.resolution,
     max_queue: Annotated[int, typer.Option("--max-queue", min=1, help="Jobs queued or running.")] = Limits.queue,
     max_models: Annotated[int, typer.Option("--max-models", min=1, help="Compiled models kept.")] = Limits.models,
+    max_seconds: Annotated[
+        int | None, typer.Option("--max-seconds", min=1, help="Time that one job may run. No limit by default.")
+    ] = None,
 ) -> None:
     """Serve solves, sweeps and optimisations over HTTP, with a page."""
     # Each solve takes one thread, so that several can run at once. These are read when JAX and NumPy start.
@@ -61,5 +64,7 @@ def command(
     from jaxbearing_app.service.runner import Cluster
     from jaxbearing_app.service.server import serve
 
-    limits = Limits(points=max_points, resolution=max_resolution, queue=max_queue, models=max_models)
+    limits = Limits(
+        points=max_points, resolution=max_resolution, queue=max_queue, models=max_models, job_seconds=max_seconds
+    )
     serve(host, port, data.absolute(), Access(host, names or (), token), limits, Cluster(workers, scheduler))

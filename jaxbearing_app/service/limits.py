@@ -33,6 +33,7 @@ class Limits:
     elements: int = 40
     solves_at_once: int = 24
     compilations_waiting: int = 8
+    job_seconds: int | None = None
 
 
 def refuse_above(count: int, most: int, what: str, remedy: str, key: str | None) -> None:

@@ -107,6 +107,7 @@ class _Runner:
             document = parse_document((folder / f"study.{form}").read_bytes(), form)
             return (self._sweep if "sweep" in document else self._optimise)(document, folder, cancel)
         except sweeps.Cancelled:
+            self._wait_for_workers()
             return {"state": "cancelled"}
         except CaseError as error:
             reason = str(error)
@@ -118,6 +119,13 @@ class _Runner:
             if self._last:
                 self._pipe.send(("progress", self._last))
         return {"state": "failed", "error": reason.replace(f"{folder}{os.sep}", "")}
+
+    def _wait_for_workers(self) -> None:
+        """A worker that compiles cannot stop. If this waits too long, the supervisor ends it and this process."""
+        from sweeps.cluster import is_busy
+
+        while self._client and not self._cluster.scheduler and is_busy(self._client):
+            time.sleep(0.1)
 
     def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
         import sweeps.store

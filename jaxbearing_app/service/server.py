@@ -40,7 +40,7 @@ def serve(host: str, port: int, data: Path, access: Access, limits: Limits, clus
         app = create_app(Service(limits, access, ledger, WarmModels(limits)))
         # Uvicorn raises the signal again once it has closed, and the default handler would skip what is below.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        supervisor = Supervisor(ledger, cluster, limits.models)
+        supervisor = Supervisor(ledger, cluster, limits.models, limits.job_seconds)
         supervisor.start()
         stack.callback(supervisor.stop)
         name = f"[{host}]" if ":" in host else host

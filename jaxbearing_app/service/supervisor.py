@@ -10,14 +10,15 @@ from jaxbearing_app.service.ledger import Job, Ledger, log
 from jaxbearing_app.service.runner import Cluster, work
 
 _TRIES = 2  # a job that ends its process twice would do so for ever
-_PATIENCE = 5.0  # seconds for a cancelled job to stop by itself
+_PATIENCE = 3.0  # seconds for a cancelled job to stop by itself
 
 
 class Supervisor:
     """The runner keeps its cluster and compiled models from job to job, until it holds `most_models` of them."""
 
-    def __init__(self, ledger: Ledger, cluster: Cluster, most_models: int) -> None:
+    def __init__(self, ledger: Ledger, cluster: Cluster, most_models: int, most_seconds: int | None = None) -> None:
         self._ledger, self._cluster, self._most_models = ledger, cluster, most_models
+        self._most_seconds = most_seconds
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="jobs", daemon=True)
         self._process: Any = None
@@ -51,23 +52,31 @@ class Supervisor:
             self._start_runner()
         self._programs.update(job.programs)
         self._pipe.send((self._ledger.folder(job), job.form))
-        deadline = None
+        started, deadline, stopped = time.monotonic(), None, dict[str, Any]()
         while not self._stopping.is_set():
             if self._pipe.poll(0.1):
                 what, content = self._pipe.recv()
                 if what == "end":
-                    return dict(content)
+                    return stopped if content["state"] == "cancelled" else dict(content)
                 self._ledger.report(job, content)
             elif not self._process.is_alive():  # its workers may still hold the pipe open
                 raise EOFError
-            if deadline is None and self._ledger.get(job.id).state == "cancelled":
+            if deadline is None and (stopped := self._reason_to_stop(job, time.monotonic() - started)):
                 deadline = time.monotonic() + _PATIENCE
                 self._pipe.send("cancel")
             if deadline and time.monotonic() > deadline:  # a compilation cannot be interrupted
                 self._end_runner()
-                return {"state": "cancelled"}
+                return stopped
         self._end_runner()
         return {"state": "queued"}
+
+    def _reason_to_stop(self, job: Job, seconds: float) -> dict[str, Any]:
+        if self._ledger.get(job.id).state == "cancelled":
+            return {"state": "cancelled"}
+        if self._most_seconds is not None and seconds > self._most_seconds:
+            remedy = "Submit a smaller job, or ask for a higher --max-seconds."
+            return {"state": "failed", "error": f"The job reached its time limit of {self._most_seconds:,} s. {remedy}"}
+        return {}
 
     def _after_crash(self, job: Job, error: Exception) -> dict[str, Any]:
         self._end_runner()

@@ -4,6 +4,7 @@ import io
 import json
 import socket
 import zipfile
+from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
@@ -130,8 +131,14 @@ def test_submit_says_what_is_wrong(guarded, run, sweep, tmp_path):
     assert guarded.get("/jobs").json() == []
 
 
-def test_jobs_run_on_a_scheduler_of_your_own(serving, sweep, tmp_path):
-    with sweeps.local_cluster(1) as client, serving(tmp_path, "--scheduler", client.scheduler.address) as server:
+def test_jobs_run_on_a_scheduler_of_your_own(serving, sweep, tmp_path, monkeypatch):
+    with ExitStack() as stack:
+        client = stack.enter_context(sweeps.local_cluster(1))
+        keys = client.security.get_tls_config_for_role("client")
+        for setting, part in {"CA_FILE": "ca_file", "CLIENT__CERT": "cert", "CLIENT__KEY": "key"}.items():
+            (tmp_path / part).write_text(keys[part])
+            monkeypatch.setenv(f"DASK_DISTRIBUTED__COMM__TLS__{setting}", str(tmp_path / part))
+        server = stack.enter_context(serving(tmp_path, "--scheduler", client.scheduler.address))
         assert server.ended(server.submit(sweep()))["progress"]["counts"]["ok"] == 6
         assert "solve_block" in client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.task_prefixes))
         assert not server.runner().children()
