@@ -2,11 +2,12 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST_VENV ?= .venv-lowest
 # A test process for each core, as far as there are 3 GB of memory for each, and no more than 8.
 JOBS ?= $(shell $(BIN)/python -c "import dask.system as s, distributed.system as m; \
 	print(max(1, min(s.CPU_COUNT, m.MEMORY_LIMIT // (3 * 10**9), 8)))")
 
-.PHONY: demo test lint reference
+.PHONY: demo test test-lowest lint reference
 
 # Sweep a porous-insert journal into out/demo.zarr, and draw C_Q and k_s in out/demo.png.
 demo: $(VENV)/.installed
@@ -16,6 +17,11 @@ demo: $(VENV)/.installed
 
 test: lint
 	$(BIN)/pytest -n $(JOBS)
+
+# The tests, with each dependency at its lower bound in pyproject.toml. Those releases need PYTHON to be 3.11.
+test-lowest: BIN := $(LOWEST_VENV)/bin
+test-lowest: $(LOWEST_VENV)/.installed
+	$(BIN)/pytest -n $(JOBS) $(TESTS)
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check
@@ -36,4 +42,11 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-test: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+	touch $@
+
+$(LOWEST_VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST_VENV)
+	grep -oE '"[A-Za-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST_VENV)/lowest.txt
+	$(LOWEST_VENV)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(LOWEST_VENV)/lowest.txt --editable ".[test]"
 	touch $@
