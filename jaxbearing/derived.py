@@ -2,34 +2,17 @@
 
 from collections.abc import Callable
 from math import pi
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from jaxbearing.declarations.parameters import SLIDING
 from jaxbearing.parts import Real
+from jaxbearing.properties.gases import gas_property
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 STANDARD_PRESSURE = 101325.0
 STANDARD_TEMPERATURE = 293.15
-
-
-class _Gas(NamedTuple):
-    viscosity: float  # at 20 °C
-    sutherland: float  # K
-    gas_constant: float
-    heat_capacity_ratio: float
-    prandtl_number: float
-
-
-_GASES = {
-    "air": _Gas(1.813e-5, 110.4, 287.05, 1.4, 0.71),
-    "nitrogen": _Gas(1.757e-5, 107.0, 296.80, 1.4, 0.72),
-    "helium": _Gas(1.961e-5, 79.4, 2077.1, 5 / 3, 0.66),
-    "hydrogen": _Gas(0.880e-5, 72.0, 4124.2, 1.405, 0.69),
-    "argon": _Gas(2.230e-5, 144.0, 208.13, 5 / 3, 0.67),
-    "CO2": _Gas(1.467e-5, 240.0, 188.92, 1.29, 0.77),
-}
 
 
 def reference_length(case: "Case") -> Real:
@@ -47,10 +30,8 @@ def standard_density(case: "Case") -> Real:
     return STANDARD_PRESSURE / (case["gas_constant"] * STANDARD_TEMPERATURE)
 
 
-def _viscosity(case: "Case") -> Real:
-    gas, temperature = _GASES[case["name"]], case["temperature"]
-    ratio = (STANDARD_TEMPERATURE + gas.sutherland) / (temperature + gas.sutherland)
-    return gas.viscosity * (temperature / STANDARD_TEMPERATURE) ** 1.5 * ratio
+def _of_temperature(key: str) -> Callable[["Case"], Real]:
+    return lambda case: gas_property(case["name"], key, case["temperature"])
 
 
 def _mean_free_path(case: "Case") -> Real:
@@ -71,10 +52,7 @@ def _max_search_speed(case: "Case") -> Real:
 
 
 DERIVED: dict[str, Callable[["Case"], Real]] = {
-    "viscosity": _viscosity,
-    "gas_constant": lambda case: _GASES[case["name"]].gas_constant,
-    "heat_capacity_ratio": lambda case: _GASES[case["name"]].heat_capacity_ratio,
-    "prandtl_number": lambda case: _GASES[case["name"]].prandtl_number,
+    **{key: _of_temperature(key) for key in ("viscosity", "gas_constant", "heat_capacity_ratio", "prandtl_number")},
     "mean_free_path": _mean_free_path,
     "speed": _speed,
     "sliding_speed": lambda case: case["speed"] * reference_length(case) if case["shape"] in SLIDING else 0.0,

@@ -67,7 +67,7 @@ def _rarefaction_warning(case: Case, values: dict[str, jax.Array]) -> jax.Array:
     limit, flag = {
         "none": (0.01, Caution.rarefied),
         "first_order": (0.1 + 1e-6, Caution.beyond_slip),
-        "kinetic": (8.0, Caution.beyond_slip),
+        "kinetic": (90.0, Caution.beyond_slip),
     }[case["rarefaction"]]
     clearance = values.get("clearance", case["clearance"])
     return jnp.where(case["mean_free_path"] > limit * (jnp.inf if clearance is None else clearance), int(flag), 0)

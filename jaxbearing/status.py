@@ -66,8 +66,8 @@ CAUTION_MEANINGS = {
         "narrow the gap, or lower the speed or the pressure."
     ),
     Caution.real_gas: (
-        "Density over viscosity is more than 3 % from the ideal gas's, or the fluid is a liquid: "
-        "lower the pressure or raise the temperature."
+        "Density over viscosity is more than 3 % from the ideal gas's, the fluid is a liquid, or the temperature is "
+        "outside the range of its data: lower the pressure, or bring the temperature nearer to 20 °C."
     ),
     Caution.no_pocket_depth: (
         "The dynamics leave out the gas in the pockets, which can hide pneumatic hammer: give pocket_depth."

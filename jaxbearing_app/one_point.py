@@ -54,7 +54,8 @@ def _key(structure: Any) -> str:
     machine = (platform.node(), platform.machine(), os.environ.get("XLA_FLAGS"), os.environ.get("PJRT_NPROC"))
     versions = (jax.__version__, jax.lib.__version__, np.__version__, platform.python_version())
     digest = hashlib.sha256(repr((str(structure), machine, versions)).encode())
-    for source in [Path(__file__), *sorted(Path(jaxbearing.__file__).parent.rglob("*.py"))]:
+    package = Path(jaxbearing.__file__).parent
+    for source in [Path(__file__), *sorted([*package.rglob("*.py"), *package.rglob("*.json")])]:
         digest.update(source.read_bytes())
     return digest.hexdigest()
 

@@ -10,6 +10,7 @@ from jaxbearing.film.layout import drag_number
 from jaxbearing.film.layout_smooth import groove_ends
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
+from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.numerics.linear import frozen
 from jaxbearing.status import Caution
 
@@ -35,7 +36,8 @@ def doubts(film: Film, w: Array, narrowest: Array) -> Array:
         )
     if case["method"] == "narrow_groove":
         flags[Caution.few_grooves] = _too_few_grooves(film, narrowest)
-    return jnp.asarray(sum(raised * int(flag) for flag, raised in flags.items()))
+    real_gas = real_gas_warning(case, jnp.max(film.state(w).p) * case["ambient_pressure"])
+    return real_gas | jnp.asarray(sum(raised * int(flag) for flag, raised in flags.items()))
 
 
 def _too_few_grooves(film: Film, narrowest: Array) -> Array:

@@ -9,9 +9,11 @@ from jax import Array
 from jaxbearing.parts import Real
 
 # Plane Poiseuille flow rates Q(D) for the BGK model with diffuse walls (Sharipov and Seleznev, 1998).
-_RAREFACTIONS = (0.1, 0.5, 1.0, 2.0, 5.0, 10.0)
-_FLOW_RATES = (2.0327, 1.6018, 1.5386, 1.5948, 1.9907, 2.7686)
+# The first two come from solving that model's integral equation, as the tests do.
+_RAREFACTIONS = (1e-3, 0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0)
+_FLOW_RATES = (4.2736, 3.0496, 2.0327, 1.6018, 1.5386, 1.5948, 1.9907, 2.7686)
 _TAIL = (1.0162, 1.0653, -2.1354)  # Q - D/6 in powers of 1/D, above the table
+_FREE_BELOW = 1e-5  # where Q is a constant less ln(D)/√π, as in free-molecular flow
 
 
 def slip_conductance(h: Real, on_shaft: Real, on_sleeve: Real) -> Real:
@@ -22,12 +24,12 @@ def slip_conductance(h: Real, on_shaft: Real, on_sleeve: Real) -> Real:
 
 def kinetic_conductance(h: Real, free_path: Real) -> Array:
     """h³ Q(D)/(D/6), with D = √π h/(2 free_path)."""
-    inverse = 2 * free_path / (np.sqrt(np.pi) * h)
+    inverse = 2 * free_path / (float(np.sqrt(np.pi)) * h)
     knots, coefficients = _spline()
     x = -jnp.log(jnp.maximum(inverse, 1 / _RAREFACTIONS[-1]))
-    cubics = sum(c * jnp.maximum(x - knot, 0) ** 3 for c, knot in zip(coefficients[2:], knots[:-1], strict=True))
+    cubics = sum(c * jnp.maximum(x - knot, 0) ** 3 for c, knot in zip(coefficients[1:], knots, strict=True))
     tail = _TAIL[0] + inverse * (_TAIL[1] + inverse * _TAIL[2])
-    excess = jnp.where(inverse < 1 / _RAREFACTIONS[-1], tail, coefficients[0] + coefficients[1] * x + cubics)
+    excess = jnp.where(inverse < 1 / _RAREFACTIONS[-1], tail, coefficients[0] - x / float(np.sqrt(np.pi)) + cubics)
     return h**3 * (1 + 6 * inverse * excess)
 
 
@@ -37,7 +39,9 @@ def _spline() -> tuple[list[float], list[float]]:
     d = np.array(_RAREFACTIONS)
     x, excess = np.log(d), np.array(_FLOW_RATES) - d / 6
     excess[-1] = np.polyval(_TAIL[::-1], 1 / d[-1])
-    values = np.column_stack([np.ones(len(x)), x, np.maximum(x[:, None] - x[:-1], 0) ** 3])
-    slope = np.concatenate([[0, 1], 3 * (x[-1] - x[:-1]) ** 2])
+    knots = np.append(np.log(_FREE_BELOW), x[:-1])
+    values = np.column_stack([np.ones(len(x)), np.maximum(x[:, None] - knots, 0) ** 3])
+    slope = np.append(0, 3 * (x[-1] - knots) ** 2)
     tail_slope = -_TAIL[1] / d[-1] - 2 * _TAIL[2] / d[-1] ** 2
-    return x.tolist(), np.linalg.solve(np.vstack([values, slope]), np.append(excess, tail_slope)).tolist()
+    wanted = np.append(excess, tail_slope) + np.append(x, 1) / np.sqrt(np.pi)
+    return knots.tolist(), np.linalg.solve(np.vstack([values, slope]), wanted).tolist()

@@ -195,7 +195,8 @@ def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> F
     rough = ring.roughness(gradient) > _ROUGHEST_GRADIENT * ring.mean(jnp.abs(gradient))
     rough |= k * (1 - k) * ring.roughness(root.slaved) > _ROUGHEST_SPLIT
     warnings = rough * int(Caution.under_resolved) | jnp.any(pressure < 0) * int(Caution.cavitation)
-    return Film(layers.scale, restoring, tangential, _State(ring, pressure, gradient, root.slaved), status, warnings)
+    state = _State(ring, pressure, gradient, root.slaved)
+    return Film(layers.scale, restoring, tangential, state, status, warnings, jnp.where(k > 0, jnp.max(pressure), 0))
 
 
 def totals(layers: Layers, film: Film, eccentricity: Array) -> Totals:

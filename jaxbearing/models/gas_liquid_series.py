@@ -45,7 +45,8 @@ def film(layers: Layers, eccentricity: Array, resolution: str = "standard") -> F
     diverges = (jnp.maximum(gas, liquid) > _LARGEST_SWING**2) | ((pressure >= 1) & (k > 0))
     diverges |= (layers.sleeve != 0) & (k > 0) & (k < 1) & _may_jump(layers, wave, eccentricity)
     warnings = diverges * int(Caution.series_diverges) | ((pressure >= 1) & (k == 0)) * int(Caution.cavitation)
-    return Film(layers.scale, jnp.pi * wave.pressure.real, jnp.pi * wave.pressure.imag, wave, warnings=warnings)
+    force, peak = jnp.pi * wave.pressure, jnp.where(k > 0, 1 + jnp.sqrt(pressure), 0)
+    return Film(layers.scale, force.real, force.imag, wave, warnings=warnings, peak=peak)
 
 
 def _may_jump(layers: Layers, wave: Wave, eccentricity: Array) -> Array:

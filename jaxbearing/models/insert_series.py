@@ -7,6 +7,7 @@ from jax import Array
 
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
+from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.models import Answer, finite
 from jaxbearing.models.insert_series_terms import ORDERS, Terms
 from jaxbearing.models.radial_force import force_outputs, sign
@@ -83,4 +84,6 @@ def evaluate(case: "Case") -> Answer:
         added = terms.pressure(pumping / mean, order, static.outputs["grid_angle"] - direction)
         outputs["pressure"] = static.outputs["pressure"] + mean * added
         outputs["peak_pressure"] = jnp.max(outputs["pressure"])
-    return Answer(outputs, static.status, static.warnings | terms.warnings(pumping / mean))
+    turning = terms.pressure(pumping / mean, order, jnp.linspace(0, 2 * jnp.pi, 16, endpoint=False))
+    real_gas = real_gas_warning(case, mean * (1 + jnp.max(turning)))
+    return Answer(outputs, static.status, static.warnings | terms.warnings(pumping / mean) | real_gas)

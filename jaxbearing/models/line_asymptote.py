@@ -8,6 +8,7 @@ from jax import Array
 from jaxbearing.derived import squeeze_time, standard_density
 from jaxbearing.errors import CaseError
 from jaxbearing.fit import row_positions, span
+from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.models import Answer
 from jaxbearing.models.line_asymptote_film import POINTS, Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import carry, force_outputs, sign
@@ -111,7 +112,7 @@ def evaluate(case: "Case") -> Answer:
     number = (case["bearing_number"] + case["sleeve_speed"] * squeeze_time(case) / 2) * case["ambient_pressure"]
     slow = film.shortfall**2 > _LARGEST_SHORTFALL**2 * jnp.abs(number) / case["supply_pressure"]
     warnings = jnp.where(slow | (case["kind"] == "orifice_lines"), int(Caution.asymptote_inexact), 0)
-    return Answer(outputs, status, warnings | film.warnings)
+    return Answer(outputs, status, warnings | film.warnings | real_gas_warning(case, outputs["peak_pressure"]))
 
 
 def _other_outputs(case: "Case", film: Film, direction: Array) -> dict[str, Array]:

@@ -121,7 +121,8 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
     status = jnp.where(converged, int(Status.ok), int(Status.not_converged))
     rough = ring.roughness(gradient) > _ROUGHEST * ring.mean(jnp.abs(gradient))
     warnings = jnp.where(rough, int(Caution.under_resolved), 0)
-    return Film(scale, restoring, tangential, (ring, jnp.expm1(log) / eccentricity), status, warnings)
+    state = (ring, jnp.expm1(log) / eccentricity)
+    return Film(scale, restoring, tangential, state, status, warnings, jnp.exp(jnp.max(log)))
 
 
 def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:

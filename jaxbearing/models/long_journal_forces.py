@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.derived import squeeze_time
+from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.models import Answer
 from jaxbearing.models.radial_force import carry, safe_root, sign
 from jaxbearing.status import Status
@@ -33,6 +34,7 @@ class Film(NamedTuple):
     state: Any
     status: Any = int(Status.ok)
     warnings: Any = 0
+    peak: Array | float = 1.0  # the highest pressure at the points, over P_a
 
     @property
     def unit_load(self) -> Array:
@@ -102,4 +104,5 @@ def assemble(
         "grid_angle": angles[None],
         "grid_position": jnp.zeros_like(angles)[None],
     }
-    return Answer(outputs | details(film, eccentricity, angles - direction), status, film.warnings)
+    warnings = film.warnings | real_gas_warning(case, case["ambient_pressure"] * film.peak)
+    return Answer(outputs | details(film, eccentricity, angles - direction), status, warnings)

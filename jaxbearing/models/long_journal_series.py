@@ -86,7 +86,8 @@ def film(
     """The force of p = √Φ/h, with Φ from the series."""
     series = terms(inertia, pumping, closure, order)
     cos, sin, weight = _trapezoid(ELEMENTS[resolution], eccentricity)
-    rise = 2 * jnp.pi * weight * pressure_rise(series, eccentricity, cos, sin)
+    rise = pressure_rise(series, eccentricity, cos, sin)
+    peak, rise = 1 + eccentricity * jnp.max(rise), 2 * jnp.pi * weight * rise
     restoring, tangential = -jnp.sum(rise * cos), jnp.sum(rise * sin)
 
     cos, sin, weight = _trapezoid(_CHECKED_POINTS, eccentricity)
@@ -97,7 +98,7 @@ def film(
         # The defect does not show the level that the closure sets, which enters at the second order.
         diverges |= eccentricity**2 * jnp.abs(terms(inertia, pumping, closure, 2).mean) / 2 > _LARGEST_MISS
     warnings = jnp.where(diverges, int(Caution.series_diverges), 0)
-    return Film(jnp.ones_like(restoring), restoring, tangential, series, warnings=warnings)
+    return Film(jnp.ones_like(restoring), restoring, tangential, series, warnings=warnings, peak=peak)
 
 
 def _trapezoid(count: int, eccentricity: Array) -> tuple[Array, Array, Array]:

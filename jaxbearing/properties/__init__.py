@@ -1,0 +1,1 @@
+"""The properties of fluids, in SI. Nothing here knows of bearings."""
