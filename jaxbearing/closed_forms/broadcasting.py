@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.parts import Real
+from jaxbearing.numerics.arrays import Real
 
 T = TypeVar("T")
 

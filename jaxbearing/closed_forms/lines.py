@@ -14,7 +14,7 @@ from jaxbearing.closed_forms.broadcasting import at_each, is_open
 from jaxbearing.errors import CaseError
 from jaxbearing.models.line_asymptote_film import Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import safe_root
-from jaxbearing.parts import Real
+from jaxbearing.numerics.arrays import Real
 
 
 class LineLimit(NamedTuple):

@@ -10,12 +10,14 @@ from jax import Array
 from jaxbearing.checks import cleaned
 from jaxbearing.closed_forms.broadcasting import at_each, is_open
 from jaxbearing.errors import CaseError
-from jaxbearing.models import gas_liquid_series, insert_series_terms, long_journal_series
-from jaxbearing.models.gas_liquid import load_ratio
-from jaxbearing.models.gas_liquid_layers import Layers
-from jaxbearing.models.long_journal_forces import Film
+from jaxbearing.models import insert_series_terms
+from jaxbearing.models.gas_liquid import series as gas_liquid_series
+from jaxbearing.models.gas_liquid.layers import Layers
+from jaxbearing.models.gas_liquid.model import load_ratio
+from jaxbearing.models.long_journal import series as long_journal_series
+from jaxbearing.models.long_journal.forces import Film
 from jaxbearing.models.radial_force import sign
-from jaxbearing.parts import Real
+from jaxbearing.numerics.arrays import Real
 
 
 class Force(NamedTuple):

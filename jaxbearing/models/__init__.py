@@ -1,20 +1,12 @@
 """The models, and which one a case asks for. Each is a module with the functions of `Model`."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
-from jaxbearing.status import Status
+from jaxbearing.models.answer import Answer
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
-
-
-class Answer(NamedTuple):
-    """What a model computed, in SI. It may hold more outputs than were asked for; `solve` drops and masks."""
-
-    outputs: dict[str, Any]
-    status: Any = int(Status.ok)
-    warnings: Any = 0
 
 
 class Model(Protocol):

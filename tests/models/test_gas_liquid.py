@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import jaxbearing as jb
 from jaxbearing import closed_forms
-from jaxbearing.models.gas_liquid_layers import Layers
+from jaxbearing.models.gas_liquid.layers import Layers
 from jaxbearing_app.cli import app
 
 # The keys and outputs of examples/paper_gas_liquid.py, so that one compilation serves both.

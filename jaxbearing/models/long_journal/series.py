@@ -10,9 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.models.long_journal_forces import Film
-from jaxbearing.models.long_journal_ring import ELEMENTS, crowded
-from jaxbearing.parts import Real
+from jaxbearing.models.long_journal.forces import Film
+from jaxbearing.models.long_journal.ring import ELEMENTS, crowded
+from jaxbearing.numerics.arrays import Real
 from jaxbearing.status import Caution
 
 ORDERS = 3

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.models import Answer, long_journal_series
-from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction, off_centre
-from jaxbearing.models.long_journal_march import Unknowns, solve_ring
-from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
-from jaxbearing.models.long_journal_ring import ELEMENTS, Ring, ring_footprint
-from jaxbearing.models.long_journal_series import ORDERS, pressure_rise, thermal_factors
+from jaxbearing.models.answer import Answer
+from jaxbearing.models.long_journal.forces import Film, assemble, bearing_numbers, friction, off_centre
+from jaxbearing.models.long_journal.march import Unknowns, solve_ring
+from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
+from jaxbearing.models.long_journal.ring import ELEMENTS, Ring, ring_footprint
+from jaxbearing.models.long_journal.series import ORDERS, pressure_rise, thermal_factors
+from jaxbearing.models.long_journal.series import film as film_of_series
 from jaxbearing.models.radial_force import sign
 from jaxbearing.status import Caution, Status
 
@@ -128,4 +129,4 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
 def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:
     """The film of the series, called like `full_film`."""
     c1 = 1 + groups.inertia * groups.pumping
-    return long_journal_series.film(c1, groups.pumping, eccentricity, closure, order, resolution)
+    return film_of_series(c1, groups.pumping, eccentricity, closure, order, resolution)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.models.gas_liquid_layers import Layers, Wave, first_order
-from jaxbearing.models.long_journal_forces import Film
+from jaxbearing.models.gas_liquid.layers import Layers, Wave, first_order
+from jaxbearing.models.long_journal.forces import Film
 from jaxbearing.status import Caution
 
 # Of a layer's mean thickness. A thin liquid on a sleeve at rest pinches off soon after its first order swings this far.

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.flatten_util import ravel_pytree
 
-from jaxbearing.models.long_journal_ring import SLOPES, STAGES, Ring
+from jaxbearing.models.long_journal.ring import SLOPES, STAGES, Ring
 from jaxbearing.numerics.roots import find_root
 
 

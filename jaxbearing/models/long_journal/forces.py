@@ -12,7 +12,7 @@ from jax import Array
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.gas_range import real_gas_warning
-from jaxbearing.models import Answer
+from jaxbearing.models.answer import Answer
 from jaxbearing.models.radial_force import carry, safe_root, sign
 from jaxbearing.status import Status
 

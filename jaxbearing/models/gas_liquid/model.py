@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.models import Answer, gas_liquid_full, gas_liquid_series
-from jaxbearing.models.gas_liquid_layers import Layers
-from jaxbearing.models.long_journal_forces import Film, assemble, bearing_numbers, friction
-from jaxbearing.models.long_journal_offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
-from jaxbearing.models.long_journal_ring import ring_footprint
+import jaxbearing.models.gas_liquid.full as full
+import jaxbearing.models.gas_liquid.series as series
+from jaxbearing.models.answer import Answer
+from jaxbearing.models.gas_liquid.layers import Layers
+from jaxbearing.models.long_journal.forces import Film, assemble, bearing_numbers, friction
+from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
+from jaxbearing.models.long_journal.ring import ring_footprint
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
@@ -47,7 +49,7 @@ def evaluate(case: "Case") -> Answer:
     """Solve the film, and give its outputs in SI."""
     ratio = case["viscosity"] / case["liquid_viscosity"]
     layers = Layers.of(*bearing_numbers(case), case["gas_fraction"], ratio, case["polytropic_exponent"])
-    method = gas_liquid_series if case["method"] == "series" else gas_liquid_full
+    method = series if case["method"] == "series" else full
     film_of = partial(method.film, resolution=case["resolution"])
 
     def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
@@ -75,7 +77,7 @@ def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) ->
     return jnp.where(unpumped, jnp.where(layers.gas_fraction % 1 == 0, 1, jnp.inf), size / size_alone)
 
 
-def _fields(case: "Case", layers: Layers, profile: gas_liquid_series.Profile) -> dict[str, Array]:
+def _fields(case: "Case", layers: Layers, profile: series.Profile) -> dict[str, Array]:
     z, w = layers.gas_fraction * profile.gas, (1 - layers.gas_fraction) * profile.liquid
     share = jnp.linspace(0, 1, _STEPS_ACROSS + 1, dtype=z.dtype)[:, None]
     bulge, speed = 3 * profile.gradient[None] * share * (share - 1), profile.interface_speed[None]

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxbearing.models.radial_force import sign
-from jaxbearing.parts import Real
+from jaxbearing.numerics.arrays import Real
 
 
 class Layers(NamedTuple):

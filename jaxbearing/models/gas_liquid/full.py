@@ -10,11 +10,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxbearing.models.gas_liquid_layers import Layers, first_order
-from jaxbearing.models.gas_liquid_series import Profile, Totals
-from jaxbearing.models.long_journal_forces import Film, off_centre
-from jaxbearing.models.long_journal_march import Unknowns, newton_step, solve_ring
-from jaxbearing.models.long_journal_ring import ELEMENTS, Ring
+from jaxbearing.models.gas_liquid.layers import Layers, first_order
+from jaxbearing.models.gas_liquid.series import Profile, Totals
+from jaxbearing.models.long_journal.forces import Film, off_centre
+from jaxbearing.models.long_journal.march import Unknowns, newton_step, solve_ring
+from jaxbearing.models.long_journal.ring import ELEMENTS, Ring
 from jaxbearing.models.radial_force import sign
 from jaxbearing.numerics.linear import largest, tolerance
 from jaxbearing.status import Caution, Status
