@@ -21,7 +21,7 @@ test: lint
 # The tests, with each dependency at its lower bound in pyproject.toml. Those releases need PYTHON to be 3.11.
 test-lowest: BIN := $(LOWEST_VENV)/bin
 test-lowest: $(LOWEST_VENV)/.installed
-	$(BIN)/pytest -n $(JOBS) $(TESTS)
+	PYTHONPATH="$(CURDIR)" $(BIN)/pytest -n $(JOBS) $(TESTS)
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check
