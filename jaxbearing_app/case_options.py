@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -33,21 +33,26 @@ def _change(text: str) -> tuple[str, str | None]:
     from jaxbearing import CaseError
     from jaxbearing.checks import declared
     from jaxbearing.files.documents import plain_name, quoted
+    from jaxbearing.files.names import is_parameter
+    from jaxbearing.parts import TABLES
 
     key, equals, value = text.partition("=")
     if not equals:
         raise CaseError(f"--set {quoted(text)} has no value. Write KEY=VALUE, as in --set clearance=30um.", key)
     if plain_name(key) == "outputs":
         raise CaseError("--set changes keys of the tables only. Name the outputs with --outputs.", "outputs")
-    name, value = declared(plain_name(key).rpartition(".")[2]).name, value.strip()
+    name, value = plain_name(key)[:80], value.strip()
+    table, _, rest = name.partition(".")
+    if rest and table in TABLES and not is_parameter(name):  # as in bearing.clearance
+        name = rest
+    declared(name)
     return name, (value[1:-1] if len(value) > 1 and value[0] == value[-1] in "\"'" else value) or None
 
 
-def _put(document: dict[str, Any], values: dict[str, str | None]) -> None:
-    from jaxbearing import PARAMETERS
+def _put(document: dict[str, object], values: dict[str, str | None]) -> None:
+    from jaxbearing.files.names import own_key, table_of
 
     for name, value in values.items():
-        table = document.setdefault(PARAMETERS[name].table, {})
-        if isinstance(table, dict):  # anything else is the reader's to refuse
-            table.pop(name, None)
-            table.update({} if value is None else {name: value})
+        table = table_of(document, name)
+        table.pop(own_key(name), None)
+        table.update({} if value is None else {own_key(name): value})

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxbearing import PARAMETERS, Case, CaseError
+from jaxbearing import Case, CaseError
+from jaxbearing.checks import declared
 from jaxbearing.files.documents import quoted
 from optim import inputs
 
@@ -96,7 +97,7 @@ def _settings(model: inputs.Model, given: Any) -> dict[str, np.ndarray]:
 
 def _check_real(model: inputs.Model, name: str, place: str, low: float, high: float) -> None:
     inputs.check_parameter(model, name, place, low, high)
-    if isinstance(model, Case) and (PARAMETERS[name].kind == "count" or PARAMETERS[name].whole):
+    if isinstance(model, Case) and (declared(name).kind == "count" or declared(name).whole):
         raise CaseError(f"{place}: {name} is a count, which is the same in every bearing made. Move it to vary.", name)
 
 

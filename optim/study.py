@@ -1,7 +1,7 @@
 """The [optimize] table of a study file."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,10 +11,11 @@ import optax
 from jaxbearing import Case, CaseError
 from jaxbearing.checks import declared
 from jaxbearing.errors import suggest
-from jaxbearing.files import case_from_document, read_document, to_si
+from jaxbearing.files import case_from_document, read_document
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
-from jaxbearing.files.numerals import split_number
+from jaxbearing.files.names import with_dotted_names
 from jaxbearing.files.quantities import check_range
+from jaxbearing.files.reader import Reader
 from optim.api import SIGNS, Plan, RunOptions, prepare
 from optim.front import Front
 from optim.inputs import number, pair, table
@@ -58,17 +59,19 @@ def load(path: str | os.PathLike[str]) -> Study:
 def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] | None = None) -> Study:
     """The study that raw tables describe. A path in it is taken from `folder`, and refused if there is none."""
     case = case_from_document(document)
-    if (written := with_plain_keys(document).get("optimize")) is None:
+    document = with_plain_keys(document)
+    reader = Reader.of(document)
+    if (written := document.get("optimize")) is None:
         raise CaseError(
             'There is no [optimize] table. Add one, with maximize = "OUTPUT" and [optimize.vary].', "optimize"
         )
     given = _known(written, "optimize", _KEYS)
     options: dict[str, Any] = {name: given[name] for name in _AS_WRITTEN if name in given}
     options |= {
-        "vary": {name: _bounds(case, name, ends) for name, ends in _table(given, "vary").items()},
-        "subject_to": {name: _limits(case, name, ends) for name, ends in _table(given, "subject_to").items()},
-        "tolerances": {name: _width(case, name, width) for name, width in _table(given, "tolerances").items()},
-        "operating_points": _operating_points(case, given.get("operating_points")),
+        "vary": {name: _bounds(reader, name, ends) for name, ends in _table(given, "vary").items()},
+        "subject_to": {name: _limits(reader, name, ends) for name, ends in _table(given, "subject_to").items()},
+        "tolerances": {name: _width(reader, name, width) for name, width in _table(given, "tolerances").items()},
+        "operating_points": _operating_points(reader, given.get("operating_points")),
         "robust": _word(given.get("robust", "worst")),
         "optimizer": _optimizer(given),
         "start_from": _store(given.get("start_from"), folder),
@@ -79,6 +82,7 @@ def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] | 
         second, points = _goal(front, "optimize.pareto"), front.get("points", 11)
     plan = prepare(case, *_goal(given, "optimize"), options, second, points)
     sizes = len(plan.problem.scenarios), len(configurations(plan.problem.variables)), plan.points
+    reader.report()
     return Study(case, plan.settings.starts, plan.settings.max_iterations, *sizes, plan)
 
 
@@ -92,7 +96,7 @@ def _known(written: Any, place: str, keys: Iterable[str]) -> Mapping[str, Any]:
 
 def _table(given: Mapping[str, Any], key: str) -> Mapping[str, Any]:
     examples = {"vary": 'clearance = ["20 µm", "60 µm"]', "tolerances": 'clearance = "2 µm"'}
-    return table(given.get(key), key, examples.get(key, 'mass_flow = {max = "5 g/s"}'))
+    return with_dotted_names(table(given.get(key), key, examples.get(key, 'mass_flow = {max = "5 g/s"}')))
 
 
 def _word(value: Any) -> Any:
@@ -107,49 +111,57 @@ def _goal(given: Mapping[str, Any], place: str) -> Goal:
     return Goal(_word(given[ways[0]]), SIGNS[ways[0]])
 
 
-def _parameter(case: Case, name: str, value: Any) -> Any:
+def _in_range(reader: Reader, name: str, written: Sequence[object]) -> Sequence[float | str]:
     declared(name[:80])
-    si = to_si(name, value, case)
-    check_range(name, value, si, case)
-    return si
+    values: Sequence[float | str] = reader.values(name, written)
+    for value, si in zip(written, values, strict=True):
+        check_range(name, value, si, reader.setting)
+    return values
 
 
-def _bounds(case: Case, name: str, ends: Any) -> list[Any]:
+def _bounds(reader: Reader, name: str, ends: object) -> Sequence[float | str]:
     if declared(name[:80]).kind == "choice":
         raise CaseError(f"vary: {name} is not a quantity of the bearing. Run one study for each value.", name)
-    return [_parameter(case, name, end) for end in pair(ends, f"vary: {name}", name)]
+    return _in_range(reader, name, pair(ends, f"vary: {name}", name))
 
 
-def _limits(case: Case, name: str, ends: Any) -> dict[str, Any]:
+def _limits(reader: Reader, name: str, ends: object) -> dict[str, float | str | None]:
     if not isinstance(ends, Mapping):
         raise CaseError(
             f"subject_to: {quoted(name)} = {quoted(ends)} names no side. Write {{min = ..., max = ...}}.", name
         )
     sides = _known(ends, f"optimize.subject_to.{name[:80]}", ("min", "max"))
-    return {side: None if end is None else to_si(name, end, case) for side, end in sides.items()}
+    given = {side: end for side, end in sides.items() if end is not None}
+    values: Sequence[float | str] = reader.values(name, list(given.values()))
+    return dict.fromkeys(sides) | dict(zip(given, values, strict=True))
 
 
-def _width(case: Case, name: str, width: Any) -> Any:
-    if declared(name[:80]).kind != "real":
-        raise CaseError(f"tolerances: {name} is not a quantity that can deviate. Remove it.", name)
-    if not isinstance(width, str):
-        return width if declared(name).unit == "K" else to_si(name, width, case)
-    # A difference has no zero of its own: 2 °C is 2 K, and 0.1 barg is 0.1 bar.
-    text = width.strip().removeprefix("±").removeprefix("+/-").strip()
-    si, unit = to_si(name, text, case), split_number(text)[1]
-    return si - to_si(name, f"0 {unit}", case) if unit else si
+def _width(reader: Reader, name: str, written: object) -> float:
+    declared(name[:80])
+    sizes = reader.tolerance(name, written)
+    if "sigma" in sizes or sizes["low"] != -sizes["high"]:
+        raise CaseError(
+            f"tolerances: {name} = {quoted(written)} does not end at equal distances on both sides, as an optimisation "
+            'needs. Write it as "±w".',
+            name,
+        )
+    return sizes["high"]
 
 
-def _operating_points(case: Case, written: Any) -> Any:
-    def converted(point: Any) -> dict[str, Any]:
+def _operating_points(reader: Reader, written: object) -> object:
+    def entries(point: object) -> dict[str, object]:
+        return with_dotted_names(table(point, "operating_points", 'speed = ["10 krpm", "20 krpm"]'))
+
+    if not isinstance(written, list):
         return {
-            name: [_parameter(case, name, one) for one in value]
-            if isinstance(value, list)
-            else _parameter(case, name, value)
-            for name, value in table(point, "operating_points", 'speed = ["10 krpm", "20 krpm"]').items()
+            name: _in_range(reader, name, value) if isinstance(value, list) else _in_range(reader, name, [value])[0]
+            for name, value in entries(written).items()
         }
-
-    return [converted(point) for point in written] if isinstance(written, list) else converted(written)
+    # A key's values are read together, as a list's are, even though each stands in a table of its own.
+    points = [entries(point) for point in written]
+    names = dict.fromkeys(name for point in points for name in point)
+    columns = {name: iter(_in_range(reader, name, [each[name] for each in points if name in each])) for name in names}
+    return [{name: next(columns[name]) for name in point} for point in points]
 
 
 def _optimizer(given: Mapping[str, Any]) -> Any:

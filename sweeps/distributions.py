@@ -1,11 +1,11 @@
 """How a sampled parameter is spread."""
 
 from dataclasses import astuple, dataclass
-from typing import Any
 
 import numpy as np
 
 from jaxbearing import CaseError
+from jaxbearing.files.documents import quoted
 
 
 @dataclass(frozen=True)
@@ -49,16 +49,18 @@ class Normal:
 Distribution = Uniform | LogUniform | Normal
 
 
-def checked(name: str, given: Any) -> Distribution:
+def checked(name: str, given: object) -> Distribution:
     """A distribution of plain, finite numbers that has some width."""
     spread = Uniform(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
     try:
+        if not isinstance(spread, Distribution):
+            raise TypeError
         first, second = (float(number) for number in astuple(spread))
-        if not isinstance(spread, Distribution) or not np.isfinite([first, second]).all():
+        if not np.isfinite([first, second]).all():
             raise ValueError
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         remedy = "Give (low, high), Uniform, LogUniform or Normal, of finite numbers in SI."
-        raise CaseError(f"{name} = {given!r} is not a distribution. {remedy}", name) from None
+        raise CaseError(f"{name} = {quoted(given)} is not a distribution. {remedy}", name) from None
     if isinstance(spread, Normal):
         if second <= 0:
             raise CaseError(f"{name}: sigma = {second:g} has no width. Give a positive one.", name)

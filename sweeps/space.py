@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from jaxbearing import CaseError
+from jaxbearing.files.documents import quoted
 from sweeps import distributions
 from sweeps.axes import DEVIATION, MOST_VARIANTS, Axis, Listed, Range, Ranged, Sampled, too_many_variants
 
@@ -150,9 +151,13 @@ def scattered(space: Space, count: int) -> tuple[np.ndarray, dict[str, np.ndarra
 
 def _entries(values: Any) -> list[tuple[str, Any]]:
     entries = list(values.items()) if hasattr(values, "items") else []
-    if not entries or not all(isinstance(name, str) and name.isidentifier() for name, _ in entries):
+    if not entries or not all(_is_name(name) for name, _ in entries):
         raise CaseError(f"{values!r:.80} is not a design space. Give a dict from parameters' names to values.", "sweep")
     return entries
+
+
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and all(part.isidentifier() for part in name.split("."))
 
 
 def _columns(values: Mapping[str, Any]) -> dict[str, np.ndarray]:
@@ -186,8 +191,8 @@ def _column(name: str, given: Any) -> np.ndarray:
 
 def whole_number(key: str, value: Any, low: int, high: int = 2**53) -> int:
     """A count or a seed, checked."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high or float(value) % 1:
-        raise CaseError(f"{key} = {value!r} is not offered. Give a whole number from {low} to {high:.3g}.", key)
+    if isinstance(value, bool) or not isinstance(value, Real) or value < low or not value <= high or value % 1:
+        raise CaseError(f"{key} = {quoted(value)} is not offered. Give a whole number from {low} to {high:.3g}.", key)
     return int(float(value))
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,11 @@ from typing import Any
 import xarray as xr
 
 from jaxbearing import PARAMETERS, Case, CaseError
-from jaxbearing.files import case_from_document, read_document, to_si
+from jaxbearing.checks import declared
+from jaxbearing.files import case_from_document, read_document
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
-from jaxbearing.files.quantities import check_range
+from jaxbearing.files.names import own_key, table_of
+from jaxbearing.files.reader import Reader
 from sweeps.case_model import with_whole_counts, without_displaced
 from sweeps.running import Estimate, estimate, make_job, run
 from sweeps.space import Space, deviations_of, scattered
@@ -55,15 +58,17 @@ def load(path: "str | os.PathLike[str]") -> Study:
 def from_document(document: Mapping[str, Any], folder: "str | os.PathLike[str] | None" = None) -> Study:
     """The study that raw tables describe. Without a `folder` to read from, one that names a file is refused."""
     document = with_plain_keys(document)
-    entries = document.get("sweep") if isinstance(document, dict) else None
+    entries = document.get("sweep")
     if not isinstance(entries, dict):
         example = "eccentricity = {start = 0, stop = 0.8, count = 9}"
         raise CaseError(f"The study has no [sweep] table. Add one, with a line such as: {example}", "sweep")
     gradients, precision = _gradients(entries.pop("gradients", [])), entries.pop("precision", "double")
     precision = plain_name(precision) if isinstance(precision, str) else precision
-    space = read_space(entries, _setting(document), folder)
+    reader = Reader.of(document)
+    space = read_space(entries, reader, folder)
     study = Study(_base_case(document, space), space, gradients, precision)
     make_job(study.case, space, gradients, precision)
+    reader.report()
     return study
 
 
@@ -73,16 +78,6 @@ def _gradients(given: Any) -> tuple[str, ...]:
         remedy = 'Write it as ["clearance", ...].'
         raise CaseError(f"gradients = {quoted(given)} is not a list of parameters. {remedy}", "gradients")
     return tuple(plain_name(name)[:80] for name in names if name.strip())
-
-
-def _setting(document: dict[str, Any]) -> dict[str, Any]:
-    """The two values that units depend on, read before there is a case."""
-    setting = {"shape": None, "ambient_pressure": PARAMETERS["ambient_pressure"].default}
-    for name in setting:
-        table = document.get(PARAMETERS[name].table)
-        if isinstance(table, dict) and name in table:
-            setting[name] = to_si(name, table[name], setting)
-    return setting
 
 
 def _base_case(document: dict[str, Any], space: Space) -> Case:
@@ -107,21 +102,21 @@ def _base_case(document: dict[str, Any], space: Space) -> Case:
 
 def _check_written(document: dict[str, Any]) -> None:
     """A slip is refused even in a value that the sweep replaces."""
-    setting = _setting(document)
+    reader = Reader.of(document)
     for name, parameter in PARAMETERS.items():
         table = document.get(parameter.table)
         if isinstance(table, dict) and name in table:
-            check_range(name, table[name], to_si(name, table[name], setting), setting)
+            reader.value(name, table[name])
 
 
 def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
     tables = {
-        key: without_displaced(each, values) if isinstance(each, dict) else each for key, each in document.items()
+        key: without_displaced(deepcopy(each), values) if isinstance(each, dict) else each
+        for key, each in document.items()
+        if key != "sweep"
     }
     for name, value in values.items():
-        parameter = PARAMETERS[name]
         # With its unit spelt out, a number that is known to be in SI is not questioned.
-        unit = {"rad": " rad", "K": " K", "Pa": " Pa abs"}.get(parameter.unit)
-        if isinstance(tables.setdefault(parameter.table, {}), dict):
-            tables[parameter.table][name] = f"{value!r}{unit}" if unit else value
+        unit = {"rad": "rad", "rad/s": "rad/s", "K": "K", "Pa": "Pa abs"}.get(declared(name).unit)
+        table_of(tables, name)[own_key(name)] = f"{value:.17e} {unit}" if unit else value
     return tables

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from jaxbearing.declarations.outputs import TRANSLATIONS
 from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import dump_document, quoted
 from jaxbearing.files.units import from_si
-from jaxbearing.solving import solve
+from jaxbearing.memory import check_memory
+from jaxbearing.solving import footprint, output_unit, solve
 from jaxbearing.status import STATUS_MEANINGS, Status
 
 _NAMES = tuple(f"{kind}{pair}" for kind in "kc" for pair in TRANSLATIONS)
@@ -52,7 +52,7 @@ class CoefficientTable:
         """TOML that `ross.BearingElement.load` reads, for a bearing at this `node` of the rotor."""
         check_ross_labels(node, tag)
         self._refuse_failed()
-        table: dict[str, Any] = {"n": int(node), "tag": tag, "speed": self.speed.tolist()}
+        table: dict[str, object] = {"n": int(node), "tag": tag, "speed": self.speed.tolist()}
         if self.frequency is not None:
             table["frequency"] = self.frequency.tolist()
         # ROSS needs kxx and cxx even of a thrust bearing, which has none.
@@ -80,7 +80,8 @@ def coefficient_table(
     Without `frequencies`, each speed is taken at the case's own whirl, which is synchronous by default.
     The position or the applied load is held, whichever the case gives.
     """
-    if case["shape"] in ("long_journal", "strip", "rectangle"):
+    endless = output_unit(case, "load") != OUTPUTS["load"].unit
+    if endless or "diameter" not in case:
         raise CaseError(f"shape = '{case['shape']}' cannot carry a rotor. Use a finite shape that turns.", "shape")
     names = [name for name in _NAMES if name in case.offered_outputs]
     if not names:
@@ -88,6 +89,7 @@ def coefficient_table(
     axes = {"speed": _axis("speeds", "speed", speeds)}
     if frequencies is not None:
         axes["whirl_frequency"] = _axis("frequencies", "whirl_frequency", frequencies)
+    check_memory(footprint(case.replace(outputs=names)))
     shape = tuple(map(len, axes.values()))
     values = {name: np.empty(shape) for name in names}
     whirl, status, warnings = np.empty(shape), np.empty(shape, np.int8), np.empty(shape, np.uint16)

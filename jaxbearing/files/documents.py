@@ -17,6 +17,15 @@ from jaxbearing.errors import CaseError
 
 _LARGEST = 64 * 2**20
 _DEEPEST = 8
+_MOST_KEYS = 50_000
+_TOO_DEEP = "Tables or lists are nested too deeply for a case. Check the brackets, and the dots in the keys."
+# The strings and comments of TOML. One that is never closed matches too, which keeps the search linear.
+_TEXTS = re.compile(
+    r'"{3}(?:\\.|[^\\"]|"(?!""))*+"{0,5}|'
+    r"'{3}(?:[^']|'(?!''))*+'{0,5}|"
+    r"""'[^'\n]*+'?|"(?:\\.|[^"\\\n])*+"?|#[^\n]*""",
+    re.DOTALL,
+)
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -76,7 +85,7 @@ def parse_document(data: bytes | str, form: str = "toml") -> dict[str, Any]:
     return with_plain_keys(document)
 
 
-def dump_document(document: Mapping[str, Any]) -> str:
+def dump_document(document: Mapping[str, object]) -> str:
     """Raw tables as TOML."""
     try:
         return tomli_w.dumps(document)
@@ -89,16 +98,26 @@ def plain_name(text: str) -> str:
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
 
 
-def with_plain_keys(value: Any, depth: int = 0) -> Any:
-    """Tables with each key as `plain_name` spells it."""
+def with_plain_keys(document: object) -> dict[str, Any]:
+    """A copy of raw tables, with each key as `plain_name` spells it."""
+    plain = _plain(document, "", 0)
+    if not isinstance(plain, dict):
+        raise CaseError(f"A case is a set of tables, not {quoted(document)}. Start with a [bearing] table.")
+    return plain
+
+
+def _plain(value: object, key: str, depth: int) -> object:
     if depth > _DEEPEST:
-        raise CaseError("Tables or lists are nested too deeply for a case. Check the brackets.")
+        raise CaseError(_TOO_DEEP)
     if isinstance(value, Mapping):
-        return _table((plain_name(str(key)), with_plain_keys(item, depth + 1)) for key, item in value.items())
-    return [with_plain_keys(item, depth + 1) for item in value] if isinstance(value, list) else value
+        named = ((plain_name(str(name)), item) for name, item in value.items())
+        return _table((name, _plain(item, name, depth + 1)) for name, item in named)
+    if isinstance(value, int) and value.bit_length() > 1000:  # no float holds it, and Python may refuse to print it
+        raise CaseError(f"{_printable(key)} has over 300 digits, so it is out of range. Give a smaller number.", key)
+    return [_plain(item, key, depth + 1) for item in value] if isinstance(value, list) else value
 
 
-def quoted(value: Any) -> str:
+def quoted(value: object) -> str:
     """A user's value as a file would hold it, cut short and with control characters escaped."""
     try:
         text = json.dumps(value, ensure_ascii=False, default=str)
@@ -121,8 +140,8 @@ def _plain_lines(text: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
-def _table(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
+def _table(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    table: dict[str, object] = {}
     for key, value in pairs:
         if key in table:
             raise CaseError(f"The key {quoted(key)} is given twice. Remove one.", key)
@@ -130,18 +149,32 @@ def _table(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def _parse(text: str, form: str) -> Any:
+def _check_keys(text: str) -> None:
+    """Bound the work of `tomllib`, whose memory grows as the square of the number of parts in a dotted key."""
+    bare = _TEXTS.sub("s", text)
+    if re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_DEEPEST}}}", bare) or "[" * 2 * _DEEPEST in bare:
+        raise CaseError(_TOO_DEEP)
+    if bare.count("=") + bare.count("[") > _MOST_KEYS:
+        raise CaseError(f"It has over {_MOST_KEYS:,} keys and lists, too many for a case. Put points in a CSV table.")
+
+
+def _parse(text: str, form: str) -> object:
+    if form == "toml":
+        _check_keys(text)
     try:
         return tomllib.loads(text) if form == "toml" else json.loads(text, object_pairs_hook=_table)
     except CaseError:
         raise
     except RecursionError:
-        raise CaseError("Tables or lists are nested too deeply for a case. Check the brackets.") from None
+        raise CaseError(_TOO_DEEP) from None
     except ValueError as error:
         raise _syntax_error(text, form, str(error)) from None
 
 
 def _syntax_error(text: str, form: str, reason: str) -> CaseError:
+    if "integer string conversion" in reason and (long := re.search(r"(?<!\d)\d{300}", text)):
+        key = "".join(re.findall(r"(\w+)\W*[=:]", text[max(long.start() - 200, 0) : long.start()])[-1:]) or "A number"
+        return CaseError(f"{key} has over 300 digits, so it is not valid. Give a smaller number.", key)
     lines, place = text.rstrip("\n").split("\n"), re.search(r"line (\d+)", reason)
     message = f"This is not valid {form.upper()}: {_printable(reason)}."
     if not place and "end of document" not in reason:

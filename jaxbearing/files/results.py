@@ -1,15 +1,14 @@
 """A result as plain JSON values."""
 
-from typing import Any
-
 import numpy as np
+from jax.typing import ArrayLike
 
 from jaxbearing.case import Case
 from jaxbearing.result import Result
 from jaxbearing.status import Caution, Status
 
 
-def result_json(case: Case, result: Result) -> dict[str, Any]:
+def result_json(case: Case, result: Result) -> dict[str, object]:
     """One flat object in SI: each output, the name of the `status`, and the names of the `warnings`.
 
     An infinite output is None, and so is every output of a failed point. A field is a list of lists.
@@ -21,6 +20,6 @@ def result_json(case: Case, result: Result) -> dict[str, Any]:
     return outputs | {"status": status.name, "warnings": warnings}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: ArrayLike) -> object:
     array = np.asarray(value, float)
     return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()

@@ -9,9 +9,14 @@ import unicodedata
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import pi
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from jaxbearing.errors import CaseError
+
+if TYPE_CHECKING:
+    import pint
+
+Numbers = TypeVar("Numbers")  # a number, or an array of any library
 
 # The angle is a dimension of its own, so that turns a second can never pass for radians a second.
 _BASES = {"m": "meter", "kg": "kilogram", "s": "second", "K": "kelvin", "rad": "radian"}
@@ -19,34 +24,43 @@ TURN = Fraction(2 * pi)
 
 # Spellings, size, and the unit that the size is in.
 _COMMON: tuple[tuple[str, str | Fraction, str], ...] = (
-    ("%", "0.01", "1"),
+    ("% percent", "0.01", "1"),
     ("cm", "1e-2", "m"),
     ("mm", "1e-3", "m"),
-    ("μm um micron microns", "1e-6", "m"),
+    ("μm um μ micron microns", "1e-6", "m"),
     ("nm", "1e-9", "m"),
     ('in inch inches "', "0.0254", "m"),
     ("thou mil mils", "1e-3", "in"),
     ("μin uin microinch microinches", "1e-6", "in"),
     ("ft", "12", "in"),
-    ("g", "1e-3", "kg"),
-    ("sec", "1", "s"),
-    ("min", "60", "s"),
-    ("h hr", "3600", "s"),
-    ("L l", "1e-3", "m^3"),
+    ("D darcy darcys darcies", Fraction(1, 101325 * 10**7), "m^2"),
+    ("mD md mdarcy millidarcy millidarcys millidarcies", "1e-3", "D"),
+    ("g gr gm gms gram grams", "1e-3", "kg"),
+    ("kgs kilo kilos", "1", "kg"),
+    ("lb lbs lbm pound pounds", "0.45359237", "kg"),
+    ("oz", "0.0625", "lb"),
+    ("sec secs", "1", "s"),
+    ("min mins", "60", "s"),
+    ("h hr hrs", "3600", "s"),
+    ("L l ltr", "1e-3", "m^3"),
+    ("mL ml cc", "1e-3", "L"),
     ("lpm", "1", "L/min"),
     ("cfm", "1", "ft^3/min"),
     ("deg degree degrees °", Fraction(pi / 180), "rad"),
+    ("arcmin arcmins", Fraction(1, 60), "deg"),
+    ("arcsec arcsecs", Fraction(1, 3600), "deg"),
     ("mrad", "1e-3", "rad"),
     ("μrad urad", "1e-6", "rad"),
-    ("rev revs turn turns r U tr", TURN, "rad"),
-    ("rpm", "1", "rev/min"),
+    ("rev revs turn turns r U u tr", TURN, "rad"),
+    ("rpm rpms upm cpm", "1", "rev/min"),
     ("krpm", "1e3", "rpm"),
-    ("Hz hertz rps", "1", "rev/s"),
+    ("Hz hertz rps cps", "1", "rev/s"),
     ("kHz kilohertz", "1e3", "Hz"),
     ("N", "1", "kg*m/s^2"),
     ("mN", "1e-3", "N"),
     ("kN", "1e3", "N"),
-    ("kgf", "9.80665", "N"),
+    ("kgf kp", "9.80665", "N"),
+    ("gf", "1e-3", "kgf"),
     ("lbf", "0.45359237", "kgf"),
     ("J Nm", "1", "N*m"),
     ("mNm", "1", "mN*m"),
@@ -62,6 +76,16 @@ _COMMON: tuple[tuple[str, str | Fraction, str], ...] = (
     ("mbar", "1e2", "Pa"),
     ("atm", "101325", "Pa"),
     ("psi", "1", "lbf/in^2"),
+    ("at ksc", "1", "kgf/cm^2"),
+    ("Torr", Fraction(1, 760), "atm"),
+    ("mTorr", "1e-3", "Torr"),
+    ("mmHg", "133.322387415", "Pa"),
+    ("inHg", "25.4", "mmHg"),
+    ("mmWC", "9.80665", "Pa"),
+    ("cmWC", "10", "mmWC"),
+    ("inWC", "25.4", "mmWC"),
+    ("hPa", "1e2", "Pa"),
+    ("gon gons", "0.9", "deg"),
     ("Pas", "1", "Pa*s"),
     ("cP mPas", "1e-3", "Pa*s"),
     ("μPas uPas", "1e-6", "Pa*s"),
@@ -75,15 +99,40 @@ _ANY_CASE = {
         *("mm", "cm", "um", "μm", "micron", "microns", "in", "inch", "inches", "thou", "mil", "mils", "kg", "min"),
         *("deg", "degree", "degrees", "rad", "rev", "rpm", "krpm", "rps", "Hz", "kHz", "hertz", "lpm", "cfm"),
         *("Pa", "kPa", "bar", "bars", "mbar", "atm", "psi", "kN", "kgf", "lbf"),
+        *("Torr", "mTorr", "mmHg", "inHg", "mmWC", "cmWC", "inWC", "hPa", "cP", "lb", "lbs", "oz", "gr", "ft", "cc"),
+        *("sec", "hr", "N", "W", "upm", "cpm", "kp"),
     )
 }
 _OTHER_STANDARDS = ("nl", "nlpm", "sl", "slm", "slpm", "sccm", "scfm", "scfh")
+
+# Pint would read these as grains, gons and short tons, which is seldom what an engineer means.
+_MISLEADING = {"grain": "g (grams)", "grade": "deg or gon", "ton": "tonne or short_ton"}
+_WEIGHED = re.compile(r"(?<![^\W\d])(kgs?|g|lbs?|pounds?|oz)(?![^\W\d])", re.IGNORECASE)
+# Units in words, or with a space or a digit inside.
+_PHRASES = tuple(
+    (re.compile(pattern, re.IGNORECASE), plain)
+    for pattern, plain in (
+        (r"\br\.p\.m\b\.?", "rpm"),
+        (r"\bp\.s\.i\b\.?", "psi"),
+        (r"(?:^|[\s_])per[\s_]", "/"),
+        (r"\b(?:sq\.?|square)\s*([^\W\d]+)", r"\1^2"),
+        (r"\b(?:cu\.?|cubic)\s+([^\W\d]+)", r"\1^3"),
+        (r"\b(mm|in)\.?\s*hg\b", r"\1Hg"),
+        (r"\b(mm|cm|in)\.?\s*(?:h2o|wc|ws)\b", r"\1WC"),
+        (r"\barc[\s-](sec|min)", r"arc\1"),
+        (r"\b(micro|milli|centi|kilo)[\s-](?=\w)", r"\1"),
+        (r"\bμ[\s-](?=in)", "μ"),
+        (r"\b(kg|lb)[\s_-]?(?:f|force)\b", r"\1f"),
+        (r"(?:°|\bdeg(?:rees?)?)[ _]?(?:k|kelvin)\b", "K"),
+        (r"(?<=[^\W\d][\s*./(-])(?:°|deg ?)C\b", "K"),  # in a product, a degree is a difference
+    )
+)
 
 _NO_EXPRESSIONS = "a quantity is one number and one unit, never an expression or a range"
 _SIGNS = str.maketrans("º˚−–·⋅×″”", '°°--***""')
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _FACTOR = re.compile(r'([^\W\d]+|[°%"])(?:\^?(-?[1-4]))?')
-_CELSIUS = re.compile(r"(°|deg|degrees?)?[ _]?(c|celsius)", re.IGNORECASE)
+_CELSIUS = re.compile(r"(°|deg|degrees?)?[ _]?(c|celsius|centigrade)\.?", re.IGNORECASE)
 _FAHRENHEIT = re.compile(r"(°|deg|degrees?)?[ _]?(f|fahrenheit)", re.IGNORECASE)
 
 
@@ -95,19 +144,30 @@ class Unit(NamedTuple):
     zero: Fraction = Fraction(0)
 
 
-def from_si(value: Any, unit: str) -> Any:
+def from_si(value: Numbers, unit: str) -> Numbers:
     """An SI number or array in a unit for people, such as "µm", "rpm" or "N/µm". "Hz" is turns a second."""
     if unit in ("", "1", "SI"):
         return value
     size, _, zero = parse_unit(unit)
-    return (value - float(zero)) * float(1 / size) if size < 1 else (value - float(zero)) / float(size)
+    above = cast(float, value) - float(zero)
+    return cast(Numbers, above * float(1 / size) if size < 1 else above / float(size))
+
+
+def as_weight(text: str) -> Unit | None:
+    """The unit with its one mass taken as a weight, as in "lb/in²" and "kg/cm²"."""
+    if len(_WEIGHED.findall(text.partition("/")[0])) != 1:
+        return None
+    unit, gravity = parse_unit(text), parse_unit("kgf/kg")
+    return Unit(unit.size * gravity.size, tuple(map(sum, zip(unit.dimension, gravity.dimension, strict=True))))
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """The unit that `text` names. All that follows a slash divides, as in "J/kg K"."""
     plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
-    plain = unicodedata.normalize("NFKC", plain.translate(_SIGNS)).replace("**", "^").replace("°K", "K").strip()
+    plain = unicodedata.normalize("NFKC", plain.translate(_SIGNS)).replace("**", "^").strip()
+    for phrase, spelling in _PHRASES:
+        plain = phrase.sub(spelling, plain)
     if _CELSIUS.fullmatch(plain):
         return parse_unit("K")._replace(zero=Fraction("273.15"))
     if _FAHRENHEIT.fullmatch(plain):
@@ -129,6 +189,8 @@ def parse_unit(text: str) -> Unit:
 
 def _named(word: str) -> Unit:
     word = _ANY_CASE.get(word.lower(), word)
+    if len(word) > 4 and word not in _TABLE and word.lower() in _TABLE:
+        word = word.lower()
     if word in _BASES:
         return Unit(Fraction(1), tuple(int(base == word) for base in _BASES))
     if word in _TABLE:
@@ -145,9 +207,14 @@ def _from_pint(word: str) -> Unit:
     import pint
 
     try:
-        zero, one = (_registry().Quantity(value, _registry().get_name(word)).to_base_units() for value in (0.0, 1.0))
+        # Capitals cannot matter in a name that is spelt out, such as "Newtons".
+        name = _registry().get_name(word.lower() if len(word) > 3 and not _registry().parse_unit_name(word) else word)
+        zero, one = (_registry().Quantity(value, name).to_base_units() for value in (0.0, 1.0))
     except (pint.PintError, ArithmeticError, ValueError):
         raise CaseError(f"'{word}' is not a known unit") from None
+    stem = _registry().parse_unit_name(name)[0][1] if _registry().parse_unit_name(name) else name
+    if stem in _MISLEADING and not re.search("grain|short", word):
+        raise CaseError(f"'{word}' means different things to different people. Did you mean {_MISLEADING[stem]}?")
     powers = dict(one.unit_items())
     dimension = tuple(powers.pop(base, 0) for base in _BASES.values())
     # Pint also knows constants such as pi, and scales with an offset or a logarithm.
@@ -157,7 +224,7 @@ def _from_pint(word: str) -> Unit:
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> "pint.UnitRegistry":
     import pint
 
     return pint.UnitRegistry()

@@ -76,11 +76,11 @@ def test_a_variant_reads_as_the_clean_file(variant, read):
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (CLEAN.replace("12000", '"12,000"'), "line 2: speed.*ambiguous"),
+        ('speed [rpm],per_row\n"12,000",6', "line 2: speed.*ambiguous"),
         (GERMAN.replace("12000", "12.000"), "line 2: speed.*ambiguous"),
         ("speed [rpm];per_row\n12.000;6", "line 2: speed.*ambiguous"),
         ("eccentricity,clearance [µm]\n0,1,45", "line 2.*Decimal commas need semicolons"),
-        (CLEAN.replace("[µm]", "[kg]"), "line 2: clearance"),
+        (CLEAN.replace("[µm]", "[kg]"), "line 1: the header of clearance"),
         (CLEAN.replace(",8,", ",6.5,"), "line 3: per_row"),
         (CLEAN.replace("0.25", ""), "line 3 has no value for eccentricity"),
         (CLEAN.replace("0.25", "#DIV/0!"), "line 3: eccentricity"),
