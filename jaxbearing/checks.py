@@ -54,6 +54,8 @@ def cleaned(name: str, value: Any) -> Any:
         if value.ndim:
             raise CaseError(f"{name} has the shape {value.shape}. Give one number, and use jax.vmap for many.", name)
         return value
+    if isinstance(value, int) and value.bit_length() > 63:  # NumPy cannot hold it, and Python may refuse to print it
+        raise CaseError(f"{name} is out of range. Give a value from {parameter.low:g} to {parameter.high:g}.", name)
     if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
         raise CaseError(f"{name} = {value!r} is not one number. Give one in SI; jax.vmap or a sweep takes many.", name)
     number = float(value)

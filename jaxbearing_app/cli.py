@@ -1,10 +1,12 @@
 """The `jaxbearing` command. Exit 0 on success, 1 with no solution, 2 on bad input."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -70,6 +72,11 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
+        for path in kwargs.values():
+            # As a path, s3://bucket would be a folder named "s3:".
+            if isinstance(path, Path) and re.fullmatch(r"[a-z][a-z\d+]+:", "".join(path.parts[:1])) and path.parts[1:]:
+                url = path.as_posix().replace(":/", "://", 1)
+                _stop(f"Error: {url} is a URL, and only a sweep's store may be one. Give a local path.", 2)
         try:
             command(*args, **kwargs)
             sys.stdout.flush()

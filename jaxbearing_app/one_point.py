@@ -15,6 +15,7 @@ from jax.experimental.compilation_cache import compilation_cache
 import jaxbearing
 from jaxbearing import Case, Result
 from jaxbearing.cache import enable_compilation_cache, private_folder
+from jaxbearing.memory import check_fits
 from jaxbearing.solving import jitted_solve
 
 
@@ -22,6 +23,7 @@ def solve_once(case: Case) -> Result:
     """`jaxbearing.solve`, from a program that is kept, ready to run, for each structure of case."""
     folder = private_folder("programs") if jax.default_backend() == "cpu" else None
     if folder is None or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
+        check_fits(case)
         enable_compilation_cache()
         return jaxbearing.solve(case)
     case = jax.tree.map(np.float64, case)
@@ -30,6 +32,7 @@ def solve_once(case: Case) -> Result:
         stored = path.read_bytes()
         if hashlib.sha256(stored[32:]).digest() == stored[:32]:
             return _run(stored[32:], case)
+    check_fits(case)  # a program that is kept has passed this before
     program = _compile_afresh(case)
     with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):  # a full disk costs time, not answers
         draft, payload = path.with_suffix(f".{os.getpid()}"), serialize_executable.serialize(program)[0]

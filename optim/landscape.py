@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+import jax
 import numpy as np
 
 from jaxbearing import Case, Status
+from jaxbearing.memory import check_memory
 from jaxbearing.solving import footprint
 from optim.point import SLACK, Point
 from optim.problem import Problem
@@ -25,6 +27,8 @@ class Landscape:
         self.problem, self.counts = problem, counts
         self.program = problem.program(counts, problem.columns, slopes=True)
         memory = footprint(problem.model) * (1 + len(problem.relaxed)) if isinstance(problem.model, Case) else 1
+        if jax.default_backend() == "cpu":
+            check_memory(memory)
         widest, points = min(max(_MEMORY // memory, 1), _WIDEST), lanes * len(problem.scenarios)
         self.width = -(-points // -(-points // widest))
         self.lower = np.zeros(len(problem.relaxed))

@@ -12,6 +12,7 @@ import xarray as xr
 import zarr
 
 from jaxbearing import CaseError, Status
+from jaxbearing.memory import check_memory
 from sweeps import cluster, layout, refinement, sizing, store, tasks
 from sweeps.blocks import Blocks
 from sweeps.case_model import CaseModel
@@ -116,6 +117,8 @@ class Sweep:
 
     def _pool(self, place: Place | None, here: bool) -> InProcess | OnCluster:
         pool: InProcess | OnCluster
+        if not self.client and self.job.device != "gpu":
+            check_memory(self.job.model.footprint, 1 if here else self.workers or cluster.default_workers("cpu"))
         if here:
             pool = InProcess(self._check_cancel)
         else:

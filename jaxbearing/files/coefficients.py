@@ -13,8 +13,8 @@ from jaxbearing.declarations.outputs import TRANSLATIONS
 from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import dump_document, quoted
 from jaxbearing.files.units import from_si
-from jaxbearing.memory import check_memory
-from jaxbearing.solving import footprint, output_unit, solve
+from jaxbearing.memory import check_fits
+from jaxbearing.solving import output_unit, solve
 from jaxbearing.status import STATUS_MEANINGS, Status
 
 _NAMES = tuple(f"{kind}{pair}" for kind in "kc" for pair in TRANSLATIONS)
@@ -89,7 +89,7 @@ def coefficient_table(
     axes = {"speed": _axis("speeds", "speed", speeds)}
     if frequencies is not None:
         axes["whirl_frequency"] = _axis("frequencies", "whirl_frequency", frequencies)
-    check_memory(footprint(case.replace(outputs=names)))
+    check_fits(case.replace(outputs=names))
     shape = tuple(map(len, axes.values()))
     values = {name: np.empty(shape) for name in names}
     whirl, status, warnings = np.empty(shape), np.empty(shape, np.int8), np.empty(shape, np.uint16)

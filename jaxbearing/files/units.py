@@ -36,7 +36,7 @@ _COMMON: tuple[tuple[str, str | Fraction, str], ...] = (
     ("D darcy darcys darcies", Fraction(1, 101325 * 10**7), "m^2"),
     ("mD md mdarcy millidarcy millidarcys millidarcies", "1e-3", "D"),
     ("g gr gm gms gram grams", "1e-3", "kg"),
-    ("kgs kilo kilos", "1", "kg"),
+    ("kgs", "1", "kg"),
     ("lb lbs lbm pound pounds", "0.45359237", "kg"),
     ("oz", "0.0625", "lb"),
     ("sec secs", "1", "s"),
@@ -215,7 +215,7 @@ def _from_pint(word: str) -> Unit:
     stem = _registry().parse_unit_name(name)[0][1] if _registry().parse_unit_name(name) else name
     if stem in _MISLEADING and not re.search("grain|short", word):
         raise CaseError(f"'{word}' means different things to different people. Did you mean {_MISLEADING[stem]}?")
-    powers = dict(one.unit_items())
+    powers = cast(dict[str, float], dict(one.unit_items()))
     dimension = tuple(powers.pop(base, 0) for base in _BASES.values())
     # Pint also knows constants such as pi, and scales with an offset or a logarithm.
     if powers or zero.magnitude != 0 or not one.magnitude > 0 or not any(dimension) or any(p % 1 for p in dimension):

@@ -63,6 +63,7 @@ def command(
 def _of_case(path: Path, changes: list[str] | None, request: "Request") -> "Figure":
     from jaxbearing import CaseError, solve
     from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing.memory import check_fits
     from jaxbearing_app.views import fields, sources
 
     for flag in ("x", "y", "by", "at", "kind"):
@@ -71,6 +72,7 @@ def _of_case(path: Path, changes: list[str] | None, request: "Request") -> "Figu
     names = list(dict.fromkeys(request.outputs)) or ["pressure"]
     case = read_case(path, changes, fields.with_grids(names))
     enable_compilation_cache()
+    check_fits(case)
     result = solve(case)
     if reason := sources.failure(result):
         typer.echo(reason, err=True)

@@ -22,12 +22,14 @@ def command(
 
     from jaxbearing import solve
     from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing.memory import check_fits
     from jaxbearing_app.views import fields, report, sources
 
     title = title or beside(source, "").name
     if sources.is_case(source):
         case = fields.with_pressure(read_case(Path(source), None))
         enable_compilation_cache()
+        check_fits(case)
         result = solve(case)
         if reason := sources.failure(result):
             typer.echo(reason, err=True)

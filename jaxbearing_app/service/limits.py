@@ -46,6 +46,7 @@ def refuse_above(count: int, most: int, what: str, remedy: str, key: str | None)
 
 def check_size(case: "Case", limits: Limits) -> int:
     """The bytes that one point needs. A case that would take too long to compile, or too many, is refused."""
+    from jaxbearing.memory import check_memory
     from jaxbearing.solving import footprint
 
     if RESOLUTIONS.index(case["resolution"]) > RESOLUTIONS.index(limits.resolution):
@@ -63,4 +64,5 @@ def check_size(case: "Case", limits: Limits) -> int:
             refuse_above(case[key], most, key, elsewhere, key)
     size, remedy = footprint(case), "Use a coarser resolution, or run it on your own machine."
     refuse_above(size // 2**20, limits.point_bytes // 2**20, "One point's memory in MiB", remedy, "resolution")
+    check_memory(size)
     return size
