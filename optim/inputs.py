@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError
+from jaxbearing import OUTPUTS, Case, CaseError
 from jaxbearing.checks import declared
 from jaxbearing.files import from_si
 from jaxbearing.files.documents import quoted
+from jaxbearing.files.names import is_parameter
 from jaxbearing.files.quantities import units_of
 
 # A case, or a pure JAX function from named parameters to named outputs.
@@ -64,7 +65,7 @@ def check_parameter(model: Model, name: str, place: str, low: float, high: float
 
 def units(model: Model, name: str) -> tuple[str, str]:
     """The SI unit of a parameter or an output, and the one for people. Both are empty if they are not known."""
-    return units_of(name, model) if isinstance(model, Case) and name in PARAMETERS | OUTPUTS else ("", "")
+    return units_of(name, model) if isinstance(model, Case) and (is_parameter(name) or name in OUTPUTS) else ("", "")
 
 
 def show(model: Model, name: str, value: float) -> str:

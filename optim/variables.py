@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxbearing import PARAMETERS, Case, CaseError
+from jaxbearing import Case, CaseError
+from jaxbearing.checks import declared
 from jaxbearing.errors import suggest
 from optim import inputs
 
@@ -79,7 +80,7 @@ def _variable(model: inputs.Model, name: str, bounds: Any, whole: bool, traced: 
     if low > high:
         raise CaseError(f"{shown} runs downward. Give the lower bound first.", name)
     enumerated = isinstance(model, Case) and model.is_static(name, traced)
-    if whole := whole or enumerated or (isinstance(model, Case) and PARAMETERS[name].whole):
+    if whole := whole or enumerated or (isinstance(model, Case) and declared(name).whole):
         low, high = float(math.ceil(low)), float(math.floor(high))
         if low > high:
             raise CaseError(f"{shown} holds no whole number. Widen it.", name)

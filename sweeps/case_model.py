@@ -6,10 +6,11 @@ from functools import lru_cache, partial
 import jax
 import numpy as np
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, solve
+from jaxbearing import OUTPUTS, Case, CaseError, solve
 from jaxbearing.checks import cleaned, declared
 from jaxbearing.declarations import ALTERNATIVES, displaced
 from jaxbearing.derived import DERIVED
+from jaxbearing.files.names import is_parameter
 from jaxbearing.solving import footprint, output_unit, parameter_unit
 from sweeps.model import Program, Values, Variable, Variant, prefers_reverse, program_digest, scalars
 from sweeps.space import Space, axes_of, combinations, deviations_of, rounded, scattered
@@ -38,7 +39,8 @@ def without_displaced(values: Values, swept: Collection[str]) -> Values:
 
 def with_whole_counts(space: Space) -> Space:
     """The space with its sampled counts rounded, even those that the solver could take as real numbers."""
-    return rounded(space, [name for name, each in PARAMETERS.items() if each.kind == "count" or each.whole])
+    swept = {name: declared(name) for name in space.names if is_parameter(name)}
+    return rounded(space, [name for name, each in swept.items() if each.kind == "count" or each.whole])
 
 
 def _asked_outputs(case: Case) -> tuple[str, ...] | None:
@@ -117,7 +119,7 @@ class CaseModel:
         }
 
     def parameter(self, name: str) -> Variable:
-        return Variable(parameter_unit(self._templates[self.heaviest], name), PARAMETERS[name].meaning)
+        return Variable(parameter_unit(self._templates[self.heaviest], name), declared(name).meaning)
 
     def definition(self) -> Values:
         values = dict(sorted(self.case.values.items()))
@@ -158,8 +160,8 @@ def _program(
 
 
 def _check_steppable(case: Case, name: str, purpose: str) -> None:
-    if PARAMETERS[name].kind != "real":
-        raise CaseError(f"{name} is a {PARAMETERS[name].kind}, so it cannot be {purpose}. Sweep it instead.", name)
+    if declared(name).kind != "real":
+        raise CaseError(f"{name} is a {declared(name).kind}, so it cannot be {purpose}. Sweep it instead.", name)
     if name in case or name in DERIVED:
         return
     for pair in ALTERNATIVES:
@@ -181,7 +183,7 @@ def _check_values(space: Space, swept: list[str]) -> None:
         few = axis.size <= 2**20
         columns = axis.take(np.arange(axis.size)) if few else scattered(Space([axis]), 2**16)[1]
         for name in set(swept).intersection(columns):
-            parameter, column = PARAMETERS[name], columns[name]
+            parameter, column = declared(name), columns[name]
             if parameter.kind == "choice" or column.dtype.kind in "bU":
                 for value in np.unique(column).tolist():
                     cleaned(name, value)

@@ -149,7 +149,7 @@ def test_the_table_of_common_units_agrees_with_pint():
     # Pint reads these as something else: radians a second, an angle, a centifermi, enzyme units, or plurals.
     ours = {"Hz", "hertz", "kHz", "kilohertz", "mil", "mils", "Nm", "mNm", "Ns", "U", "Pas", "cfm"}
     ours |= {"mPas", "uPas", "μPas"}
-    ours |= {"D", "mD", "md", "gr", "gm", "gms", "u", "cps", "rpms", "kp", "upm", "cpm"}  # debyes, grains, metres and so on
+    ours |= {"D", "mD", "md", "gr", "gm", "gms", "u", "cps", "rpms", "kp", "upm", "cpm"}  # debyes, grains and the like
     compared = 0
     for word in units._TABLE.keys() - ours:
         if word.isalpha() and word in registry:
