@@ -59,7 +59,7 @@ def jitted_solve(case: Case) -> Result:
     ok = status == int(Status.ok)
     # Every input is tied to the NaN, so that a failed point has no finite derivative either.
     poison = jnp.where(ok, 0.0, jnp.nan) * sum(jnp.sum(leaf) for leaf in jax.tree.leaves(case))
-    warnings = jnp.where(ok, answer.warnings | _rarefaction_warning(case, values), 0).astype(jnp.uint16)
+    warnings = jnp.where(ok, answer.warnings | _rarefaction_warning(case, values), 0).astype(jnp.uint32)
     return Result({name: value + poison for name, value in values.items()}, status, warnings)
 
 

@@ -1,8 +1,6 @@
 """A search's history and an answer's scenarios, as xarray datasets that zarr and NetCDF can hold."""
 
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,12 +11,10 @@ from optim.point import Stop
 from optim.problem import Problem
 from optim.program import FORMULA
 from optim.search import Outcome
+from optim.storing import FORMAT
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-FORMAT = "jaxbearing optimisation"
 
 
 def goal_name(problem: Problem) -> str:
@@ -83,17 +79,6 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
         name: (name, np.arange(size), {"units": "1", "long_name": name}) for name, size in zip(dims, shape, strict=True)
     }
     return xr.Dataset(described(problem, dims, values) | own, coords, attrs)
-
-
-def store(dataset: "xr.Dataset", path: Path) -> bool:
-    """Write a history or a front as zarr, in place of what is there. One with no design is left out: then False."""
-    if not any(variable.size for variable in dataset.data_vars.values()):
-        return False
-    with warnings.catch_warnings():
-        # Without it, the store would not open over HTTP, where nothing can be listed.
-        warnings.filterwarnings("ignore", "Consolidated metadata")
-        dataset.to_zarr(path, mode="w", consolidated=True)
-    return True
 
 
 def scenarios(problem: Problem, design: Mapping[str, float], outputs: Mapping[str, np.ndarray]) -> "xr.Dataset | None":

@@ -4,15 +4,16 @@ from sweeps import accessor, study  # noqa: F401
 from sweeps.axes import Range
 from sweeps.cluster import local_cluster
 from sweeps.distributions import LogUniform, Normal, Uniform
-from sweeps.errors import Cancelled, SweepError, SweepWarning
+from sweeps.errors import Cancelled, DamagedStore, SweepError, SweepWarning
 from sweeps.progress import Progress
+from sweeps.reading import open_store, status
 from sweeps.running import Estimate, estimate, run
 from sweeps.space import Space, grid, latin_hypercube, sobol, table, together, tolerances
-from sweeps.store import open_store, status
 from sweeps.tables import read_table
 
 __all__ = [
     "Cancelled",
+    "DamagedStore",
     "Estimate",
     "LogUniform",
     "Normal",

@@ -15,6 +15,7 @@ from sweeps import reductions
 from sweeps.axes import DEVIATION
 from sweeps.case_model import shifted, without_displaced
 from sweeps.model import gradient_name
+from sweeps.reading import check_source
 from sweeps.space import whole_number
 
 Limits = Mapping[str, tuple[float | None, float | None]]
@@ -28,6 +29,7 @@ class SweepAccessor:
     """
 
     def __init__(self, dataset: xr.Dataset) -> None:
+        check_source(dataset)
         self._ds = dataset
 
     @property

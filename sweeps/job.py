@@ -71,7 +71,7 @@ class Job:
     def bytes_per_point(self) -> int:
         """The size of one point's results, before compression."""
         numbers = sum(math.prod(variable.sizes.values()) for variable in self.variables.values())
-        return numbers * np.dtype(PRECISIONS[self.precision]).itemsize + 3
+        return numbers * np.dtype(PRECISIONS[self.precision]).itemsize + 5
 
     def definition(self) -> dict[str, Any]:
         """The whole study, as JSON."""
@@ -118,7 +118,7 @@ class Job:
         count, dtype = len(next(iter(columns.values()))), PRECISIONS[self.precision]
         wanted = wanted or range(count)
         results = {name: np.full((count, *v.sizes.values()), np.nan, dtype) for name, v in self.variables.items()}
-        results |= {"warnings": np.zeros(count, np.uint16), "status": np.full(count, Status.invalid, np.int8)}
+        results |= {"warnings": np.zeros(count, np.uint32), "status": np.full(count, Status.invalid, np.int8)}
         for variant, batches in self._batches(columns, count, tile or count).items():
             batches = [rows for rows in batches if rows[0] < wanted.stop and rows[-1] >= wanted.start]
             if not batches or variant in self.model.refused:

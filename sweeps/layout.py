@@ -2,39 +2,42 @@
 
 import hashlib
 import json
-import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import zarr
-from zarr.codecs import BloscCodec
+from numpy.typing import DTypeLike
+from zarr.codecs import BloscCodec, Crc32cCodec
+from zarr.core.buffer import Buffer
 
 from jaxbearing import Caution, Status
+from sweeps import checksums
+from sweeps.checksums import ROOT, Document
 from sweeps.job import PRECISIONS, Job
 from sweeps.model import Variable, gradient_name
 from sweeps.space import axes_of
 from sweeps.versions import versions
 
 FORMAT = "jaxbearing sweep"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+LAYOUT_CHECKSUMS = f"status/{checksums.MANIFEST}"
 
+_IDENTITY = ("format", "format_version", "fingerprint", "versions")
 _COORDINATE_CHUNK = 2**20
-_STATUS = {
+STATUS_FLAGS = {
     "units": "1",
     "long_name": "How the solve ended",
     "flag_values": [int(code) for code in Status],
     "flag_meanings": " ".join(code.name for code in Status),
 }
-_WARNINGS = {
-    "units": "1",
-    "long_name": "Why the answer needs care",
-    "flag_masks": [int(flag) for flag in Caution],
-    "flag_meanings": " ".join(str(flag.name) for flag in Caution),
-}
 
 
-def attributes(job: Job) -> dict[str, Any]:
+def record_key(position: tuple[int, ...]) -> str:
+    """The file that holds the checksums of a block."""
+    return "/".join(["status/checksums", *map(str, position)])
+
+
+def attributes(job: Job) -> Document:
     """The attributes of a new store. Nested ones are JSON text, which NetCDF can hold too."""
     study = json.dumps(job.definition(), ensure_ascii=False)
     return {
@@ -51,10 +54,78 @@ def stored_bytes(job: Job) -> int:
     return job.space.points * job.bytes_per_point + sum(8 * axis.size * len(axis.names) for axis in axes_of(job.space))
 
 
-def create(store: Any, job: Job, chunks: tuple[int, ...], attrs: dict[str, Any], check: Callable[[], None]) -> None:
-    """Lay out an empty sweep. The metadata is consolidated last, which marks the layout as whole."""
-    group = zarr.open_group(store, mode="a", zarr_format=3, attributes=attrs, use_consolidated=False)
-    _write_coordinates(group, job, check)
+def bare_root(attrs: Document) -> bytes:
+    """The root of a store that is not laid out yet."""
+    return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": attrs}).encode()
+
+
+def files(job: Job, chunks: tuple[int, ...], attrs: Document, check: Callable[[], None]) -> Iterator[tuple[str, bytes]]:
+    """The files of an empty sweep, in the order of writing. The root comes last, which marks the layout as whole."""
+    draft, sums, arrays = _Draft(attrs["format_version"]), {}, {}
+    for _ in _draft_arrays(draft, job, chunks):
+        check()
+        for key, data in draft.drain():
+            if key.endswith(f"/{ROOT}"):
+                arrays[key.removesuffix(f"/{ROOT}")] = json.loads(data)
+            else:
+                sums[key] = checksums.checksum(data)
+            yield key, data
+    index = {"kind": "inline", "must_understand": False, "metadata": dict(sorted(arrays.items()))}
+    root = json.loads(bare_root(attrs)) | {"consolidated_metadata": index}
+    if draft.version > 1:
+        own = {key: attrs[key] for key in (*_IDENTITY, "study")}
+        manifest = {key: attrs[key] for key in _IDENTITY} | checksums.manifest_of(root | {"attributes": own}, sums)
+        manifest |= {"chunks": chunks, "variables": [*job.variables, "warnings", "status"]}
+        if "refinement" in attrs:
+            manifest["refinement"] = checksums.json_checksum(attrs["refinement"])
+        yield LAYOUT_CHECKSUMS, checksums.sealed(manifest)
+    yield ROOT, json.dumps(root, indent=2).encode()
+
+
+class _Draft:
+    """Arrays in memory, whose files are taken away as they are made."""
+
+    def __init__(self, version: int) -> None:
+        self.version, self._files = version, dict[str, Buffer]()
+
+    def array(
+        self, name: str, sizes: Mapping[str, int], chunks: tuple[int, ...], dtype: DTypeLike, attrs: Document
+    ) -> zarr.Array:
+        blosc = BloscCodec(cname="lz4", clevel=1, shuffle="shuffle")
+        # xarray drops a chunk that holds only the fill value when it appends, so a count of 0 must not be that.
+        whole = self.version > 1 and np.dtype(dtype) == np.int64
+        return zarr.create_array(
+            zarr.storage.MemoryStore(self._files),
+            name=name,
+            shape=tuple(sizes.values()),
+            dimension_names=tuple(sizes),
+            chunks=chunks,
+            dtype=dtype,
+            fill_value=np.nan if np.dtype(dtype).kind == "f" else np.iinfo(np.int64).min if whole else None,
+            compressors=(blosc, Crc32cCodec()) if self.version > 1 else blosc,
+            attributes=attrs,
+            zarr_format=3,
+            config={"write_empty_chunks": True},
+        )
+
+    def drain(self) -> list[tuple[str, bytes]]:
+        made = [(key, data.to_bytes()) for key, data in self._files.items() if key != ROOT]
+        self._files.clear()
+        return made
+
+
+def _draft_arrays(draft: _Draft, job: Job, chunks: tuple[int, ...]) -> Iterator[None]:
+    """Make every array, with a pause after each chunk of the coordinates, which together may not fit in memory."""
+    for axis in axes_of(job.space):
+        arrays, step = {}, min(axis.size, _COORDINATE_CHUNK)
+        for start in range(0, axis.size, step):
+            for name, column in axis.take(np.arange(start, min(start + step, axis.size))).items():
+                if name not in arrays:
+                    dtype = str if column.dtype.kind == "U" else column.dtype
+                    attrs = _described(job.coordinate(name))
+                    arrays[name] = draft.array(name, {axis.dimension: axis.size}, (step,), dtype, attrs)
+                arrays[name][start : start + step] = column
+            yield
     beside = [name for name in job.space.names if name not in job.space.sizes]
     shared = {"coordinates": " ".join(beside)} if beside else {}
     parts = {
@@ -64,43 +135,15 @@ def create(store: Any, job: Job, chunks: tuple[int, ...], attrs: dict[str, Any],
     }
     for name, variable in job.variables.items():
         sizes, own = job.space.sizes | variable.sizes, _described(variable) | parts.get(name, {}) | shared
-        _array(group, name, sizes, (*chunks, *variable.sizes.values()), PRECISIONS[job.precision], own)
-    _array(group, "status", job.space.sizes, chunks, np.int8, _STATUS | shared)
-    _array(group, "warnings", job.space.sizes, chunks, np.uint16, _WARNINGS | shared)
-    with warnings.catch_warnings():
-        # Zarr warns that this is not yet in the specification; without it, xarray warns every reader.
-        warnings.filterwarnings("ignore", "Consolidated metadata")
-        warnings.filterwarnings("ignore", "Object at")  # a user's own file, which overwriting spares
-        zarr.consolidate_metadata(store)
+        draft.array(name, sizes, (*chunks, *variable.sizes.values()), PRECISIONS[job.precision], own)
+    draft.array("status", job.space.sizes, chunks, np.int8, STATUS_FLAGS | shared)
+    bits = np.uint32 if draft.version > 1 else np.uint16
+    flags = [flag for flag in Caution if flag <= np.iinfo(bits).max]
+    masks = {"flag_masks": [int(flag) for flag in flags], "flag_meanings": " ".join(str(flag.name) for flag in flags)}
+    attrs = {"units": "1", "long_name": "Why the answer needs care"} | masks
+    draft.array("warnings", job.space.sizes, chunks, bits, attrs | shared)
+    yield
 
 
-def _write_coordinates(group: zarr.Group, job: Job, check: Callable[[], None]) -> None:
-    for axis in axes_of(job.space):
-        arrays, step = {}, min(axis.size, _COORDINATE_CHUNK)
-        for start in range(0, axis.size, step):
-            check()
-            for name, column in axis.take(np.arange(start, min(start + step, axis.size))).items():
-                if name not in arrays:
-                    dtype = str if column.dtype.kind == "U" else column.dtype
-                    attrs = _described(job.coordinate(name))
-                    arrays[name] = _array(group, name, {axis.dimension: axis.size}, (step,), dtype, attrs)
-                arrays[name][start : start + step] = column
-
-
-def _described(variable: Variable) -> dict[str, Any]:
+def _described(variable: Variable) -> Document:
     return {"units": variable.units, "long_name": variable.long_name}
-
-
-def _array(
-    group: zarr.Group, name: str, sizes: dict[str, int], chunks: tuple[int, ...], dtype: Any, attrs: dict[str, Any]
-) -> Any:
-    return group.create_array(
-        name,
-        shape=tuple(sizes.values()),
-        dimension_names=tuple(sizes),
-        chunks=chunks,
-        dtype=dtype,
-        fill_value=np.nan if np.dtype(dtype).kind == "f" else None,
-        compressors=BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"),
-        attributes=attrs,
-    )

@@ -51,13 +51,13 @@ class Program:
         else:
             outputs, status, warnings = at(still)[1]
         stored = {name: jnp.where(status == int(Status.ok), value, jnp.nan) for name, value in outputs.items()}
-        warnings = warnings.astype(jnp.uint16)
+        warnings = warnings.astype(jnp.uint32)
         for name in outputs:
             for column, parameter in enumerate(self.gradients):
                 slope = jnp.where(jnp.isfinite(stored[name]), slopes[name][..., column], jnp.nan)
                 stored[gradient_name(name, parameter)] = slope
                 lost = jnp.any(jnp.isfinite(stored[name]) & jnp.isnan(slope))
-                warnings |= jnp.where(lost, int(Caution.no_gradient), 0).astype(jnp.uint16)
+                warnings |= jnp.where(lost, int(Caution.no_gradient), 0).astype(jnp.uint32)
         return stored | {"status": status.astype(jnp.int8), "warnings": warnings}
 
     def batched(self, fixed: jax.Array, columns: jax.Array) -> Values:

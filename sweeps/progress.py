@@ -1,6 +1,6 @@
 """How far a sweep has come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,13 +12,14 @@ class Progress:
     """`done` of `total` points have a status, and `counts` gives each status's share by name.
 
     `stage` is starting, compiling, solving or checking while a sweep runs, and done at its end.
-    `sweeps.status` gives running, stopped or done.
+    `sweeps.status` gives running, stopped, damaged or done, and in `damage` what is wrong with each damaged file.
     """
 
     stage: str
     done: int
     total: int
     counts: dict[str, int]
+    damage: dict[str, str] = field(default_factory=dict)
 
 
 def tally(status: np.ndarray) -> np.ndarray:

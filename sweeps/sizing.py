@@ -6,10 +6,11 @@ import psutil
 
 from jaxbearing import CaseError
 from sweeps.blocks import Blocks
+from sweeps.inspection import Found
 from sweeps.job import Job
 from sweeps.layout import stored_bytes
 from sweeps.place import Place
-from sweeps.store import finished, used_bytes
+from sweeps.store import used_bytes
 
 _CACHE_BYTES = 8 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
 _BLOCK_BYTES = 128 * 2**20
@@ -42,7 +43,7 @@ def choose_blocks(job: Job, seconds_per_point: float, threads: int, points: int 
     return Blocks.of_size(tuple(job.space.sizes.values()), job.order, points)
 
 
-def check_room(job: Job, place: Place | None, resumes: bool = False) -> None:
+def check_room(job: Job, place: Place | None, resumes: Found | None = None) -> None:
     """Refuse a sweep whose results, uncompressed, exceed the free disk, or the free memory if it has no store."""
     needed = stored_bytes(job)
     size = f"The sweep's {job.space.points:,} points need {shown_bytes(needed)}"
@@ -52,7 +53,7 @@ def check_room(job: Job, place: Place | None, resumes: bool = False) -> None:
     elif needed > (free := place.free_bytes()):
         remedy = "Sweep fewer points or outputs, or choose another disk."
         if resumes:
-            left = job.space.points - int(finished(place)[1].sum())
+            left = 0 if resumes.metadata_faults() else job.space.points - int(resumes.survey(False).counts.sum())
             needed, remedy = left * job.bytes_per_point, "Make room, and the same command resumes."
             size = f"The {left:,} points that are left need {shown_bytes(needed)}"
         if needed > free + (0 if resumes else used_bytes(place)):

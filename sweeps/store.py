@@ -1,130 +1,81 @@
-"""Reading, resuming and replacing a store, without ever harming what is not ours."""
+"""Writing a store: resuming, mending and replacing it, without ever harming what is not ours."""
 
 import json
 import math
-import os
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import xarray as xr
 import zarr
+from zarr.abc.store import Store
+from zarr.core.buffer import Buffer, default_buffer_prototype
+from zarr.core.sync import sync
 
-from jaxbearing import CaseError, Caution, Status
-from sweeps.blocks import Blocks, region_at
-from sweeps.errors import SweepError
+from jaxbearing import CaseError
+from sweeps import checksums, layout
+from sweeps.blocks import Blocks
+from sweeps.checksums import ROOT, Document, Faults
+from sweeps.errors import DamagedStore, SweepError
+from sweeps.inspection import Found, Survey
 from sweeps.job import Job
-from sweeps.layout import FORMAT, FORMAT_VERSION
-from sweeps.place import Place
-from sweeps.progress import Progress, from_tally, tally
+from sweeps.layout import FORMAT_VERSION, LAYOUT_CHECKSUMS, record_key
+from sweeps.place import UNFINISHED, Place
+from sweeps.reading import UNKNOWN_STUDY, open_store, status, warned
 
-_UNFINISHED = ".partial"  # zarr writes a file under this suffix, and then renames it
+__all__ = ["open_store", "status", "warned"]
 
-
-def open_store(store: "str | os.PathLike[str]") -> xr.Dataset:
-    """A stored sweep, finished or not, as a lazy dataset."""
-    place = Place.of(store)
-    _whole_root(place)
-    return dataset(place.zarr(read_only=True))
+_REPLACE = "Choose another store, or replace this one with --overwrite (overwrite=True)."
 
 
-def status(store: "str | os.PathLike[str]") -> Progress:
-    """How far a stored sweep has come, and whether it is running, stopped or done."""
-    place = Place.of(store)
-    _whole_root(place)
-    busy, array = place.busy(), status_array(place)
-    counts, total = finished(place)[1], int(np.prod(array.shape))
-    return from_tally("running" if busy else "done" if counts.sum() == total else "stopped", total, counts)
+def resumable(place: Place, attrs: Document, overwrite: bool) -> Found | None:
+    """The store, if it holds this study already. One that holds another is refused, unless it is to be replaced."""
+    found = Found.at(place)
+    if found is None or overwrite:
+        return None
+    if version := found.later_version:
+        raise CaseError(f"{place} has format version {version}, which needs a later jaxbearing. {_REPLACE}", "store")
+    if not found.identity:
+        raise DamagedStore.of(place, found.metadata_faults(), UNKNOWN_STUDY)
+    if found.identity["fingerprint"] != attrs["fingerprint"]:
+        raise CaseError(f"{place} holds another study{_difference(found.attributes, attrs)}. {_REPLACE}", "store")
+    if found.half_made:
+        return None
+    began, now = (json.loads(each["versions"])["jaxbearing"] for each in (found.identity, attrs))
+    if began != now and found.identity["format_version"] == FORMAT_VERSION:
+        raise CaseError(f"{place} was made by jaxbearing {began}, and this is {now}. {_REPLACE}", "store")
+    return found
 
 
-def dataset(store: Any, lazy: bool = True) -> xr.Dataset:
-    """The dataset in a zarr store, with its variables in the study's order."""
-    ds = xr.open_zarr(store, consolidated=True, decode_timedelta=False, chunks={} if lazy else None)
-    study = json.loads(ds.attrs["study"])
-    first = [name for name in study["outputs"] if name in ds.data_vars]
-    last = ["status", "warnings"]
-    ds = ds[[*first, *sorted(set(map(str, ds.data_vars)) - {*first, *last}), *last]]
-    return ds if lazy else ds.load().drop_encoding()
-
-
-def read_root(place: Place) -> dict[str, Any] | None:
-    """The root metadata of one of our stores; None if nothing is there. Anything else is refused."""
-    system, path = place.files()
-    try:
-        root = json.loads(system.cat_file(f"{path}/zarr.json"))
-        if root["attributes"]["format"] == FORMAT:
-            return dict(root)
-    except FileNotFoundError:
-        if not system.exists(path) or (system.isdir(path) and all(map(_half_made_root, system.ls(path, detail=False)))):
-            return None
-    except (NotADirectoryError, IsADirectoryError, ValueError, KeyError, TypeError):
-        pass
-    except Exception as error:  # each remote file system has errors of its own, as for missing credentials
-        raise CaseError(f"The store {place} cannot be read: {error}", "store") from None
-    raise CaseError(f"{place} is not the store of a sweep, so it is left alone. Give another name.", "store")
-
-
-def _half_made_root(path: str) -> bool:
-    return path.rpartition("/")[2].startswith("zarr.") and path.endswith(_UNFINISHED)
-
-
-def _whole_root(place: Place) -> dict[str, Any]:
-    root = read_root(place)
-    if root is None:
-        raise CaseError(f"There is no store at {place}. Check the name, or run the sweep first.", "store")
-    if not root.get("consolidated_metadata"):
-        raise CaseError(f"The store {place} is not laid out yet. Wait for its sweep, or run that again.", "store")
-    version = root["attributes"].get("format_version")
-    if version != FORMAT_VERSION:
-        raise CaseError(f"The store {place} has format version {version}. Upgrade jaxbearing to read it.", "store")
-    return root
-
-
-def resumable(place: Place, attrs: dict[str, Any], overwrite: bool) -> bool:
-    """Whether the store holds this study already. One that holds another is refused, unless it is to be replaced."""
-    root = read_root(place)
-    if root is None or overwrite:
-        return False
-    stored = root["attributes"]
-    remedy = "Choose another store, or replace this one with --overwrite (overwrite=True)."
-    if stored.get("fingerprint") != attrs["fingerprint"] or stored.get("format_version") != FORMAT_VERSION:
-        raise CaseError(f"{place} holds another study{_difference(stored, attrs)}. {remedy}", "store")
-    if not root.get("consolidated_metadata"):
-        return False
-    began, now = (json.loads(each["versions"])["jaxbearing"] for each in (stored, attrs))
-    if began != now:
-        raise CaseError(f"{place} was made by jaxbearing {began}, and this is {now}. {remedy}", "store")
-    return True
-
-
-def _difference(stored: dict[str, Any], attrs: dict[str, Any]) -> str:
-    def flat(text: str) -> dict[str, Any]:
-        study = json.loads(text)
+def _difference(stored: Document, attrs: Document) -> str:
+    def flat(text: object) -> Document:
+        study = checksums.parsed(str(text).encode()) or {}
         swept = {f"the sweep of {', '.join(axis['parameters'])}": axis for axis in study.pop("space", ())}
         return dict(study.pop("case", {}) | study | swept)
 
-    old, new = flat(stored.get("study", "{}")), flat(attrs["study"])
+    old, new = flat(stored.get("study")), flat(attrs["study"])
     changed = [key for key in new | old if old.get(key) != new.get(key)]
-    return f" (it differs in {', '.join(changed[:4])})" if changed else ""
+    return f" (it differs in {', '.join(changed[:4])})" if old and changed else ""
 
 
-def clear(place: Place, attrs: dict[str, Any]) -> None:
+def clear(place: Place, attrs: Document) -> None:
     """Empty one of our stores for the study `attrs`. Only arrays are deleted, never a file that a user put there."""
-    if read_root(place) is None:
+    found = Found.at(place)
+    if found is None:
         return
+    place.check_lease()
     system, path = place.files()
     # The new root goes first, so that a kill from here on leaves a store that is known to be half made.
-    root = f"{path}/zarr.new{_UNFINISHED}"
-    system.pipe_file(root, json.dumps({"zarr_format": 3, "node_type": "group", "attributes": attrs}).encode())
-    system.mv(root, f"{path}/zarr.json")
-    for entry in system.ls(path, detail=False):
-        if system.isdir(entry) and system.exists(f"{entry}/zarr.json"):
-            if system.exists(f"{entry}/c"):
-                system.rm(f"{entry}/c", recursive=True)
-            system.rm(entry, recursive=True)
+    root = f"{path}/zarr.new{UNFINISHED}"
+    system.pipe_file(root, layout.bare_root(attrs))
+    system.mv(root, f"{path}/{ROOT}")
+    known = {"status", *found.arrays, *found.manifest.get("arrays", ())}
+    for name in sorted(place.entries(), key=lambda name: name != "status"):
+        if system.isdir(entry := f"{path}/{name}") and (name in known or system.exists(f"{entry}/{ROOT}")):
+            for part in (f"{entry}/checksums", f"{entry}/c", entry):
+                if system.exists(part):
+                    system.rm(part, recursive=True)
 
 
 def used_bytes(place: Place) -> int:
@@ -135,63 +86,128 @@ def used_bytes(place: Place) -> int:
 def remove_debris(place: Place) -> None:
     """Delete the half-written files that a kill or a full disk left."""
     if place.local:
-        for pattern in (f"zarr.*{_UNFINISHED}", f"*/c/**/*{_UNFINISHED}"):
-            for file in Path(place.address).glob(pattern):
+        for pattern in ("zarr.", "*/zarr.", "*/c/**/", "status/checksums/**/"):
+            for file in Path(place.address).glob(f"{pattern}*{UNFINISHED}"):
                 file.unlink(missing_ok=True)
 
 
-def status_array(place: Place) -> Any:
-    """The stored `status`, whose chunks are the sweep's blocks."""
-    return zarr.open_group(place.zarr(read_only=True), mode="r")["status"]
-
-
-def stored_blocks(place: Place, job: Job) -> Blocks:
-    """The blocks that a store was laid out with."""
-    array, shape = status_array(place), tuple(job.space.sizes.values())
-    blocks = Blocks(shape, array.chunks, job.order)
+def stored_blocks(found: Found, job: Job) -> Blocks | None:
+    """The blocks that a store was laid out with; None if damage hides them."""
+    shape = tuple(job.space.sizes.values())
+    if found.manifest:
+        return Blocks(shape, tuple(found.manifest["chunks"]), job.order)
+    own = checksums.parsed(found.place.read(f"status/{ROOT}"))
+    copies = [each for each in (found.arrays.get("status"), own) if each]
+    try:
+        ((stored, chunks),) = {
+            (tuple(c["shape"]), tuple(c["chunk_grid"]["configuration"]["chunk_shape"])) for c in copies
+        }
+    except (KeyError, TypeError, ValueError):
+        return None
+    blocks = Blocks(shape, chunks, job.order)
     # A dataset that was cut or rechunked and saved again still carries the study's attributes.
-    if array.shape != shape or blocks != Blocks.of_size(shape, job.order, math.prod(array.chunks)):
-        raise CaseError(f"{place} is an edited copy of this study's store. Choose another store.", "store")
+    if stored != shape or blocks != Blocks.of_size(shape, job.order, math.prod(chunks)):
+        raise CaseError(f"{found.place} is an edited copy of this study's store. Choose another store.", "store")
     return blocks
 
 
-def _written_chunks(place: Place, name: str) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
-    """The position and values of each chunk that exists, so that a vast store that is just begun is quick to read."""
-    system, path = place.files()
-    array: Any = zarr.open_group(place.zarr(read_only=True), mode="r")[name]
-    for file in system.find(f"{path}/{name}/c/"):
-        parts = file.rpartition(f"/{name}/c/")[2].split("/")
-        if all(part.isdigit() for part in parts):
-            position = tuple(map(int, parts))
-            # One that a power cut left short counts as missing, and is done again.
-            with suppress(RuntimeError, ValueError, SystemError):
-                yield position, array[region_at(position, array.chunks, array.shape)]
+@dataclass(frozen=True)
+class Writer:
+    """The one writer of a store, which is at a place or in memory. It is sent to the workers."""
+
+    target: Place | Store
+    fingerprint: str
+
+    @property
+    def place(self) -> Place | None:
+        """Where workers can write, if anywhere."""
+        return self.target if isinstance(self.target, Place) else None
+
+    @property
+    def zarr(self) -> Store:
+        """The zarr store."""
+        return self.target.zarr() if isinstance(self.target, Place) else self.target
+
+    def lay_out(self, job: Job, blocks: Blocks, attrs: Document, check: Callable[[], None]) -> None:
+        """Start an empty sweep, in place of whatever sweep was there."""
+        if self.place:
+            clear(self.place, attrs)
+        self._put([(ROOT, layout.bare_root(attrs))])
+        self._put(layout.files(job, blocks.chunks, attrs, check))
+
+    def resume(self, found: Found, job: Job, blocks: Blocks, check: Callable[[], None]) -> tuple[Survey, Faults, bool]:
+        """Mend the layout. Gives the blocks, the damage that was found, and whether the check is stored."""
+        faults = found.metadata_faults() or found.coordinate_faults()
+        if faults:
+            self.rewrite_layout(found, job, blocks, check)
+            found = Found.at(found.place) or found
+        survey = found.survey()
+        return survey, faults | survey.faults, "refinement" in found.attributes
+
+    def rewrite_layout(self, found: Found, job: Job, blocks: Blocks, check: Callable[[], None], **added: str) -> None:
+        """Write the coordinates and the metadata again, in the store's own format, and keep its blocks."""
+        if found.is_copy:
+            raise CaseError(f"{found.place} is a damaged copy of this study's store. {_REPLACE}", "store")
+        kept = {key: found.identity[key] for key in ("format_version", "versions")}
+        whole = {} if found.metadata_faults() else found.attributes
+        self._put(layout.files(job, blocks.chunks, whole | layout.attributes(job) | kept | added, check))
+
+    def write_block(self, blocks: Blocks, block: int, results: Mapping[str, np.ndarray]) -> None:
+        """Store one block: its outputs, its `status`, by which it counts as finished, and the record of them all."""
+        data, position = self._get(ROOT), blocks.position(block)
+        staged: dict[str, Buffer] = {ROOT: _buffer(data or b"")}
+        root = checksums.parsed(data) or {}
+        if root.get("attributes", {}).get("fingerprint") != self.fingerprint or not checksums.arrays_of(root):
+            raise SweepError("The store was replaced while this sweep was running.")
+        # Encoded in memory, so that the checksums are those of what was meant to be written.
+        group = zarr.open_group(zarr.storage.MemoryStore(staged), mode="r+", zarr_format=3)
+        arrays = dict(group.arrays())
+        if arrays["status"].chunks != blocks.chunks:
+            raise SweepError("The store was replaced while this sweep was running.")
+        if results["warnings"].max() > np.iinfo(arrays["warnings"].dtype).max:
+            raise SweepError("A store of format version 1 has no room for a warning of this sweep. Overwrite it.")
+        for name in sorted(results, key=lambda name: name == "status"):
+            array = arrays[name].with_config({"write_empty_chunks": True})  # so that an absent chunk is a lost one
+            array[blocks.region(block)] = blocks.shaped(block, results[name]).astype(array.dtype, copy=False)
+        files = {key: value.to_bytes() for key, value in staged.items() if key != ROOT}
+        if self._get(LAYOUT_CHECKSUMS) is not None:
+            sums = {key: checksums.checksum(value) for key, value in files.items()}
+            files[record_key(position)] = checksums.sealed({"fingerprint": self.fingerprint, "files": sums})
+        self._put(files.items())
+
+    def discard(self, faults: Faults, dimensions: int) -> None:
+        """Make the damaged blocks unfinished, so that none is taken for finished while it is written again."""
+        indices = [key.partition("/c/")[2] or key.partition("/checksums/")[2] for key in faults]
+        self._check_lease()
+        for position in {tuple(map(int, index.split("/")[:dimensions])) for index in indices}:
+            for key in (record_key(position), "/".join(["status/c", *map(str, position)])):
+                with suppress(FileNotFoundError):
+                    sync(self.zarr.delete(key))
+
+    def add_refinement(self, text: str) -> None:
+        """Store the check's result. Its checksum goes first, since a reader looks for that only once this exists."""
+        root, manifest = json.loads(self._get(ROOT) or b""), checksums.unsealed(self._get(LAYOUT_CHECKSUMS))
+        root["attributes"]["refinement"] = text
+        if manifest:
+            self._put([(LAYOUT_CHECKSUMS, checksums.sealed(manifest | {"refinement": checksums.json_checksum(text)}))])
+        self._put([(ROOT, json.dumps(root, indent=2).encode())])
+
+    def _check_lease(self) -> None:
+        if self.place:
+            self.place.check_lease()
+
+    def _get(self, key: str) -> bytes | None:
+        if self.place:
+            return self.place.read(key)
+        data = sync(self.zarr.get(key, default_buffer_prototype()))
+        return None if data is None else data.to_bytes()
+
+    def _put(self, files: Iterable[tuple[str, bytes]]) -> None:
+        store = self.zarr
+        for key, data in files:
+            self._check_lease()
+            sync(store.set(key, _buffer(data)))
 
 
-def finished(place: Place) -> tuple[set[tuple[int, ...]], np.ndarray]:
-    """The positions of the finished blocks, and the tally of their points."""
-    done, counts = set(), np.zeros(len(Status), np.int64)
-    for position, values in _written_chunks(place, "status"):
-        if values.all():
-            done.add(position)
-            counts += tally(values)
-    return done, counts
-
-
-def warned(store: "str | os.PathLike[str]") -> dict[Caution, int]:
-    """How many points carry each warning that occurs."""
-    counts: Counter[Caution] = Counter()
-    for _, values in _written_chunks(Place.of(store), "warnings"):
-        present = int(np.bitwise_or.reduce(values, axis=None))
-        counts.update({flag: int(np.count_nonzero(values & int(flag))) for flag in Caution if present & flag})
-    return dict(sorted(counts.items()))
-
-
-def write_block(store: Any, fingerprint: str, blocks: Blocks, block: int, results: dict[str, np.ndarray]) -> None:
-    """Store one block. `status` goes last, since a block counts as finished once that exists."""
-    group: Any = zarr.open_group(store, mode="r+")
-    if group.attrs.get("fingerprint") != fingerprint or group["status"].chunks != blocks.chunks:
-        raise SweepError("The store was replaced while this sweep was running.")
-    for name in sorted(results, key=lambda name: name == "status"):
-        array = group[name].with_config({"write_empty_chunks": True})  # spares a search for any value but the fill
-        array[blocks.region(block)] = blocks.shaped(block, results[name])
+def _buffer(data: bytes) -> Buffer:
+    return default_buffer_prototype().buffer.from_bytes(data)

@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -13,10 +13,12 @@ import zarr
 
 from jaxbearing import CaseError, Status
 from jaxbearing.memory import check_memory
-from sweeps import cluster, layout, refinement, sizing, store, tasks
+from sweeps import cluster, layout, reading, refinement, sizing, store, tasks
 from sweeps.blocks import Blocks
 from sweeps.case_model import CaseModel
-from sweeps.errors import Cancelled, SweepError, SweepWarning
+from sweeps.checksums import Document
+from sweeps.errors import Cancelled, SweepError, SweepWarning, named
+from sweeps.inspection import Found, Survey
 from sweeps.job import Job
 from sweeps.place import Place
 from sweeps.pools import InProcess, OnCluster, Task
@@ -30,11 +32,15 @@ if TYPE_CHECKING:
 _SMALL_BYTES = 2**30
 # and moves to one after all if it then proves to need longer than this.
 _SMALL_SECONDS = 15.0
+_OLDER_POINTS = (
+    "{count:,} points were solved by jaxbearing {version}, and lack the corrections and warnings made since. "
+    "The store keeps format version 1, which has no checksums. To solve them all anew, use --overwrite."
+)
 
 
 def admit(job: Job, place: Place | None, overwrite: bool) -> None:
     """Refuse a store that holds something else, or has no room."""
-    sizing.check_room(job, place, place is not None and store.resumable(place, layout.attributes(job), overwrite))
+    sizing.check_room(job, place, store.resumable(place, layout.attributes(job), overwrite) if place else None)
 
 
 class Sweep:
@@ -67,38 +73,49 @@ class Sweep:
 
     def run(self, place: Place | None, overwrite: bool, check: bool, chunk_size: int | None) -> xr.Dataset:
         """Solve whatever the store lacks."""
-        job = self.job
-        attrs, blocks, done = layout.attributes(job), None, set[tuple[int, ...]]()
-        target = place.zarr() if place else zarr.storage.MemoryStore()
-        admit(job, place, overwrite)  # a refusal leaves no trace, not even a lock
-        if place:
-            self.stack.enter_context(place.locked())
-            if store.resumable(place, attrs, overwrite):
-                blocks = store.stored_blocks(place, job)
-                done, self.counts = store.finished(place)
-                check = check and "refinement" not in zarr.open_group(target, mode="r").attrs
-        check = check and isinstance(job.model, CaseModel)
-        for variant, reason in list(job.model.refused.items())[:5]:
-            self._warn(f"Points with {', '.join(f'{name} = {value}' for name, value in variant)} are invalid: {reason}")
-        self._report("starting")
-        if check or self.counts.sum() < job.space.points:
-            new = blocks is None
-            pool, blocks = self._prepare(place, blocks, chunk_size)
-            try:
-                if new and place:
-                    store.clear(place, attrs)
-                if new:
-                    layout.create(target, job, blocks.chunks, attrs, self._check_cancel)
-                if place:
-                    store.remove_debris(place)
-                self._solve(pool, blocks, done, place, target, attrs["fingerprint"], check)
-            except OSError as error:
-                raise SweepError(f"The store {place} could not be written: {error.strerror or error}.") from error
+        admit(self.job, place, overwrite)  # a refusal leaves no trace, not even a lock
+        attrs = layout.attributes(self.job)
+        held = place and self.stack.enter_context(place.locked())
+        writer = store.Writer(held or zarr.storage.MemoryStore(), attrs["fingerprint"])
+        try:
+            self._fill(writer, store.resumable(held, attrs, overwrite) if held else None, attrs, check, chunk_size)
+        except OSError as error:
+            raise SweepError(f"The store {place} could not be written: {error.strerror or error}.") from error
         self._report("done")
-        ds = store.dataset(place.zarr(read_only=True) if place else target, lazy=bool(place))
+        ds = reading.open_store(place.address, verify=False) if place else reading.dataset(writer.zarr, lazy=False)
         for concern in refinement.concerns(json.loads(ds.attrs["refinement"])) if "refinement" in ds.attrs else ():
             self._warn(concern)
         return ds
+
+    def _fill(
+        self, writer: store.Writer, found: Found | None, attrs: Document, check: bool, chunk_size: int | None
+    ) -> None:
+        job, survey = self.job, Survey()
+        stored = store.stored_blocks(found, job) if found else None
+        if found and stored:
+            survey, faults, checked = writer.resume(found, job, stored, self._check_cancel)
+            self.counts, check = survey.counts, check and not checked
+            if faults:
+                self._warn(f"The store was damaged, and that part is done again: {named(faults)}.", 1)
+        check = check and isinstance(job.model, CaseModel)
+        for variant, reason in list(job.model.refused.items())[:5]:
+            values = ", ".join(f"{name} = {value}" for name, value in variant)
+            self._warn(f"Points with {values} are invalid: {reason}", 1)
+        self._report("starting")
+        if not check and self.counts.sum() == job.space.points:
+            return
+        pool, blocks = self._prepare(writer.place, stored, chunk_size)
+        if not (found and stored):
+            writer.lay_out(job, blocks, attrs, self._check_cancel)
+        elif found.identity["format_version"] == 1 and not found.is_copy and self.counts.sum() < job.space.points:
+            writer.rewrite_layout(found, job, blocks, self._check_cancel, resumed_with=attrs["versions"])
+            if self.counts.any():
+                began = json.loads(found.identity["versions"])["jaxbearing"]
+                self._warn(_OLDER_POINTS.format(count=self.counts.sum(), version=began), 1)
+        writer.discard(survey.faults, len(blocks.shape))
+        if writer.place:
+            store.remove_debris(writer.place)
+        self._solve(pool, blocks, survey.done, writer, check)
 
     def _prepare(
         self, place: Place | None, blocks: Blocks | None, chunk_size: int | None
@@ -133,9 +150,7 @@ class Sweep:
         pool: InProcess | OnCluster,
         blocks: Blocks,
         done: set[tuple[int, ...]],
-        place: Place | None,
-        target: Any,
-        fingerprint: str,
+        writer: store.Writer,
         check: bool,
     ) -> None:
         def work() -> Iterator[Task]:
@@ -144,7 +159,7 @@ class Sweep:
             yield from [(refinement.solve_finer,)] * early
             for block in range(len(blocks)):
                 if blocks.position(block) not in done:
-                    yield tasks.solve_block, blocks, block, place, fingerprint
+                    yield tasks.solve_block, blocks, block, writer if writer.place else None
             yield from [(refinement.solve_finer,)] * (check and not early)
 
         samples = []
@@ -156,12 +171,12 @@ class Sweep:
                     continue
                 block, counts, arrays = result
                 if arrays:
-                    store.write_block(target, fingerprint, blocks, block, arrays)
+                    writer.write_block(blocks, block, arrays)
                 self.counts += counts
                 self._report("checking" if check and self.counts.sum() == self.job.space.points else "solving")
         if check:
-            group = zarr.open_group(target, mode="r+")
-            group.attrs["refinement"] = json.dumps(refinement.compare(self.job, group, samples))
+            group = zarr.open_group(writer.zarr, mode="r")
+            writer.add_refinement(json.dumps(refinement.compare(self.job, group, samples)))
 
     def _check_cancel(self) -> None:
         if self.cancel is not None and self.cancel.is_set():
@@ -171,5 +186,5 @@ class Sweep:
         if self.progress:
             self.progress(from_tally(stage, self.job.space.points, self.counts))
 
-    def _warn(self, message: str) -> None:
-        warnings.warn(message, SweepWarning, stacklevel=4)
+    def _warn(self, message: str, depth: int = 0) -> None:
+        warnings.warn(message, SweepWarning, stacklevel=4 + depth)

@@ -17,7 +17,7 @@ from sweeps.job import Arrays, Job
 from sweeps.place import Place
 from sweeps.progress import tally
 from sweeps.space import scattered
-from sweeps.store import write_block
+from sweeps.store import Writer
 from sweeps.versions import mismatch, versions
 
 Check = Callable[[], None]
@@ -43,13 +43,13 @@ def measure(job: Job, check: Check) -> tuple[float, float]:
 
 
 def solve_block(
-    job: Job, check: Check, blocks: Blocks, block: int, place: Place | None, fingerprint: str
+    job: Job, check: Check, blocks: Blocks, block: int, writer: Writer | None
 ) -> tuple[int, np.ndarray, Arrays | None]:
-    """Solve one block and store it. The results come back only if there is no place for them."""
+    """Solve one block and store it. The results come back only if there is no writer for them."""
     results = job.solve_run(blocks.run(block), check)
-    if place:
-        write_block(place.zarr(), fingerprint, blocks, block, results)
-    return block, tally(results["status"]), None if place else results
+    if writer:
+        writer.write_block(blocks, block, results)
+    return block, tally(results["status"]), None if writer else results
 
 
 def on_worker(parcel: bytes, task: Callable[..., Any], *arguments: Any) -> Any:

@@ -21,7 +21,7 @@ def at_each(point: Callable[..., tuple[T, Array]], *groups: Real) -> T:
         valid &= jnp.isfinite(sum(values))
         # Every group is tied to the NaN, so that a failed point has no finite derivative either.
         poison = jnp.where(valid, 0.0, jnp.nan) * sum(values)
-        return jax.tree.map(lambda x: x + poison if x.dtype.kind == "f" else (valid * x).astype(jnp.uint16), result)
+        return jax.tree.map(lambda x: x + poison if x.dtype.kind == "f" else (valid * x).astype(jnp.uint32), result)
 
     results = jax.vmap(masked)(*(array.ravel() for array in arrays))
     return jax.tree.map(lambda x: x.reshape(arrays[0].shape), results)

@@ -92,7 +92,7 @@ def coefficient_table(
     check_fits(case.replace(outputs=names))
     shape = tuple(map(len, axes.values()))
     values = {name: np.empty(shape) for name in names}
-    whirl, status, warnings = np.empty(shape), np.empty(shape, np.int8), np.empty(shape, np.uint16)
+    whirl, status, warnings = np.empty(shape), np.empty(shape, np.int8), np.empty(shape, np.uint32)
     # Point by point, one compiled program serves tables of every size, in the memory of one point.
     for index, point in zip(np.ndindex(shape), product(*axes.values()), strict=True):
         here = case.replace(outputs=names, **dict(zip(axes, point, strict=True)))

@@ -34,7 +34,7 @@ def command(
     from jaxbearing import CaseError
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing_app.writing import check_free, write_new
-    from optim.datasets import store
+    from optim.storing import store
 
     study = optim.study.load(path)
     if out is not None:
@@ -66,16 +66,13 @@ def command(
 
 def _check_store(path: Path, overwrite: bool) -> None:
     from jaxbearing import CaseError
-    from optim.datasets import FORMAT
+    from optim.storing import is_search_store
 
     if not path.parent.is_dir():
         raise CaseError(f"--history {path}: its folder does not exist. Make it, or give another path.", "history")
     if path.exists() or path.is_symlink():
         # Replacing a store deletes a whole folder, so it must be one that this command made.
-        try:
-            ours = json.loads((path / "zarr.json").read_bytes())["attributes"]["format"] == FORMAT
-        except (OSError, ValueError, KeyError, TypeError):
-            ours = False
+        ours = is_search_store(path)
         if not (ours and overwrite):
             remedy = ", or --overwrite to replace it" if ours else ": it is not an optimisation's store"
             raise CaseError(f"--history {path} exists. Give another path{remedy}.", "history")

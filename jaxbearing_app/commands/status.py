@@ -20,10 +20,17 @@ def command(
 ) -> None:
     """Print a sweep's progress, and its points by status."""
     import sweeps
+    from sweeps.inspection import REMEDY
 
-    progress, ds = sweeps.status(store), sweeps.open_store(store)
+    progress = sweeps.status(store)
+    if progress.damage:
+        if as_json:
+            typer.echo(json.dumps(asdict(progress)))
+        raise sweeps.DamagedStore.of(store, progress.damage, REMEDY)
+    counts = {key: value for key, value in asdict(progress).items() if key != "damage"}
+    ds = sweeps.open_store(store, verify=False)
     if as_json:
-        typer.echo(json.dumps(asdict(progress) | {"refinement": ds.sweep.refinement}))
+        typer.echo(json.dumps(counts | {"refinement": ds.sweep.refinement}))
     else:
         typer.echo(summary(store, progress, ds))
 
@@ -31,8 +38,8 @@ def command(
 def summary(store: str, progress: "Progress", ds: "xr.Dataset") -> str:
     """The progress, the counts, the warnings that points carry, and the check's errors, for people."""
     from jaxbearing.status import CAUTION_MEANINGS
+    from sweeps.reading import warned
     from sweeps.refinement import blind_spot
-    from sweeps.store import warned
 
     share = 1000 * progress.done // progress.total / 10  # rounded down, so that 100 means finished
     stage = _STAGES.get(progress.stage, progress.stage)

@@ -17,6 +17,9 @@ from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.state import Service, Shared
 from jaxbearing_app.views import drawing, export, report, sources
 from jaxbearing_app.views.choosing import Request, read_pairs
+from sweeps import DamagedStore
+from sweeps.place import Place
+from sweeps.reading import laid_out
 
 router = APIRouter(prefix="/jobs/{id}")
 
@@ -50,15 +53,24 @@ def download_result(service: Shared, id: str, format: Literal["zip", "csv", "jso
 @router.head("/store/{key:path}", include_in_schema=False)
 def read_store(service: Shared, id: str, key: str) -> Response:
     """One file of the job's store, finished or not, so that `xarray.open_zarr` opens /jobs/ID/store."""
-    store = (service.ledger.folder(service.ledger.get(id)) / STORE).resolve()
+    job = service.ledger.get(id)
+    store = (service.ledger.folder(job) / STORE).resolve()
     try:
         path = (store / key).resolve()
-        found = path.is_relative_to(store) and path.is_file()
+        name = path.relative_to(store).as_posix()
+        # Checked here, since xarray would read a chunk that is missing as empty.
+        if job.kind == "sweep":
+            data = laid_out(Place.of(store)).read(name)
+        else:
+            sources.open_data(str(store))
+            data = path.read_bytes()
+    except DamagedStore as error:
+        raise _damaged(service, job, error) from None
     except (OSError, ValueError):
-        found = False
-    if not found:
+        data = None
+    if data is None:
         raise Refusal(404, "The store has no such file.")
-    return FileResponse(path, media_type="application/octet-stream")
+    return Response(data, media_type="application/octet-stream")
 
 
 @router.get("/plot", response_class=Response, responses={200: {"content": {"image/png": {}}}})
@@ -97,8 +109,15 @@ def open_data(service: Service, job: Job) -> xr.Dataset:
     """A job's store."""
     try:
         return sources.open_data(str(service.ledger.folder(job) / STORE))
+    except DamagedStore as error:
+        raise _damaged(service, job, error) from None
     except CaseError:
         raise Refusal(409, f"Job {job.id} is {job.state}, and has stored nothing.") from None
+
+
+def _damaged(service: Service, job: Job, error: DamagedStore) -> Refusal:
+    faults = str(error).removeprefix(f"The store {(service.ledger.folder(job) / STORE).resolve()} ").partition(". ")[0]
+    return Refusal(409, f"The store of job {job.id} {faults}. Submit its study again.", "store")
 
 
 class _Spout(io.RawIOBase):

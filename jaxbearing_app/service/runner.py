@@ -128,7 +128,7 @@ class _Runner:
             time.sleep(0.1)
 
     def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
-        import sweeps.store
+        import sweeps.reading
         import sweeps.study
 
         client = self.client()
@@ -139,19 +139,19 @@ class _Runner:
             )
         counts = ", ".join(f"{count:,} {name}" for name, count in self._last["counts"].items() if count)
         notes = [f"Warning: {each.message}" for each in caught if each.category is sweeps.SweepWarning]
-        for flag, count in sweeps.store.warned(folder / STORE).items():
+        for flag, count in sweeps.reading.warned(folder / STORE).items():
             notes.append(f"Warning at {count:,} of them: {CAUTION_MEANINGS[flag]}")
         return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
 
     def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
-        import optim.datasets
+        import optim.storing
         import optim.study
 
         result = optim.study.from_document(document).run(client=self.client(), progress=self._tell, cancel=cancel)
         write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
         if isinstance(result, optim.Optimum) and result.case is not None:
             write_durably(folder / OPTIMUM, result.case_text().encode())
-        optim.datasets.store(result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE)
+        optim.storing.store(result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE)
         summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
         if result.ok:
             return {"state": "done", "summary": summary}

@@ -30,7 +30,7 @@ def serve(host: str, port: int, data: Path, access: Access, limits: Limits, clus
         listener = stack.enter_context(_listen(host, port))
         data.mkdir(parents=True, exist_ok=True)
         try:
-            stack.enter_context(FileLock(data / "service.lock", timeout=1))
+            stack.enter_context(FileLock(data / "service.lock", timeout=1, fallback_to_soft=False))
         except Timeout:
             raise CaseError(
                 f"Another service keeps its jobs in {data}. Stop it, or give another --data.", "data"

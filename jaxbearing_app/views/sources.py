@@ -22,14 +22,14 @@ def open_data(source: str) -> xr.Dataset:
     """A sweep, lazily, or an optimisation's history or front."""
     try:
         return sweeps.open_store(source)
-    except CaseError as refusal:
-        try:
-            ds = xr.open_zarr(source, consolidated=None if "://" in source else False)
-        except (OSError, ValueError, KeyError, TypeError, ImportError):
-            raise refusal from None
-        if not searches.is_search(ds):
+    except sweeps.DamagedStore:
+        raise
+    except CaseError:
+        from optim.storing import open_search
+
+        if (ds := open_search(source)) is None:
             raise
-        return ds.compute(scheduler="synchronous")
+        return ds
 
 
 def plot_data(ds: xr.Dataset, request: Request) -> Figure:

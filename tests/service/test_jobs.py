@@ -41,6 +41,15 @@ def test_a_sweep_gives_the_same_numbers_by_every_route(server, sweep, tmp_path):
     assert server.get(f"/jobs/{id}/plot?x=clearance&at=eccentricity=0.3").content[:4] == b"\x89PNG"
     assert "<h1>rig</h1>" in server.get(f"/jobs/{id}/report").text
 
+    chunk = min(file for file in server.data.glob(f"jobs/{id}/store.zarr/load/c/**/*") if file.is_file())
+    chunk.unlink()
+    key = chunk.as_posix().partition("store.zarr/")[2]
+    for route in ("result", "result?format=csv", "plot", "report", f"store/{key}"):
+        answer = server.get(f"/jobs/{id}/{route}")
+        assert (answer.status_code, f"is damaged: {key} is missing" in answer.json()["detail"]) == (409, True)
+    chunk.write_bytes((tmp_path / key).read_bytes())
+    xr.testing.assert_allclose(sweeps.open_store(f"{server.url}/jobs/{id}/store"), expected, rtol=1e-12)
+
     for route, code in (("plot?x=speed", 422), ("result?format=xlsx", 422), ("result?format=toml", 404)):
         assert server.get(f"/jobs/{id}/{route}").status_code == code
     assert server.post(f"/jobs/{id}/cancel").status_code == 409

@@ -90,7 +90,7 @@ def test_a_dry_run_gives_points_size_and_time_and_writes_nothing(study, tmp_path
     lines = "eccentricity = {start = 0, stop = 0.3, count = 1000}\nclearance = {start = 1e-5, stop = 1e-4, count = %d}"
     points, disk, time = run("sweep", study(lines % 1000), "--dry-run", "-o", "run.zarr").stdout.splitlines()
     assert points == "points  1,000,000 (1000 eccentricity × 1000 clearance)"
-    assert disk == "disk    27 MB before compression"
+    assert disk == "disk    29 MB before compression"
     assert time.startswith("time    about")
     for extra in ([], ["--dry-run"]):
         refused = run("sweep", study(lines % 10**11), "-o", "run.zarr", *extra)

@@ -41,7 +41,7 @@ def test_a_store_of_format_version_1_opens():
     assert ds.sweep.sensitivities("load").item() == pytest.approx(-2, abs=0.1)
 
 
-def test_a_new_store_has_the_layout_of_version_1_and_needs_only_xarray(begin, tmp_path):
+def test_a_new_store_has_the_names_of_version_1_and_needs_only_xarray(begin, tmp_path):
     old = sweeps.open_store(VERSION_1)
     space = {"name": ["air", "helium"], "eccentricity": [0.1, 0.3, 1.2]}
     space *= sweeps.tolerances({"clearance": sweeps.Normal(0, 1e-6)}, 2)
@@ -51,7 +51,8 @@ def test_a_new_store_has_the_layout_of_version_1_and_needs_only_xarray(begin, tm
     assert new.attrs.keys() == old.attrs.keys()
     assert new.sweep.study.keys() == old.sweep.study.keys()
     for name, variable in old.variables.items():
-        assert (new[name].dims, new[name].dtype) == (variable.dims, variable.dtype)
+        assert new[name].dims == variable.dims
+        assert new[name].dtype == (np.uint32 if name == "warnings" else variable.dtype)
         assert {"units", "long_name"} <= variable.attrs.keys() == new[name].attrs.keys()
     assert new.status.flag_meanings == "not_run ok invalid not_converged film_collapse overloaded"
     script = "import sys, xarray; xarray.open_zarr(sys.argv[1]).load(); assert 'sweeps' not in sys.modules"
@@ -108,7 +109,8 @@ def test_what_a_crash_leaves_is_swept_up_and_done_again(tmp_path):
     (store / "status/c/2/0").rename(store / "status/c/2/0.abc.partial")
     (store / "height/c/2/0").write_bytes(b"cut")
     assert sweeps.status(store).done == 4
-    xr.testing.assert_identical(sweeps.run(root, SPACE, store).compute(), expected)
+    with pytest.warns(sweeps.SweepWarning, match="status/c/1/0 is cut"):
+        xr.testing.assert_identical(sweeps.run(root, SPACE, store).compute(), expected)
     assert not list(store.rglob("*.partial"))
 
 
@@ -199,8 +201,32 @@ def test_a_lease_on_a_url_lapses(tmp_path):
         assert place.busy() == busy
 
 
+def test_a_writer_that_has_lost_its_lease_writes_nothing_more(tmp_path):
+    store = f"memory://{tmp_path}/run.zarr"
+    system, path = Place.of(store).beside("lock")
+    note = json.dumps({"host": "elsewhere", "pid": 1, "id": "theirs", "time": time.time()}).encode()
+
+    def take_over(progress):
+        if progress.done == 4:
+            system.pipe_file(path, note)
+
+    with pytest.raises(sweeps.SweepError, match="lost its lease"):
+        sweeps.run(root, SPACE, store, chunk_size=4, progress=take_over)
+    assert len(system.find(f"{store}/height/c")) == 1
+    assert system.cat_file(path) == note
+
+
+def test_a_disk_without_locks_is_refused_rather_than_given_a_lock_that_outlives_a_kill(monkeypatch, tmp_path):
+    def absent(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", absent)
+    with pytest.raises(CaseError, match="has no file locks"):
+        sweeps.run(root, SPACE, tmp_path / "run.zarr")
+
+
 def test_a_sweep_that_cannot_fit_is_refused_at_once(tmp_path):
-    with pytest.raises(CaseError, match=r"need 11 PB, and the disk .* free"):
+    with pytest.raises(CaseError, match=r"need 13 PB, and the disk .* free"):
         sweeps.run(root, {"x": Range(0, 1, 10**8), "y": Range(0, 1, 10**7)}, tmp_path / "run.zarr")
     assert not list(tmp_path.iterdir())
 
@@ -211,6 +237,6 @@ def test_stores_that_cannot_be_read_say_why(tmp_path):
     with pytest.raises(CaseError, match="cannot be reached"):
         sweeps.open_store("nonsense://bucket/run.zarr")
     later = shutil.copytree(VERSION_1, tmp_path / "later.zarr") / "zarr.json"
-    later.write_text(later.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(CaseError, match=r"format version 2\. Upgrade"):
+    later.write_text(later.read_text().replace('"format_version": 1', '"format_version": 3'))
+    with pytest.raises(CaseError, match=r"format version 3\. Upgrade"):
         sweeps.status(later.parent)

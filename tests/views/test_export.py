@@ -129,7 +129,7 @@ def test_slabs_cover_any_space_once_and_in_order(seed):
 def test_no_view_holds_a_whole_output_in_memory(view, monkeypatch):
     monkeypatch.setattr(reading, "SLAB", 2**17)
     shape, chunks, dims = (40, 256, 256), (2, 256, 256), ("a", "b", "c")
-    fills = {"height": 1.5, "status": np.int8(1), "warnings": np.uint16(0)}
+    fills = {"height": 1.5, "status": np.int8(1), "warnings": np.uint32(0)}
     variables = {name: (dims, da.full(shape, fill, chunks=chunks)) for name, fill in fills.items()}
     ds = xr.Dataset(variables, {dim: np.linspace(0, 1, size) for dim, size in zip(dims, shape, strict=True)})
     tracemalloc.start()
