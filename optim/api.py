@@ -32,6 +32,7 @@ class RunOptions(TypedDict, total=False):
     check: bool
     workers: int | None
     client: "Client | None"
+    device: str | None
     progress: Callable[[Progress], object] | None
     cancel: threading.Event | None
 
@@ -72,7 +73,8 @@ def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> 
         max_iterations: for each run. The default is 200, or 3000 with an `optimizer`.
         check: whether to solve the answer again at a finer resolution (the default).
         workers, client: share the starts over this many local processes, or over a dask cluster. By default,
-            64 or more starts of a case use the machine's cores, and `workers=0` keeps them in this process.
+            64 or more starts of a case use the machine's cores or GPUs, and `workers=0` keeps them in this process.
+        device: "cpu" or "gpu". By default, the GPUs if there is one for each worker.
         progress: called with a `Progress` after each batch of solves.
         cancel: an event that ends the search with `sweeps.Cancelled`.
     """

@@ -5,6 +5,8 @@ import time
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
+import jax
+
 from jaxbearing import Status
 from jaxbearing.cache import enable_compilation_cache
 from optim.landscape import Landscape
@@ -57,7 +59,10 @@ class _Job:
 def _task(job: _Job) -> tuple[list[Ending], int, Counter[Status]]:
     # A worker imports jaxbearing to read the job, and that turns on double precision there.
     from sweeps.cluster import stop_if_dropped
+    from sweeps.devices import first_device
 
     enable_compilation_cache()
     watch = Watch(lambda _: stop_if_dropped())
-    return run_together(job.landscape, job.starts, job.settings, watch), watch.progress.solves, job.landscape.failures
+    with jax.default_device(first_device(job.settings.device)):
+        endings = run_together(job.landscape, job.starts, job.settings, watch)
+    return endings, watch.progress.solves, job.landscape.failures

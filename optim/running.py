@@ -2,10 +2,11 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+import jax
 import optax
 
 from jaxbearing import Case, CaseError
@@ -102,29 +103,29 @@ def session(
     client: Any = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
+    device: str | None = None,
 ) -> Iterator[Session]:
     """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
-    watch = Watch(progress, cancel)
-    if workers is None:
-        many = client is None and isinstance(problem.model, Case) and settings.starts >= _MANY_STARTS
-        workers = _cores(settings.starts) if many else 0
-    if not whole_number(workers, "workers", 0, 4096):
-        yield Session(settings, watch, client, check)
-    elif client is not None:
+    from sweeps import devices, local_cluster
+
+    devices.check_name(device)
+    if workers is not None and whole_number(workers, "workers", 0, 4096) and client is not None:
         raise CaseError("workers and client are alternatives. Give only one of them.", "workers")
-    else:
-        import sweeps
-
-        with sweeps.local_cluster(workers) as own:
-            yield Session(settings, watch, own, check)
-
-
-def _cores(starts: int) -> int:
-    """As many workers as there are cores and batches of starts, or none if there would be only one."""
-    from dask.system import CPU_COUNT
-
-    workers = min(int(CPU_COUNT), 2 * starts // _MANY_STARTS)
-    return workers if workers > 1 else 0
+    if client is None:
+        local = devices.local_device(device, workers)
+        if workers is None and isinstance(problem.model, Case):
+            # As many as there are batches of starts, or none if there would be only one.
+            workers = min(devices.default_workers(local), 2 * settings.starts // _MANY_STARTS)
+            workers = workers if workers > 1 else 0
+    with ExitStack() as stack:
+        if client is None and workers:
+            client, device = stack.enter_context(local_cluster(workers, local)), local
+        if client is not None:
+            # The few solves that are left to this process stay off the workers' cards.
+            settings, device = replace(settings, device=device), "cpu"
+        if device:
+            stack.enter_context(jax.default_device(devices.first_device(device)))
+        yield Session(settings, Watch(progress, cancel), client, check)
 
 
 def design_of(finish: Finish) -> dict[str, float]:

@@ -29,6 +29,7 @@ class Settings:
     seed: int
     optimizer: Any
     max_iterations: int
+    device: str | None = None  # that the workers of a cluster use
 
 
 class Finish(NamedTuple):
@@ -58,7 +59,8 @@ def search(
     problem: Problem, settings: Settings, watch: Watch, client: Any = None, hints: Sequence[Mapping[str, float]] = ()
 ) -> Outcome:
     """Search all of `problem`. `hints` are designs that are worth a look as starts."""
-    workers = max(len(client.nthreads()), 1) if client is not None else 1
+    crew = getattr(client, "embedded_crew", None)  # whose workers may still be starting
+    workers = max(len(client.nthreads()), crew.size if crew else 1) if client is not None else 1
     share = math.ceil(settings.starts / workers)
     lanes = 1 if share <= _UNBATCHED else math.ceil(share / 2)
     landscapes = [Landscape(problem, counts, lanes) for counts in configurations(problem.variables)]

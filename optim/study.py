@@ -47,7 +47,7 @@ class Study:
     _plan: Plan = field(repr=False)
 
     def run(self, **options: Unpack[RunOptions]) -> Optimum | Front:
-        """Run it. `check`, `workers`, `client`, `progress` and `cancel` are those of `optim.maximize`."""
+        """Run it. `check`, `workers`, `client`, `device`, `progress` and `cancel` are those of `optim.maximize`."""
         return self._plan.front(**options) if self._plan.second else self._plan.optimum(**options)
 
 

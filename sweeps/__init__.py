@@ -3,6 +3,7 @@
 from sweeps import accessor, study  # noqa: F401
 from sweeps.axes import Range
 from sweeps.cluster import local_cluster
+from sweeps.devices import share_gpu_memory
 from sweeps.distributions import LogUniform, Normal, Uniform
 from sweeps.errors import Cancelled, DamagedStore, SweepError, SweepWarning
 from sweeps.progress import Progress
@@ -37,3 +38,6 @@ __all__ = [
     "together",
     "tolerances",
 ]
+
+# JAX reads this when it first computes, which may be long before a sweep starts workers on the same card.
+share_gpu_memory()

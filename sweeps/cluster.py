@@ -13,12 +13,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
-from importlib import metadata
 from typing import TYPE_CHECKING
 
-from jaxbearing import CaseError
 from jaxbearing.cache import cache_folder
+from sweeps.devices import default_workers, local_device, worker_settings
 from sweeps.errors import Cancelled, SweepError
 from sweeps.space import whole_number
 
@@ -45,35 +43,6 @@ DASK_SETTINGS = {
 }
 
 
-@cache
-def gpus() -> tuple[str, ...]:
-    """The GPUs that JAX can use, as CUDA names them. Another process looks, so that this one takes no GPU memory."""
-    if not metadata.entry_points(group="jax_plugins"):
-        return ()
-    look = [sys.executable, "-c", "import jax; print(len(jax.devices('gpu')))"]
-    found = subprocess.run(look, capture_output=True, text=True, check=False)
-    count = int(found.stdout.split()[-1]) if found.returncode == 0 else 0
-    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
-    return tuple(visible.split(",")[:count] if visible else map(str, range(count)))
-
-
-def local_device(device: str | None) -> str:
-    """The device to use on this machine: the one asked for, or else a GPU if there is one."""
-    if device not in (None, "cpu", "gpu"):
-        raise CaseError(f"device = {device!r} is not offered. Give 'cpu' or 'gpu'.", "device")
-    if device == "gpu" and not gpus():
-        remedy = "Install the extra jaxbearing[cuda] on a machine with one, or use the device 'cpu'."
-        raise CaseError(f"device = 'gpu', but JAX finds no GPU here. {remedy}", "device")
-    return device or ("gpu" if gpus() else "cpu")
-
-
-def default_workers(device: str) -> int:
-    """One per GPU, or one per core that this process may use."""
-    from dask.system import CPU_COUNT
-
-    return len(gpus()) if device == "gpu" else int(CPU_COUNT)
-
-
 @contextmanager
 def local_cluster(workers: int | None = None, device: str | None = None) -> Iterator["Client"]:
     """A dask client whose workers keep their compiled programs from one sweep to the next: pass it as `client=`."""
@@ -82,10 +51,9 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
 
     if os.environ.get(_IN_WORKER):
         raise SweepError("A worker tried to start a cluster, so importing your function's module starts a sweep.")
-    device = local_device(device)
-    count = default_workers(device) if workers is None else whole_number("workers", workers, 1, 1024)
-    if device == "gpu" and count > len(gpus()):
-        raise CaseError(f"workers = {count}, but each takes a GPU, and there are {len(gpus())}.", "workers")
+    count = None if workers is None else whole_number("workers", workers, 1, 1024)
+    device = local_device(device, count)
+    count = count or default_workers(device)
     with ExitStack() as stack:
         # The scheduler reports each worker's end to `cluster` up to 5 ms late. By then that may have closed, and lifted
         # `silence_logs`, so the lost report is logged with a traceback. This silence lasts until the loop has stopped.
@@ -132,7 +100,7 @@ def is_busy(client: "Client") -> bool:
 def _environment(device: str, number: int) -> dict[str, str]:
     settings = os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     settings["JAX_COMPILATION_CACHE_DIR"] = cache_folder()
-    return settings | ({"CUDA_VISIBLE_DEVICES": gpus()[number]} if device == "gpu" else {"JAX_PLATFORMS": "cpu"})
+    return settings | worker_settings(device, number)
 
 
 class _Crew:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,8 @@ import numpy as np
 
 from jaxbearing import CaseError, Status
 from sweeps.axes import distinct_rows
+from sweeps.devices import is_out_of_memory
+from sweeps.errors import SweepError
 from sweeps.model import Model, Variable, Variant, gradient_name
 from sweeps.space import Space, axes_of, deviations_of
 
@@ -101,9 +104,11 @@ class Job:
     def solve_run(self, points: range, check: Callable[[], None] = lambda: None) -> Arrays:
         """The results of a run of points. `check` is called between batches, and may raise to stop.
 
-        A point always meets the same neighbours in the same lane, wherever the run starts and ends, so not even the
-        last bit of a result depends on how the sweep was cut up.
+        On a CPU a point always meets the same neighbours in the same lane, wherever the run starts and ends, so not
+        even the last bit of a result depends on how the sweep was cut up. A GPU's batches are too large to overlap so.
         """
+        if self.device == "gpu":
+            return self.solve(self.columns(points), check=check)
         mixed = self.unmixed < self.batch
         tile = self.batch * (4 * len(self.model.variants) if mixed and self.model.static else 1)
         whole = range(points.start // tile * tile, min(-(-points.stop // tile) * tile, self.space.points))
@@ -114,7 +119,23 @@ class Job:
     def solve(
         self, columns: Arrays, tile: int = 0, wanted: range | None = None, check: Callable[[], None] = lambda: None
     ) -> Arrays:
-        """The results at any coordinates, in batches that stay within a `tile` and hold some `wanted` point."""
+        """The results at any coordinates, in batches that stay within a `tile` and hold some `wanted` point.
+
+        When the device runs out of memory, the batch is halved, for this call and those that follow.
+        """
+        while True:
+            tried = copy(self)  # another thread may halve the batch meanwhile
+            try:
+                return tried._solve(columns, tile, wanted, check)
+            except jax.errors.JaxRuntimeError as error:
+                if not is_out_of_memory(error):
+                    raise
+                if tried.batch == 1:
+                    remedy = "Use a coarser resolution or fewer gradients, or free the device of other programs."
+                    raise SweepError(f"The device has too little memory for even one point. {remedy}") from error
+                self.batch = min(self.batch, -(-tried.batch // 2))
+
+    def _solve(self, columns: Arrays, tile: int, wanted: range | None, check: Callable[[], None]) -> Arrays:
         count, dtype = len(next(iter(columns.values()))), PRECISIONS[self.precision]
         wanted = wanted or range(count)
         results = {name: np.full((count, *v.sizes.values()), np.nan, dtype) for name, v in self.variables.items()}

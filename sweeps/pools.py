@@ -4,6 +4,7 @@ import pickle
 import queue
 import time
 import uuid
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -90,7 +91,8 @@ class OnCluster:
 
     def inspect(self, device: str | None, place: Place | None) -> tuple[str, int]:
         """Wait for a worker, and refuse a cluster that would fail later. Gives the kind of device and its memory."""
-        while not self._workers():
+        # A GPU sweep may have just one block for each card, so all must be there when the blocks are dealt out.
+        while len(self._workers()) < (self._crew.size if self._crew and device == "gpu" else 1):
             self.check()
             time.sleep(_TICK / 4)
         for worker, found in self._everywhere(find_versions).items():
@@ -139,17 +141,21 @@ class OnCluster:
     def completed(self, job: Job, work: Iterable[Task]) -> Generator[Any, None, None]:
         """The tasks' results, as they come."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        work, flying = iter(work), dict[str, Any]()
+        work, flying, dealt = iter(work), dict[str, Any](), dict[str, str | None]()
         try:
             while True:
                 for task in islice(work, max(2 * self.threads + 1 - len(flying), 0)):
-                    future = self._submit(job, task, finished)
-                    flying[future.key] = future
+                    # Left to itself, dask would queue a few long tasks where the job already is.
+                    load = Counter(dealt.values())
+                    idlest = min(self._workers(), key=load.__getitem__, default=None) if job.device == "gpu" else None
+                    future = self._submit(job, task, finished, idlest)
+                    flying[future.key], dealt[future.key] = future, idlest
                 if not flying:
                     return
                 future = self._next(finished)
                 result = self._result(future)
                 flying.pop(future.key).release()
+                del dealt[future.key]
                 self._deaths = self._crew.deaths if self._crew else 0
                 yield result
         finally:

@@ -43,6 +43,33 @@ def choose_blocks(job: Job, seconds_per_point: float, threads: int, points: int 
     return Blocks.of_size(tuple(job.space.sizes.values()), job.order, points)
 
 
+def gpu_blocks(job: Job, gpus: int, points: int | None = None) -> Blocks:
+    """Blocks of one batch each, no larger than `job.batch`, that keep every GPU busy and leave few lanes empty."""
+    most = min(job.batch, points or job.batch)
+    if not _mixes_variants(job):
+        most = min(most, job.unmixed)
+    # A charge for each task, in points, so that of two cuts that waste little the coarser wins.
+    charge = min(most, job.space.points / gpus) / 32
+    shape = tuple(job.space.sizes.values())
+    cuts = [Blocks.of_size(shape, job.order, int(most * 0.97**step)) for step in range(400)]
+    cuts = [blocks for blocks in cuts if len(blocks) >= gpus] or cuts
+    return min(cuts, key=lambda blocks: -(-len(blocks) // gpus) * (math.prod(blocks.chunks) + charge))
+
+
+def gpu_batch(job: Job, blocks: Blocks) -> int:
+    """The batch, no larger than `job.batch`, that fills a block evenly."""
+    points = math.prod(blocks.chunks)
+    if _mixes_variants(job):  # each variant in a block ends in a padded batch
+        return min(job.batch, -(-points // (8 * len(job.model.variants))))
+    points = min(points, job.unmixed)
+    return -(-points // -(-points // job.batch))
+
+
+def _mixes_variants(job: Job) -> bool:
+    """Whether the points of a variant are strewn among the others, as in a table, rather than in long runs."""
+    return job.unmixed < 1024 and job.space.points // job.unmixed > len(job.model.variants) + len(job.model.refused)
+
+
 def check_room(job: Job, place: Place | None, resumes: Found | None = None) -> None:
     """Refuse a sweep whose results, uncompressed, exceed the free disk, or the free memory if it has no store."""
     needed = stored_bytes(job)

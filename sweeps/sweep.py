@@ -17,6 +17,7 @@ from sweeps import cluster, layout, reading, refinement, sizing, store, tasks
 from sweeps.blocks import Blocks
 from sweeps.case_model import CaseModel
 from sweeps.checksums import Document
+from sweeps.devices import check_name, default_workers, local_device
 from sweeps.errors import Cancelled, SweepError, SweepWarning, named
 from sweeps.inspection import Found, Survey
 from sweeps.job import Job
@@ -28,6 +29,7 @@ from sweeps.space import whole_number
 if TYPE_CHECKING:
     from distributed import Client
 
+_FEW_GPU_POINTS = 64  # too few to share among GPUs
 # A cluster takes seconds to start. A sweep that touches fewer bytes than this is tried without one,
 _SMALL_BYTES = 2**30
 # and moves to one after all if it then proves to need longer than this.
@@ -62,13 +64,14 @@ class Sweep:
             raise CaseError("A cluster of your own has its own workers. Give only one of the two.", "workers")
         self.job, self.stack, self.client, self.progress, self.cancel = job, stack, client, progress, cancel
         self.workers = None if workers is None else whole_number("workers", workers, 0, 1024)
-        job.device = device if client and device in (None, "cpu", "gpu") else cluster.local_device(device)
+        check_name(device)
+        job.device = device if client else local_device(device, self.workers)
         self.counts = np.zeros(len(Status), np.int64)
 
     def measure(self) -> tuple[int, float, float]:
         """The threads that would solve, the seconds to compile, and the seconds per point."""
         pool = self._pool(None, here=not self.client)
-        threads = cluster.default_workers(str(self.job.device)) if self.workers is None else max(self.workers, 1)
+        threads = default_workers(str(self.job.device)) if self.workers is None else max(self.workers, 1)
         return pool.threads if self.client else threads, *pool.measure(self.job)
 
     def run(self, place: Place | None, overwrite: bool, check: bool, chunk_size: int | None) -> xr.Dataset:
@@ -123,10 +126,16 @@ class Sweep:
         job, left = self.job, self.job.space.points - int(self.counts.sum())
         free = self.workers is None and not self.client
         small = left * job.model.footprint < _SMALL_BYTES and len(job.model.variants) <= 2
-        alone = free and cluster.default_workers(str(job.device)) == 1
+        if job.device == "gpu":  # it never moves to a cluster later, as this process would keep a card's memory
+            small = left <= _FEW_GPU_POINTS
+        alone = free and default_workers(str(job.device)) == 1
         here = self.workers == 0 or alone or (free and small)
         pool = self._pool(place, here)
         self._report("compiling")
+        if job.device == "gpu":
+            blocks = blocks or sizing.gpu_blocks(job, pool.threads, chunk_size)
+            job.batch = sizing.gpu_batch(job, blocks)
+            return pool, blocks
         per_point = pool.measure(job)[1]
         if free and here and not alone and left * per_point > _SMALL_SECONDS:
             pool = self._pool(place, here=False)

@@ -82,7 +82,7 @@ def device_memory(device: str | None) -> tuple[str, int] | None:
         found = jax.devices(device)[0]
     except RuntimeError:
         return None
-    return found.platform, (found.memory_stats() or {}).get("bytes_limit", 0)
+    return device or found.platform, (found.memory_stats() or {}).get("bytes_limit", 0)
 
 
 def answer_probe(place: Place, suffix: str) -> str | None:

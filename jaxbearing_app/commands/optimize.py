@@ -28,6 +28,7 @@ def command(
         int | None, typer.Option(min=0, metavar="N", help="Share the starts over N processes. Many are, by default.")
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share them over a dask cluster.")] = None,
+    device: Annotated[str | None, typer.Option(metavar="cpu|gpu", help="Default: a GPU if there is one.")] = None,
 ) -> None:
     """Find the best design within a study's bounds and limits."""
     import optim
@@ -45,7 +46,7 @@ def command(
         _check_store(history, overwrite)
     enable_compilation_cache()
     with _client(scheduler) as client, _reporter() as report:
-        result = study.run(check=check, workers=workers, client=client, progress=report)
+        result = study.run(check=check, workers=workers, client=client, device=device, progress=report)
 
     if as_json:
         typer.echo(json.dumps(result.to_json(), allow_nan=False))

@@ -23,7 +23,8 @@ def command(
         list[str] | None, typer.Option("--allow-host", metavar="NAME", help="A further name of this host. Repeatable.")
     ] = None,
     workers: Annotated[
-        int | None, typer.Option("--workers", min=0, help="Workers of the embedded cluster. One per core by default.")
+        int | None,
+        typer.Option("--workers", min=0, help="Workers of the embedded cluster. One per core or GPU by default."),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A dask scheduler whose workers see --data.")
@@ -34,6 +35,9 @@ def command(
     max_models: Annotated[int, typer.Option("--max-models", min=1, help="Compiled models kept.")] = Limits.models,
     max_seconds: Annotated[
         int | None, typer.Option("--max-seconds", min=1, help="Time that one job may run. No limit by default.")
+    ] = None,
+    device: Annotated[
+        str | None, typer.Option("--device", metavar="cpu|gpu", help="For jobs. Default: a GPU if each worker has one.")
     ] = None,
 ) -> None:
     """Serve solves, sweeps and optimisations over HTTP, with a page."""
@@ -67,4 +71,4 @@ def command(
     limits = Limits(
         points=max_points, resolution=max_resolution, queue=max_queue, models=max_models, job_seconds=max_seconds
     )
-    serve(host, port, data.absolute(), Access(host, names or (), token), limits, Cluster(workers, scheduler))
+    serve(host, port, data.absolute(), Access(host, names or (), token), limits, Cluster(workers, scheduler, device))

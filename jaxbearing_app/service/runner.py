@@ -10,7 +10,7 @@ import time
 import traceback
 import warnings
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -33,6 +33,7 @@ class Cluster:
 
     workers: int | None = None
     scheduler: str | None = None
+    device: str | None = None
 
     def connect(self, stack: ExitStack) -> "Client | None":
         """A client, which lasts as long as `stack`."""
@@ -41,7 +42,7 @@ class Cluster:
         import sweeps
 
         if not self.scheduler:
-            return None if self.workers == 0 else stack.enter_context(sweeps.local_cluster(self.workers))
+            return None if self.workers == 0 else stack.enter_context(sweeps.local_cluster(self.workers, self.device))
         try:
             client = Client(self.scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -49,11 +50,16 @@ class Cluster:
         stack.callback(client.close)
         return client
 
-    def check(self) -> None:
-        """Refuse a scheduler that is not there."""
-        if self.scheduler:
-            with ExitStack() as stack:
-                self.connect(stack)
+    def checked(self) -> "Cluster":
+        """The same with its device chosen. A scheduler or a GPU that is not there is refused."""
+        from sweeps.devices import check_name, local_device
+
+        if not self.scheduler:
+            return replace(self, device=local_device(self.device, self.workers))
+        check_name(self.device)
+        with ExitStack() as stack:
+            self.connect(stack)
+        return self
 
 
 def work(pipe: Connection, cluster: Cluster) -> None:
@@ -135,7 +141,12 @@ class _Runner:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", sweeps.SweepWarning)
             sweeps.study.from_document(document).run(
-                folder / STORE, client=client, workers=None if client else 0, progress=self._tell, cancel=cancel
+                folder / STORE,
+                client=client,
+                workers=None if client else 0,
+                device=self._cluster.device,
+                progress=self._tell,
+                cancel=cancel,
             )
         counts = ", ".join(f"{count:,} {name}" for name, count in self._last["counts"].items() if count)
         notes = [f"Warning: {each.message}" for each in caught if each.category is sweeps.SweepWarning]
@@ -147,7 +158,8 @@ class _Runner:
         import optim.storing
         import optim.study
 
-        result = optim.study.from_document(document).run(client=self.client(), progress=self._tell, cancel=cancel)
+        study, device = optim.study.from_document(document), self._cluster.device
+        result = study.run(client=self.client(), workers=0, device=device, progress=self._tell, cancel=cancel)
         write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
         if isinstance(result, optim.Optimum) and result.case is not None:
             write_durably(folder / OPTIMUM, result.case_text().encode())

@@ -35,7 +35,7 @@ def serve(host: str, port: int, data: Path, access: Access, limits: Limits, clus
             raise CaseError(
                 f"Another service keeps its jobs in {data}. Stop it, or give another --data.", "data"
             ) from None
-        cluster.check()
+        cluster = cluster.checked()
         ledger = Ledger(data, limits.queue)
         app = create_app(Service(limits, access, ledger, WarmModels(limits)))
         # Uvicorn raises the signal again once it has closed, and the default handler would skip what is below.
