@@ -20,8 +20,8 @@ import psutil
 import yardstick
 
 import sweeps
-from sweeps.running import make_job
-from sweeps.sizing import batch_size
+from sweeps.execution.running import make_job
+from sweeps.execution.sizing import batch_size
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 20.0
 CASE = sweeps.study.load(Path(__file__).parents[1] / "examples" / "demo.toml").case

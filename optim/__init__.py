@@ -3,7 +3,39 @@
 from optim import study
 from optim.api import maximize, minimize, pareto
 from optim.front import Front
-from optim.optimum import Active, Optimum
-from optim.watch import Progress
+from optim.report.optimum import Active, Optimum
+from optim.search.progress import Progress
+from sweeps import released_modules
 
 __all__ = ["Active", "Front", "Optimum", "Progress", "maximize", "minimize", "pareto", "study"]
+
+released_modules.keep(
+    __name__,
+    {
+        "checking": "report.checking",
+        "cluster": "search.cluster",
+        "curvature": "local.curvature",
+        "datasets": "report.datasets report.storing",
+        "descent": "local.descent",
+        "inputs": "problem.inputs",
+        "lagrangian": "local.lagrangian",
+        "landscape": "search.evaluator",
+        "optimum": "report.optimum",
+        "point": "local.point",
+        "problem": "problem.statement",
+        "program": "problem.program",
+        "refusal": "report.failure",
+        "rounds": "local.rounds",
+        "running": "session",
+        "scenarios": "problem.scenarios",
+        "search": "search.multistart",
+        "starts": "search.starts",
+        "step": "local.step",
+        "stored": "search.stored_starts",
+        "summary": "report.summary",
+        "variables": "problem.variables",
+        "walk": "local.optax_steps",
+        "watch": "search.progress",
+    },
+    {"Landscape": "Evaluator", "Walk": "Stepper"},
+)

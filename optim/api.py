@@ -10,13 +10,13 @@ from jaxbearing import CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files.documents import quoted
 from optim.front import Front, trace_front
-from optim.inputs import Model, table, whole_number
-from optim.optimum import Optimum
-from optim.problem import Goal, Objective, Problem, read_problem
-from optim.running import read_settings, session
-from optim.search import Settings
-from optim.stored import best_stored
-from optim.watch import Progress
+from optim.problem.inputs import Model, table, whole_number
+from optim.problem.statement import Goal, Objective, Problem, read_problem
+from optim.report.optimum import Optimum
+from optim.search.multistart import Settings
+from optim.search.progress import Progress
+from optim.search.stored_starts import best_stored
+from optim.session import read_settings, session
 
 if TYPE_CHECKING:
     import optax

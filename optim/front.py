@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optim import datasets
-from optim.inputs import show
-from optim.optimum import Optimum, plain
-from optim.point import SLACK, Stop
-from optim.problem import Goal, Limit, Problem
-from optim.running import Session, design_of
-from optim.search import Finish, Outcome
-from optim.summary import aligned
+from optim.local.point import SLACK, Stop
+from optim.problem.inputs import show
+from optim.problem.statement import Goal, Limit, Problem
+from optim.report import datasets
+from optim.report.optimum import Optimum, plain
+from optim.report.summary import aligned
+from optim.search.multistart import Finish, Outcome
+from optim.session import Session, design_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -152,4 +152,4 @@ def _feasible(outcome: Outcome) -> Finish | None:
 
 def _level(finish: Finish, goal: Goal) -> float:
     """The worst of `goal` over the scenarios, signed so that lower is better."""
-    return float((goal.sign * finish.ending.point.table[:, finish.landscape.problem.columns.index(goal.name)]).max())
+    return float((goal.sign * finish.ending.point.table[:, finish.evaluator.problem.columns.index(goal.name)]).max())

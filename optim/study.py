@@ -18,10 +18,10 @@ from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
 from optim.api import SIGNS, Plan, RunOptions, prepare
 from optim.front import Front
-from optim.inputs import number, pair, table
-from optim.optimum import Optimum
-from optim.problem import Goal
-from optim.variables import configurations
+from optim.problem.inputs import number, pair, table
+from optim.problem.statement import Goal
+from optim.problem.variables import configurations
+from optim.report.optimum import Optimum
 
 __all__ = ["Study", "from_document", "load"]
 

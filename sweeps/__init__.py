@@ -1,16 +1,17 @@
 """Sweep a case, or any pure JAX function, over a design space into a zarr store. Importing this adds `ds.sweep`."""
 
-from sweeps import accessor, study  # noqa: F401
-from sweeps.axes import Range
-from sweeps.cluster import local_cluster
-from sweeps.devices import share_gpu_memory
-from sweeps.distributions import LogUniform, Normal, Uniform
+from sweeps import released_modules, study
+from sweeps.analysis import accessor  # noqa: F401
 from sweeps.errors import Cancelled, DamagedStore, SweepError, SweepWarning
+from sweeps.execution.cluster import local_cluster
+from sweeps.execution.devices import share_gpu_memory
+from sweeps.execution.running import Estimate, estimate, run
 from sweeps.progress import Progress
-from sweeps.reading import open_store, status
-from sweeps.running import Estimate, estimate, run
-from sweeps.space import Space, grid, latin_hypercube, sobol, table, together, tolerances
-from sweeps.tables import read_table
+from sweeps.spaces.axes import Range
+from sweeps.spaces.distributions import LogUniform, Normal, Uniform
+from sweeps.spaces.space import Space, grid, latin_hypercube, sobol, table, together, tolerances
+from sweeps.spaces.tables import read_table
+from sweeps.storage.reading import open_store, status
 
 __all__ = [
     "Cancelled",
@@ -41,3 +42,33 @@ __all__ = [
 
 # JAX reads this when it first computes, which may be long before a sweep starts workers on the same card.
 share_gpu_memory()
+
+released_modules.keep(
+    __name__,
+    {
+        "accessor": "analysis.accessor",
+        "axes": "spaces.axes",
+        "blocks": "storage.blocks",
+        "case_model": "subjects.case",
+        "cluster": "execution.cluster execution.devices",
+        "distributions": "spaces.distributions",
+        "function_model": "subjects.function",
+        "layout": "storage.layout",
+        "model": "subjects.program",
+        "place": "storage.location",
+        "pools": "execution.pools",
+        "reductions": "analysis.reductions",
+        "refinement": "execution.refinement",
+        "running": "execution.running",
+        "sequences": "spaces.sequences",
+        "sizing": "execution.sizing",
+        "space": "spaces.space",
+        "store": "storage.reading storage.writing",
+        "study_space": "spaces.from_document",
+        "sweep": "execution.sweep",
+        "tables": "spaces.tables",
+        "tasks": "execution.tasks",
+        "worker": "execution.worker",
+    },
+    {"Place": "Location"},
+)

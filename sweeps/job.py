@@ -12,11 +12,11 @@ import jax
 import numpy as np
 
 from jaxbearing import CaseError, Status
-from sweeps.axes import distinct_rows
-from sweeps.devices import is_out_of_memory
 from sweeps.errors import SweepError
-from sweeps.model import Model, Variable, Variant, gradient_name
-from sweeps.space import Space, axes_of, deviations_of
+from sweeps.execution.devices import is_out_of_memory
+from sweeps.spaces.axes import distinct_rows
+from sweeps.spaces.space import Space, axes_of, deviations_of
+from sweeps.subjects.program import Model, Variable, Variant, gradient_name
 
 Arrays = dict[str, np.ndarray]
 PRECISIONS = {"double": np.float64, "single": np.float32}

@@ -15,10 +15,10 @@ from jaxbearing.files import case_from_document, read_document
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
 from jaxbearing.files.names import own_key, table_of
 from jaxbearing.files.reader import Reader
-from sweeps.case_model import with_whole_counts, without_displaced
-from sweeps.running import Estimate, estimate, make_job, run
-from sweeps.space import Space, deviations_of, scattered
-from sweeps.study_space import read_space
+from sweeps.execution.running import Estimate, estimate, make_job, run
+from sweeps.spaces.from_document import read_space
+from sweeps.spaces.space import Space, deviations_of, scattered
+from sweeps.subjects.case import with_whole_counts, without_displaced
 
 __all__ = ["Study", "from_document", "load"]
 

@@ -35,7 +35,7 @@ def command(
     from jaxbearing import CaseError
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing_app.writing import check_free, write_new
-    from optim.storing import store
+    from optim.report.storing import store
 
     study = optim.study.load(path)
     if out is not None:
@@ -67,7 +67,7 @@ def command(
 
 def _check_store(path: Path, overwrite: bool) -> None:
     from jaxbearing import CaseError
-    from optim.storing import is_search_store
+    from optim.report.storing import is_search_store
 
     if not path.parent.is_dir():
         raise CaseError(f"--history {path}: its folder does not exist. Make it, or give another path.", "history")

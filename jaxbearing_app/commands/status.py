@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Print a sweep's progress, and its points by status."""
     import sweeps
-    from sweeps.inspection import REMEDY
+    from sweeps.storage.inspection import REMEDY
 
     progress = sweeps.status(store)
     if progress.damage:
@@ -38,8 +38,8 @@ def command(
 def summary(store: str, progress: "Progress", ds: "xr.Dataset") -> str:
     """The progress, the counts, the warnings that points carry, and the check's errors, for people."""
     from jaxbearing.status import CAUTION_MEANINGS
-    from sweeps.reading import warned
-    from sweeps.refinement import blind_spot
+    from sweeps.execution.refinement import blind_spot
+    from sweeps.storage.reading import warned
 
     share = 1000 * progress.done // progress.total / 10  # rounded down, so that 100 means finished
     stage = _STAGES.get(progress.stage, progress.stage)

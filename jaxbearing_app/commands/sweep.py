@@ -105,13 +105,13 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 def _dry_run(study: "Study", out: str | None, overwrite: bool, options: dict[str, Any]) -> None:
-    from sweeps.place import Place
-    from sweeps.running import make_job
-    from sweeps.sizing import shown_bytes
-    from sweeps.sweep import admit
+    from sweeps.execution.running import make_job
+    from sweeps.execution.sizing import shown_bytes
+    from sweeps.execution.sweep import admit
+    from sweeps.storage.location import Location
 
     if out is not None:
-        admit(make_job(study.case, study.space, study.gradients, study.precision), Place.of(out), overwrite)
+        admit(make_job(study.case, study.space, study.gradients, study.precision), Location.of(out), overwrite)
     found = study.estimate(**options)
     typer.echo(f"points  {found.points:,} ({' × '.join(f'{n} {name}' for name, n in study.space.sizes.items())})")
     typer.echo(f"disk    {shown_bytes(found.bytes)} before compression")

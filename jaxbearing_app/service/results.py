@@ -18,8 +18,8 @@ from jaxbearing_app.service.state import Service, Shared
 from jaxbearing_app.views import drawing, export, report, sources
 from jaxbearing_app.views.choosing import Request, read_pairs
 from sweeps import DamagedStore
-from sweeps.place import Place
-from sweeps.reading import laid_out
+from sweeps.storage.location import Location
+from sweeps.storage.reading import laid_out
 
 router = APIRouter(prefix="/jobs/{id}")
 
@@ -60,7 +60,7 @@ def read_store(service: Shared, id: str, key: str) -> Response:
         name = path.relative_to(store).as_posix()
         # Checked here, since xarray would read a chunk that is missing as empty.
         if job.kind == "sweep":
-            data = laid_out(Place.of(store)).read(name)
+            data = laid_out(Location.of(store)).read(name)
         else:
             sources.open_data(str(store))
             data = path.read_bytes()

@@ -52,7 +52,7 @@ class Cluster:
 
     def checked(self) -> "Cluster":
         """The same with its device chosen. A scheduler or a GPU that is not there is refused."""
-        from sweeps.devices import check_name, local_device
+        from sweeps.execution.devices import check_name, local_device
 
         if not self.scheduler:
             return replace(self, device=local_device(self.device, self.workers))
@@ -128,13 +128,13 @@ class _Runner:
 
     def _wait_for_workers(self) -> None:
         """A worker that compiles cannot stop. If this waits too long, the supervisor ends it and this process."""
-        from sweeps.cluster import is_busy
+        from sweeps.execution.cluster import is_busy
 
         while self._client and not self._cluster.scheduler and is_busy(self._client):
             time.sleep(0.1)
 
     def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
-        import sweeps.reading
+        import sweeps.storage.reading
         import sweeps.study
 
         client = self.client()
@@ -150,12 +150,12 @@ class _Runner:
             )
         counts = ", ".join(f"{count:,} {name}" for name, count in self._last["counts"].items() if count)
         notes = [f"Warning: {each.message}" for each in caught if each.category is sweeps.SweepWarning]
-        for flag, count in sweeps.reading.warned(folder / STORE).items():
+        for flag, count in sweeps.storage.reading.warned(folder / STORE).items():
             notes.append(f"Warning at {count:,} of them: {CAUTION_MEANINGS[flag]}")
         return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
 
     def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
-        import optim.storing
+        import optim.report.storing
         import optim.study
 
         study, device = optim.study.from_document(document), self._cluster.device
@@ -163,7 +163,9 @@ class _Runner:
         write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
         if isinstance(result, optim.Optimum) and result.case is not None:
             write_durably(folder / OPTIMUM, result.case_text().encode())
-        optim.storing.store(result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE)
+        optim.report.storing.store(
+            result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE
+        )
         summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
         if result.ok:
             return {"state": "done", "summary": summary}

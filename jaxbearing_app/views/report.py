@@ -17,7 +17,7 @@ from jaxbearing_app.views.measures import figures, measure, points
 from jaxbearing_app.views.plots import plot_sweep, stability_outputs
 from jaxbearing_app.views.searches import is_search, plot_search
 from jaxbearing_app.views.sources import plot_result
-from sweeps.refinement import blind_spot
+from sweeps.execution.refinement import blind_spot
 
 _PER_PICTURE, _MOST_DRAWN = 4, 12
 _CASE_COLUMNS = ("parameter", "value", "meaning")

@@ -18,7 +18,7 @@ def is_search(ds: xr.Dataset) -> bool:
     """Whether a dataset is an optimisation's history or front."""
     if "fingerprint" in ds.attrs:
         return False  # a sweep's picture need not wait for the optimiser's libraries to load
-    from optim.storing import FORMAT
+    from optim.report.storing import FORMAT
 
     return bool(ds.attrs.get("format") == FORMAT)
 

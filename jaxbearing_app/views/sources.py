@@ -25,7 +25,7 @@ def open_data(source: str) -> xr.Dataset:
     except sweeps.DamagedStore:
         raise
     except CaseError:
-        from optim.storing import open_search
+        from optim.report.storing import open_search
 
         if (ds := open_search(source)) is None:
             raise

@@ -12,7 +12,7 @@ from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 from jaxbearing_app.views import reading
 from jaxbearing_app.views.choosing import describe, is_number
 from jaxbearing_app.views.measures import declared_measure, figures, measure, points
-from sweeps.case_model import without_displaced
+from sweeps.subjects.case import without_displaced
 
 Rows = list[tuple[str, ...]]
 

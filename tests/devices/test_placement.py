@@ -18,9 +18,9 @@ import jaxbearing as jb
 import optim
 import sweeps
 from jaxbearing_app.cli import app
-from sweeps import devices, sizing
-from sweeps.model import Program
-from sweeps.running import make_job
+from sweeps.execution import devices, sizing
+from sweeps.execution.running import make_job
+from sweeps.subjects.program import Program
 
 # Device 0 is the processor, and devices 1 and 2 are the cards that CUDA would call 0 and 1.
 TWO_GPUS = """
@@ -109,7 +109,7 @@ def test_more_workers_than_gpus_take_the_cores_unless_a_gpu_was_asked_for(one_gp
 
 
 def test_many_starts_on_one_gpu_need_no_cluster(one_gpu, monkeypatch):
-    monkeypatch.setattr(sweeps.cluster, "_Crew", None)
+    monkeypatch.setattr(sweeps.execution.cluster, "_Crew", None)
     best = optim.maximize(jb.load(SERIES), "load", vary={"eccentricity": (0.1, 0.4)}, starts=64, check=False)
     assert best.design == pytest.approx({"eccentricity": 0.4})
 

@@ -58,7 +58,7 @@ def test_an_answer_that_moves_at_a_finer_resolution_is_doubted(monkeypatch):
         load = case["crown"] * {"standard": 1e8, "fine": 1.05e8}[case["resolution"]]
         return {"load": load, "power_loss": load / 10}
 
-    monkeypatch.setattr("optim.program.solve", solve)
+    monkeypatch.setattr("optim.problem.program.solve", solve)
     # No other test has these keys, so none meets the program that is compiled here.
     case = jb.Case(jb.Journal(diameter=0.05, length=0.05, clearance=20e-6))
     case = case.replace(speed=1e3, eccentricity=0.3, crown=1e-6, outputs=["load", "power_loss"])

@@ -10,7 +10,7 @@ import jaxbearing as jb
 import sweeps
 from jaxbearing import CaseError
 from sweeps import Normal, Range
-from sweeps.reductions import undominated
+from sweeps.analysis.reductions import undominated
 
 
 def hills(x, y):

@@ -9,9 +9,10 @@ import pytest
 import jaxbearing as jb
 import sweeps
 from jaxbearing import CaseError, Caution, Status
-from sweeps import Range, refinement
-from sweeps.running import make_job
-from sweeps.sizing import batch_size
+from sweeps import Range
+from sweeps.execution import refinement
+from sweeps.execution.running import make_job
+from sweeps.execution.sizing import batch_size
 
 CASES = Path(__file__).parents[1] / "cases"
 

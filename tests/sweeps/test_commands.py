@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import sweeps
 from jaxbearing_app.cli import app
-from sweeps.place import Place
+from sweeps.storage.location import Location
 
 GRID = 'eccentricity = [0.1, 1.2, 0.9]\nclearance = ["60 µm", "90 µm"]'
 
@@ -68,7 +68,7 @@ def test_status_tells_a_stopped_sweep_and_the_command_resumes_it(study, begin):
 def test_another_study_and_a_second_writer_exit_2_and_touch_nothing(study, contents):
     run("sweep", study(), "--out", "run.zarr")
     before = contents("run.zarr")
-    with Place.of("run.zarr").locked():
+    with Location.of("run.zarr").locked():
         second = run("sweep", "study.toml", "--out", "run.zarr", "--overwrite")
     other = run("sweep", study(GRID.replace("0.9", "0.8")), "--out", "run.zarr")
     assert (second.exit_code, other.exit_code) == (2, 2)
@@ -94,7 +94,7 @@ def test_a_dry_run_gives_points_size_and_time_and_writes_nothing(study, tmp_path
     assert time.startswith("time    about")
     for extra in ([], ["--dry-run"]):
         refused = run("sweep", study(lines % 10**11), "-o", "run.zarr", *extra)
-        assert (refused.exit_code, "need 2.7 PB" in refused.stderr) == (2, True)
+        assert (refused.exit_code, "need 2.9 PB" in refused.stderr) == (2, True)
     assert [file.name for file in tmp_path.iterdir()] == ["study.toml"]
 
 
@@ -118,7 +118,7 @@ def test_a_sweep_without_one_solution_exits_1(study):
     ],
 )
 def test_bad_input_exits_2_and_writes_nothing(words, message, study, tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeps.devices, "find_gpus", sweeps.devices.Found)
+    monkeypatch.setattr(sweeps.execution.devices, "find_gpus", sweeps.execution.devices.Found)
     study()
     done = run(*words)
     assert (done.exit_code, done.stdout) == (2, "")

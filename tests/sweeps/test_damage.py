@@ -14,7 +14,7 @@ import jaxbearing as jb
 import optim
 import sweeps
 from jaxbearing_app.cli import app
-from optim.storing import open_search, store
+from optim.report.storing import open_search, store
 from sweeps import DamagedStore
 
 VERSION_1 = Path(__file__).parent / "version_1.zarr"

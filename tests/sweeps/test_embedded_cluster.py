@@ -13,7 +13,7 @@ from distributed import Client, Security
 
 import optim
 import sweeps
-from sweeps.cluster import is_busy
+from sweeps.execution.cluster import is_busy
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,7 @@ def test_a_cancelled_job_leaves_its_workers_idle(client, job, tmp_path, monkeypa
         cancel.set()
 
     threading.Thread(target=cancel_once_under_way, daemon=True).start()
-    monkeypatch.setattr(sweeps.sizing, "batch_size", lambda *_: 16)
+    monkeypatch.setattr(sweeps.execution.sizing, "batch_size", lambda *_: 16)
     with pytest.raises(sweeps.Cancelled):
         if job == "sweep":
             space = {"x": sweeps.Range(0, 1, 16), "y": sweeps.Range(0, 1, 100)}

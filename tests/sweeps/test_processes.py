@@ -31,18 +31,18 @@ clearance = { start = "60 um", stop = "90 um", count = 5 }
 # The command as it is, but with 20 small blocks. Once it has had as many as the file `gate` has bytes, it hands out no
 # more, so that a signal finds it under way however slow the test is.
 GATED_COMMAND = """
-import os, signal, sys, time, sweeps.sizing, sweeps.sweep, jaxbearing_app.cli
+import os, signal, sys, time, sweeps.execution.sizing, sweeps.execution.sweep, jaxbearing_app.cli
 signal.signal(signal.SIGINT, signal.default_int_handler)
-sweeps.sizing._BLOCK_POINTS = 16
-sweeps.sizing.batch_size = lambda *_: 16
-report, gate = sweeps.sweep.Sweep._report, sys.argv.pop(1)
+sweeps.execution.sizing._BLOCK_POINTS = 16
+sweeps.execution.sizing.batch_size = lambda *_: 16
+report, gate = sweeps.execution.sweep.Sweep._report, sys.argv.pop(1)
 
 def gated(self, stage):
     report(self, stage)
     while stage == "solving" and self.counts.sum() >= 15 * os.path.getsize(gate):
         time.sleep(0.05)
 
-sweeps.sweep.Sweep._report = gated
+sweeps.execution.sweep.Sweep._report = gated
 jaxbearing_app.cli.main()
 """
 
@@ -109,7 +109,7 @@ def test_a_sweep_outlives_ctrl_c_a_lost_worker_and_kill_9(study, tmp_path, monke
     assert sweeps.status(store).stage == "stopped"
     assert set(np.unique(half.status)) == {0, 1}
 
-    monkeypatch.setattr(sweeps.sizing, "batch_size", lambda *_: 16)
+    monkeypatch.setattr(sweeps.execution.sizing, "batch_size", lambda *_: 16)
     assert CliRunner().invoke(app, words).exit_code == 0
     xr.testing.assert_identical(sweeps.open_store(store).compute(), sweeps.study.load(study).run(check=False))
 

@@ -8,8 +8,8 @@ from scipy import stats
 import sweeps
 from jaxbearing import CaseError
 from sweeps import LogUniform, Normal, Range
-from sweeps.blocks import Blocks
-from sweeps.space import axes_of, rounded
+from sweeps.spaces.space import axes_of, rounded
+from sweeps.storage.blocks import Blocks
 
 
 def values(space, index=None):

@@ -20,7 +20,7 @@ import jaxbearing as jb
 import sweeps
 from jaxbearing import CaseError
 from sweeps import Range
-from sweeps.place import Place
+from sweeps.storage.location import Location
 
 VERSION_1 = Path(__file__).parent / "version_1.zarr"
 SPACE = {"x": Range(-1, 4, 6), "y": [1, 2]}
@@ -194,7 +194,7 @@ def test_a_second_writer_is_refused(scheme, tmp_path):
 
 
 def test_a_lease_on_a_url_lapses(tmp_path):
-    place = Place.of(f"memory://{tmp_path}/run.zarr")
+    place = Location.of(f"memory://{tmp_path}/run.zarr")
     system, path = place.beside("lock")
     for age, busy in ((1, True), (100, False)):
         system.pipe_file(path, json.dumps({"host": "elsewhere", "pid": 1, "time": time.time() - age}).encode())
@@ -203,7 +203,7 @@ def test_a_lease_on_a_url_lapses(tmp_path):
 
 def test_a_writer_that_has_lost_its_lease_writes_nothing_more(tmp_path):
     store = f"memory://{tmp_path}/run.zarr"
-    system, path = Place.of(store).beside("lock")
+    system, path = Location.of(store).beside("lock")
     note = json.dumps({"host": "elsewhere", "pid": 1, "id": "theirs", "time": time.time()}).encode()
 
     def take_over(progress):

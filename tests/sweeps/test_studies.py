@@ -10,7 +10,7 @@ import sweeps
 from jaxbearing import CaseError
 from jaxbearing.files import parse_document
 from sweeps import LogUniform, Normal, Range
-from sweeps.space import scattered
+from sweeps.spaces.space import scattered
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -5,7 +5,7 @@ import pytest
 
 import sweeps
 from jaxbearing import CaseError
-from sweeps.tables import read_columns
+from sweeps.spaces.tables import read_columns
 
 SETTING = {"shape": "journal", "ambient_pressure": 0.9e5}
 HEADER = "eccentricity,clearance [µm],speed (rpm),supply_pressure [barg],per_row,name"

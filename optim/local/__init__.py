@@ -1,0 +1,1 @@
+"""Optimisers that improve one design. They see goals, limits and slopes, and never the model."""

@@ -1,0 +1,155 @@
+"""The default optimiser: L-BFGS steps that respect bounds and limits, accepted by the augmented Lagrangian.
+
+A solve gives the slopes of every limit, so each step can follow the limits and renew the multipliers. That takes a
+tenth of the solves that minimising the augmented Lagrangian afresh for each set of multipliers does.
+"""
+
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from optim.local.curvature import Curvature
+from optim.local.lagrangian import AugmentedLagrangian
+from optim.local.point import SLACK, Ending, Point, Run, Stop
+from optim.local.step import Step, best_step, moved
+
+_FIRST_REACH = 0.2  # of the box
+_SHORTEST = 1e-8
+_SETTLED = 1e-11  # a relative gain that is not worth a solve
+_NOISE = 1e-7  # a relative gain that a model's own tolerance may hide
+
+View = Callable[[Point], Point]
+
+
+def descend(start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int) -> Run:
+    """Minimise from `start`. If the limits cannot be met, end where their largest excess is least."""
+    path, point = [start], start
+    for penalty in (10.0, 1e2, 1e3, 1e4):
+        point, stop = yield from _Descent(path, lower, upper, max_iterations, penalty, _as_given).run(point)
+        if point.violation:
+            point, stop = yield from restore(point, path, lower, upper, max_iterations)
+        best = min(path, key=lambda other: other.rank)
+        if best.violation or stop is Stop.exhausted:
+            return Ending(best, stop, path, lower, upper)
+        # The merit changes with the multipliers, so a run can wander off. Then go back, more warily.
+        if point.violation or best.objective < point.objective - 1e-5 * (abs(point.objective) + point.steepness):
+            point = best
+        elif stop is not Stop.blocked:
+            return Ending(point, stop, path, lower, upper)
+    return Ending(best, Stop.stalled, path, lower, upper)
+
+
+def restore(
+    point: Point, path: list[Point], lower: np.ndarray, upper: np.ndarray, max_iterations: int
+) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
+    """Lower the largest excess over the limits, until there is none."""
+    point, stop = yield from _Descent(path, lower, upper, max_iterations, 10.0, _as_excess).run(point)
+    return point, stop if stop is Stop.exhausted else Stop.blocked
+
+
+def _as_given(point: Point) -> Point:
+    return point
+
+
+def _as_excess(point: Point) -> Point:
+    count = point.limits
+    # The piece that is always zero ends the descent on the limits, and not deep inside them.
+    goal, slopes = np.append(point.rows[:count], 0.0), np.vstack([point.row_slopes[:count], 0 * point.x])
+    return Point(point.x, goal[None], slopes[None], point.rows[count:], point.row_slopes[count:], 0, point.table)
+
+
+class _Descent:
+    """One descent of the goal that `view` shows. Accepted designs are appended to `path`."""
+
+    def __init__(
+        self, path: list[Point], lower: np.ndarray, upper: np.ndarray, max_iterations: int, penalty: float, view: View
+    ) -> None:
+        self.path, self.max_iterations, self.penalty, self.view = path, max_iterations, penalty, view
+        self.lower, self.upper = lower.copy(), upper.copy()
+        self.reach = 1.0
+        self.failed = False  # whether the last line search met a solve that failed
+        self.fenced = False
+
+    def run(self, point: Point) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
+        first = self.view(point).steepness
+        curvature = Curvature(len(point.x), first or 1.0, _FIRST_REACH)
+        while True:
+            here = self.view(point)
+            if self.view is _as_excess and not point.violation:
+                return point, Stop.converged
+            if np.isinf(here.objective):
+                return point, Stop.infinite
+            step = self._step(here, curvature)
+            if step is None:
+                return point, Stop.blocked
+            prices = step.multipliers.prices * np.linalg.norm(here.row_slopes, axis=1)
+            merit = AugmentedLagrangian(step.multipliers, self.penalty, max([here.steepness, *prices]) or 1.0, here)
+            gain, size = -merit.gradient(here) @ step.move, min(abs(here.objective), first)
+            gain_left = gain + step.multipliers.prices @ abs(here.rows)
+            if abs(step.move).max(initial=0.0) < (1e-13 if point.violation else _SHORTEST) or (
+                not here.violation and gain_left < _SETTLED * size
+            ):
+                return point, self._settled(first)
+            if len(self.path) > self.max_iterations:
+                return point, Stop.exhausted
+            faint = gain < _NOISE * size
+            new = yield from self._search(here, step.move, merit, gain, faint)
+            if new is not None:
+                there = self.view(new)
+                change = step.multipliers.gradient(there) - step.multipliers.gradient(here)
+                curvature.learn(there.x - here.x, change * (self.lower < self.upper))
+                self.path.append(point := new)
+            elif self.failed and (yield from self._fence(here.x, step.move)):
+                self.reach = 1.0
+            elif faint or self.failed or not curvature.pairs:
+                return point, self._settled(first) if faint else Stop.edge if self.failed else Stop.stalled
+            else:
+                curvature = Curvature(len(point.x), here.steepness or 1.0, _FIRST_REACH / 10)
+
+    def _settled(self, first_steepness: float) -> Stop:
+        if self.fenced:
+            return Stop.edge
+        return Stop.converged if first_steepness or (self.lower == self.upper).all() else Stop.flat
+
+    def _step(self, here: Point, curvature: Curvature) -> Step | None:
+        step = best_step(here, curvature.inverse, self.lower, self.upper)
+        if step is None and here.violation < SLACK:
+            # The limits are met with no room to spare, so ask only that they get no worse.
+            step = best_step(
+                here._replace(rows=np.minimum(here.rows, -1e-13)), curvature.inverse, self.lower, self.upper
+            )
+            step = step or best_step(
+                here._replace(rows=np.minimum(here.rows, 0.0)), curvature.inverse, self.lower, self.upper
+            )
+        return step
+
+    def _search(
+        self, here: Point, move: np.ndarray, merit: AugmentedLagrangian, gain: float, faint: bool
+    ) -> Generator[np.ndarray, Point | None, Point | None]:
+        """Back off along `move` until the merit falls enough."""
+        length, before = abs(move).max(), merit.value(here)
+        share, self.failed = min(1.0, self.reach / length), False
+        for trial in range(30):
+            new = yield moved(here.x, share * move, self.lower, self.upper)
+            self.failed |= new is None
+            fall = before - merit.value(None if new is None else self.view(new))
+            mends = faint and new is not None and self.view(new).violation < here.violation / 2
+            if fall > 1e-4 * share * max(gain, 0.0) or mends:
+                self.reach = share * length if self.failed else max(self.reach, 3 * share * length)
+                return new
+            # The least of a parabola through what is known, kept from either extreme.
+            ideal = share * gain / (2 * (share * gain - fall)) if np.isfinite(fall) and gain > 0 else 0.4
+            share *= min(max(ideal, 0.1), 0.5)
+            if share * length < (1e-6 if self.failed else _SHORTEST) or (faint and trial and not self.failed):
+                break
+        return None
+
+    def _fence(self, x: np.ndarray, move: np.ndarray) -> Generator[np.ndarray, Point | None, bool]:
+        """Put a bound on each variable that leads into failed solves, so that the others can go on."""
+        fenced = False
+        for index in np.flatnonzero(abs(move) > 1e-9 * abs(move).max()):
+            probe = moved(x, 1e-4 * np.sign(move) * (np.arange(len(x)) == index), self.lower, self.upper)
+            if (probe != x).any() and (yield probe) is None:
+                (self.upper if move[index] > 0 else self.lower)[index] = x[index]
+                fenced = self.fenced = True
+        return fenced

@@ -1,0 +1,1 @@
+"""The checked statement of what to optimise, and its compiled program."""

@@ -1,0 +1,93 @@
+"""The design variables, and the unit box in which the optimisers move them."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxbearing import Case, CaseError
+from jaxbearing.checks import declared
+from jaxbearing.errors import suggest
+from optim.problem import inputs
+
+_DECADES = 100.0  # a positive range of at least this ratio is searched on a logarithmic scale
+_MOST_CONFIGURATIONS = 256
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One parameter between its bounds. A `whole` one is relaxed during the search, unless it is `enumerated`."""
+
+    name: str
+    low: float
+    high: float
+    whole: bool = False
+    enumerated: bool = False
+
+    @property
+    def _logarithmic(self) -> bool:
+        return self.low > 0 and self.high >= _DECADES * self.low
+
+    def value(self, x: Any) -> np.ndarray:
+        """The value at the share `x` of the range. Rounding never takes it past a bound, or off a whole number."""
+        value = self.low * (self.high / self.low) ** x if self._logarithmic else self.low + (self.high - self.low) * x
+        if self.whole:
+            value = np.where(abs(value - np.round(value)) < 1e-7, np.round(value), value)
+        return np.where(x >= 1, self.high, np.clip(value, self.low, self.high))
+
+    def share(self, value: float) -> float:
+        """The inverse of `value`, for the nearest value within the bounds."""
+        value = min(max(value, self.low), self.high)
+        if self._logarithmic:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / ((self.high - self.low) or 1.0)
+
+    def stretch(self, x: Any) -> np.ndarray:
+        """d value / d x."""
+        if self._logarithmic:
+            return self.value(x) * math.log(self.high / self.low)
+        return np.full(np.shape(x), self.high - self.low)
+
+
+def read_variables(model: inputs.Model, vary: Any, whole: Iterable[str], moved: Iterable[str]) -> tuple[Variable, ...]:
+    """Checked variables. `moved` names the parameters that scenarios change."""
+    vary = inputs.table(vary, "vary", "clearance = [low, high]")
+    if not vary:
+        raise CaseError("vary is empty. Name a parameter and its bounds, as in clearance = [low, high].", "vary")
+    whole = [whole] if isinstance(whole, str) else list(whole)
+    for name in whole:
+        if name not in vary:
+            raise CaseError(f"whole: '{name}' is not varied. {suggest(name, vary)}", "whole")
+    variables = tuple(_variable(model, name, vary[name], name in whole, [*vary, *moved]) for name in vary)
+    counts = [variable for variable in variables if variable.enumerated]
+    if (total := math.prod(int(count.high - count.low) + 1 for count in counts)) > _MOST_CONFIGURATIONS:
+        raise CaseError(
+            f"vary: {' and '.join(count.name for count in counts)} can take {total} values, and each needs its own "
+            f"compilation. Narrow the bounds to at most {_MOST_CONFIGURATIONS}.",
+            counts[0].name,
+        )
+    return variables
+
+
+def _variable(model: inputs.Model, name: str, bounds: Any, whole: bool, traced: list[str]) -> Variable:
+    place = f"vary: {name}"
+    low, high = (inputs.number(end, place, name) for end in inputs.pair(bounds, place, name))
+    inputs.check_parameter(model, name, "vary", low, high)
+    shown = f"{place} = [{inputs.show(model, name, low)}, {inputs.show(model, name, high)}]"
+    if low > high:
+        raise CaseError(f"{shown} runs downward. Give the lower bound first.", name)
+    enumerated = isinstance(model, Case) and model.is_static(name, traced)
+    if whole := whole or enumerated or (isinstance(model, Case) and declared(name).whole):
+        low, high = float(math.ceil(low)), float(math.floor(high))
+        if low > high:
+            raise CaseError(f"{shown} holds no whole number. Widen it.", name)
+    return Variable(name, low, high, whole, enumerated)
+
+
+def configurations(variables: Iterable[Variable]) -> list[Mapping[str, int]]:
+    """Every combination of the enumerated counts."""
+    counts = {v.name: range(int(v.low), int(v.high) + 1) for v in variables if v.enumerated}
+    return [dict(zip(counts, values, strict=True)) for values in itertools.product(*counts.values())]

@@ -1,0 +1,1 @@
+"""The answer: its check, its summary, its datasets and its store."""

@@ -1,0 +1,156 @@
+"""The reasons to trust an answer: its outputs at another resolution, and what holds it back."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxbearing import PARAMETERS, Case, Status
+from jaxbearing.status import explain
+from optim.local.lagrangian import active_rows, balance
+from optim.local.point import Stop
+from optim.problem.inputs import Model, show
+from optim.problem.program import FORMULA
+from optim.problem.statement import Limit
+from optim.report.optimum import Active
+from optim.search.evaluator import GAP
+from optim.search.multistart import Finish, Outcome
+from optim.search.progress import Watch
+
+_DOUBT = 0.01  # a relative change with resolution that is worth a warning
+_CLOSED_FORMS = ("series", "asymptote")
+
+Columns = dict[str, np.ndarray]  # by name, along the scenarios
+
+
+class Check(NamedTuple):
+    """A design's outputs at the case's own resolution and at the other, which `label` names."""
+
+    outputs: Columns
+    refined: Columns
+    label: str
+    warnings: list[str]
+
+
+def other_resolution(case: Case) -> tuple[Case, str]:
+    """The case at the next finer resolution, or at the next coarser if there is no finer."""
+    if case["method"] == "fourier_galerkin":
+        sizes = {name: min(2 * case[name], int(PARAMETERS[name].high)) for name in ("harmonics", "elements")}
+        if all(size == case[name] for name, size in sizes.items()):
+            sizes = {name: size // 2 for name, size in sizes.items()}
+        return case.replace(**sizes), ", ".join(f"{name} = {size}" for name, size in sizes.items())
+    resolution = "fine" if case["resolution"] == "standard" else "standard"
+    return case.replace(resolution=resolution), f"resolution = {resolution}"
+
+
+def check(finish: Finish, watch: Watch, refine: bool) -> Check:
+    """Solve for the outputs that the search did not need, and for all of them at another resolution."""
+    evaluator, point = finish.evaluator, finish.ending.point
+    problem, model = evaluator.problem, evaluator.problem.model
+    outputs, warnings, flags = dict(zip(problem.columns, point.table.T, strict=True)), [], point.warnings
+
+    def solved(case: Case, names: list[str], what: str) -> tuple[Columns, int]:
+        watch.stage(f"checking {what}")
+        batch = evaluator.run(point.x[None], problem.program(evaluator.counts, names), 1, case)
+        watch.solved(batch.status.size)
+        if status := int(batch.status[batch.status != Status.ok].max(initial=0)):
+            warnings.append(f"The design fails to solve {what} ({Status(status).name}), so do not trust it.")
+        return dict(zip(names, batch.values[0].T, strict=True)), int(np.bitwise_or.reduce(batch.warnings[0]))
+
+    refined: Columns = {}
+    label = ""
+    if isinstance(model, Case):
+        if extras := [name for name in problem.reported if name not in outputs]:
+            more, more_flags = solved(model, extras, "for its other outputs")
+            outputs, flags = outputs | more, flags | more_flags
+        if refine and model["method"] in _CLOSED_FORMS:
+            warnings.append(
+                f"method = '{model['method']}' is an approximation that no resolution refines, so this answer is "
+                "unchecked: solve it with method = 'full'."
+            )
+        elif refine:
+            case, label = other_resolution(model)
+            refined, _ = solved(case, sorted(outputs), f"with {label}")
+            warnings += _doubts(finish, outputs, refined, label)
+    order = [name for name in (*problem.reported, FORMULA) if name in outputs]
+    return Check(
+        {n: outputs[n] for n in order}, {n: refined[n] for n in order if refined}, label, warnings + explain(flags)
+    )
+
+
+def worst(limit: Limit, columns: Mapping[str, np.ndarray]) -> float:
+    """The limited output in the scenario that presses hardest on the limit."""
+    return limit.sign * float(np.max(limit.sign * columns[limit.name]))
+
+
+def _doubts(finish: Finish, outputs: Columns, refined: Columns, label: str) -> Iterator[str]:
+    problem = finish.evaluator.problem
+    with np.errstate(invalid="ignore"):
+        one, other = outputs[problem.goal.name], refined[problem.goal.name]
+        moved = (abs(one - other) > _DOUBT * np.minimum(abs(one), abs(other))).nonzero()[0]
+    if moved.size:
+        name = problem.goal.name
+        before, after = (show(problem.model, name, values[moved[0]]) for values in (one, other))
+        yield f"With {label}, {name.strip('<>')} goes from {before} to {after}: optimise at a finer resolution."
+    for limit, scale in zip(problem.limits, finish.evaluator.scales or (), strict=True):
+        if limit.sign * (worst(limit, refined) - limit.value) > _DOUBT / 10 * scale:
+            found, bound = (show(problem.model, limit.name, v) for v in (worst(limit, refined), limit.value))
+            yield f"With {label}, {limit.name} is {found}, past its {limit.side} of {bound}: tighten the limit."
+
+
+def idle_variables(outcome: Outcome) -> Iterator[str]:
+    """A warning for each variable whose value in the answer is only where a run happened to start."""
+    assert outcome.best is not None
+    evaluator = outcome.best.evaluator
+    acting = evaluator.lower == evaluator.upper
+    for finish in outcome.finishes:
+        for point in finish.ending.path:
+            acting = acting | point.goal_slopes.any(axis=(0, 1)) | point.row_slopes[: point.limits].any(axis=0)
+    for variable, acts in zip(evaluator.problem.relaxed, acting, strict=True):
+        if not acts:
+            yield f"{variable.name} changes neither the goal nor a limit in any run, so its value is arbitrary."
+
+
+def restrictions(finish: Finish) -> tuple[Active, ...]:
+    """The active limits, rules and bounds. Each one's multiplier is what relaxing it would gain."""
+    evaluator, point = finish.evaluator, finish.ending.point
+    problem, whole = evaluator.problem, np.array([variable.whole for variable in evaluator.problem.relaxed], bool)
+    multipliers = balance(point, np.where(whole, point.x, evaluator.lower), np.where(whole, point.x, evaluator.upper))
+    smooth = finish.ending.stop is Stop.converged
+
+    def gain(value: float) -> float | None:
+        return max(float(value), 0.0) + 0.0 if smooth else None
+
+    prices: dict[int | str, float] = {}
+    owners = evaluator.owners()
+    for row in np.flatnonzero(active_rows(point)):
+        owner = owners[row]
+        if owner not in prices:
+            own = np.array([other == owner for other in owners])
+            if isinstance(owner, str):
+                # Mirror images, such as a journal's two edges, yield only together, so each shows the gain of both.
+                twins = np.isclose(point.row_slopes[:, None], point.row_slopes[own], 1e-9, 1e-12).all(axis=2)
+                own |= twins.any(axis=1) & (np.arange(len(owners)) >= point.limits)
+            prices[owner] = float(multipliers.prices[own].sum())
+    found: list[Active] = []
+    for owner, price in prices.items():
+        if isinstance(owner, str):
+            found.append(Active(owner, "geometry", "min", GAP, gain(price)))
+        else:
+            limit, scales = problem.limits[owner], evaluator.scales or []
+            found.append(Active(limit.name, "limit", limit.side, limit.value, gain(price / scales[owner])))
+    slopes = dict(zip(problem.relaxed, zip(point.x, multipliers.gradient(point), strict=True), strict=True))
+    design = evaluator.design(point.x)
+    for variable in problem.variables:
+        value = float(design[variable.name])
+        if variable.low < variable.high and value in (variable.low, variable.high):
+            sign, worth = 1 if value == variable.low else -1, None
+            if variable in slopes and not _at_end_of_range(problem.model, variable.name, value):
+                x, slope = slopes[variable]
+                worth = gain(sign * slope / variable.stretch(x))
+            found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, worth))
+    return tuple(found)
+
+
+def _at_end_of_range(model: Model, name: str, value: float) -> bool:
+    return isinstance(model, Case) and value in (PARAMETERS[name].low, PARAMETERS[name].high)

@@ -1,0 +1,97 @@
+"""A search's history and an answer's scenarios, as xarray datasets that zarr and NetCDF can hold."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxbearing import OUTPUTS, PARAMETERS, Case
+from optim.local.point import Stop
+from optim.problem import inputs
+from optim.problem.program import FORMULA
+from optim.problem.statement import Problem
+from optim.report.storing import FORMAT
+from optim.search.multistart import Outcome
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def goal_name(problem: Problem) -> str:
+    """What people call the goal."""
+    return "objective" if problem.goal.name == FORMULA else problem.goal.name
+
+
+def described(problem: Problem, dims: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters and outputs as xarray variables, with their units and meanings."""
+    known = (OUTPUTS | PARAMETERS) if isinstance(problem.model, Case) else {}
+    return {
+        name: (
+            dims,
+            value,
+            {"units": inputs.units(problem.model, name)[0], "long_name": getattr(known.get(name), "meaning", name)},
+        )
+        for name, value in values.items()
+        if name != FORMULA
+    }
+
+
+def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
+    """Every accepted design of every run. A run ends on its answer, and is padded with NaN."""
+    import xarray as xr
+
+    ends = [finish.ending for finish in outcome.finishes]
+    paths = [end.path if end.path[-1] is end.point else [*end.path, end.point] for end in ends]
+    shape = (len(paths), max(map(len, paths), default=0))
+    names = [*problem.columns, *(variable.name for variable in problem.variables)]
+    values = {name: np.full(shape, np.nan) for name in names}
+    objective, violation = np.full((2, *shape), np.nan)
+    for run, (finish, path) in enumerate(zip(outcome.finishes, paths, strict=True)):
+        steps = run, slice(len(path))
+        outputs = dict(zip(problem.columns, np.array([point.table[0] for point in path]).T, strict=True))
+        for name, column in (outputs | finish.evaluator.design(np.array([point.x for point in path]))).items():
+            values[name][steps] = column
+        objective[steps] = [problem.goal.sign * point.objective for point in path]
+        violation[steps] = [point.violation for point in path]
+    dims, stops = ("run", "iteration"), list(Stop)
+    flags = {"flag_values": list(range(len(stops))), "flag_meanings": " ".join(stop.name for stop in stops)}
+    own = {
+        "objective": (
+            dims,
+            objective,
+            {"units": inputs.units(problem.model, problem.goal.name)[0], "long_name": "The objective"},
+        ),
+        "violation": (dims, violation, {"units": "1", "long_name": "Largest relative excess over a limit"}),
+        "stop": (
+            "run",
+            np.array([stops.index(end.stop) for end in ends], np.int8),
+            {"units": "1", "long_name": "Why the run ended"} | flags,
+        ),
+    }
+    attrs = {
+        "format": FORMAT,
+        "goal": goal_name(problem),
+        "sense": "minimize" if problem.goal.sign > 0 else "maximize",
+        "variables": " ".join(variable.name for variable in problem.variables),
+        "best_run": next((run for run, finish in enumerate(outcome.finishes) if finish is outcome.best), -1),
+    }
+    coords = {
+        name: (name, np.arange(size), {"units": "1", "long_name": name}) for name, size in zip(dims, shape, strict=True)
+    }
+    return xr.Dataset(described(problem, dims, values) | own, coords, attrs)
+
+
+def scenarios(problem: Problem, design: Mapping[str, float], outputs: Mapping[str, np.ndarray]) -> "xr.Dataset | None":
+    """The outputs of one design in each scenario, if there are several."""
+    import xarray as xr
+
+    if len(problem.scenarios) == 1:
+        return None
+    values = problem.scenarios.applied(problem.model, design)
+    coords = described(problem, "scenario", {name: values[name] for name in problem.scenarios.names})
+    coords["scenario_weight"] = (
+        "scenario",
+        problem.scenarios.weights,
+        {"units": "1", "long_name": "Share in the mean"},
+    )
+    return xr.Dataset(described(problem, "scenario", {n: v for n, v in outputs.items() if n not in coords}), coords)

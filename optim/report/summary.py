@@ -1,0 +1,102 @@
+"""An optimum as text for people."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from optim.problem.inputs import figures, show
+from optim.problem.program import FORMULA
+from optim.problem.statement import Problem
+from optim.report.checking import Check, worst
+from optim.report.datasets import goal_name
+from optim.report.failure import design_text
+from optim.report.optimum import Active, Optimum
+from optim.search.multistart import Finish, Outcome, same_design
+
+_MOST_RIVALS = 5
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Indented columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
+
+
+def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> str:
+    """The design, its outputs, what holds it back, and the other designs at which runs ended."""
+    model, objective = problem.model, optimum.objective or 0.0
+    word = "Least" if problem.goal.sign > 0 else "Greatest"
+    count = len(problem.scenarios)
+    over = f" ({'mean' if problem.mean else 'worst'} of {count} scenarios)" * (count > 1)
+    blocks = [f"{word} {goal_name(problem)}{over}: {show(model, problem.goal.name, objective)}\n{optimum.message}"]
+    blocks.append("Design\n" + aligned([(name, show(model, name, value)) for name, value in optimum.design.items()]))
+    blocks.append("Outputs\n" + aligned(list(_outputs(problem, checked))))
+    if problem.limits:
+        rows = [
+            (
+                name,
+                f"{limit.side} {show(model, name, limit.value)}",
+                f"reaches {show(model, name, worst(limit, checked.outputs))}",
+            )
+            for limit in problem.limits
+            for name in [limit.name]
+        ]
+        blocks.append("Limits\n" + aligned(rows))
+    if optimum.active:
+        blocks.append("Held back by\n" + aligned([_restriction(problem, one, objective) for one in optimum.active]))
+    if rivals := list(_rivals(problem, outcome)):
+        blocks.append("Other runs ended at\n" + aligned(rivals))
+    return "\n\n".join(blocks)
+
+
+def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
+    for name, values in checked.outputs.items():
+        if name == FORMULA:
+            continue
+        spread = other = ""
+        if len(values) > 1:
+            low, high = (show(problem.model, name, value) for value in (values.min(), values.max()))
+            spread = f"{low} to {high} in the scenarios"
+        if checked.refined:
+            value = checked.refined[name][0]
+            change = (
+                f" ({100 * (value / values[0] - 1):+z.2f} %)"
+                if np.isfinite([value, values[0]]).all() and values[0]
+                else ""
+            )
+            other = f"{show(problem.model, name, value)}{change} with {checked.label}"
+        yield name, show(problem.model, name, values[0]), *filter(None, (other, spread))
+
+
+def _restriction(problem: Problem, active: Active, objective: float) -> tuple[str, str, str]:
+    geometry = active.kind == "geometry"
+    what = (
+        "the parts all but touch"
+        if geometry
+        else f"{active.kind}: {active.side} {show(problem.model, active.name, active.value)}"
+    )
+    if active.gain is None:
+        return active.name, what, ""
+    if active.kind == "bound" and any(v.whole and v.name == active.name for v in problem.variables):
+        step, relaxed = 1.0, "one more" if active.side == "max" else "one fewer"
+    elif geometry or not active.value:
+        step, relaxed = (0.01, "0.01 more room") if geometry else (1.0, "each SI unit")
+    else:
+        step, relaxed = abs(active.value) / 100, "relaxing it by 1 %"
+    gained = active.gain * step
+    share = f" ({figures(100 * gained / abs(objective), 2)} %)" if objective and math.isfinite(objective) else ""
+    return active.name, what, f"{relaxed} gains {show(problem.model, problem.goal.name, float(f'{gained:.3g}'))}{share}"
+
+
+def _rivals(problem: Problem, outcome: Outcome) -> Iterator[tuple[str, str]]:
+    assert outcome.best is not None
+    shown: list[Finish] = [outcome.best]
+    for finish in sorted(outcome.finishes, key=lambda finish: finish.rank):
+        if len(shown) <= _MOST_RIVALS and not any(same_design(finish, other) for other in shown):
+            shown.append(finish)
+            point = finish.ending.point
+            value = show(problem.model, problem.goal.name, problem.goal.sign * point.objective)
+            design = finish.evaluator.design(point.x)
+            fractional = any(variable.whole and design[variable.name] % 1 for variable in problem.variables)
+            yield "past a limit" if point.violation else value, design_text(finish) + " (not whole)" * fractional

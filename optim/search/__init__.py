@@ -1,0 +1,1 @@
+"""The global search: many starts, every combination of counts, and whole numbers."""

@@ -1,0 +1,71 @@
+"""Progress and cancellation."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim.local.point import Point
+from optim.problem.statement import Problem
+from optim.search.evaluator import Evaluator
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`done` of `total` runs have ended. `total` grows as counts are made whole, or a front's points are begun.
+
+    `best` is the best objective yet of a design that meets the limits, before its counts are made whole.
+    """
+
+    stage: str = "compiling"
+    done: int = 0
+    total: int = 0
+    solves: int = 0
+    best: float | None = None
+
+
+class Watch:
+    """Every solve of a search passes through here, so it is counted, reported, and can be cancelled."""
+
+    def __init__(
+        self, report: Callable[[Progress], object] | None = None, cancel: threading.Event | None = None
+    ) -> None:
+        self._report, self._cancel = report, cancel
+        self.progress = Progress()
+        self.prefix = ""
+        self._problem: Problem | None = None
+
+    def plan(self, problem: Problem, runs: int) -> None:
+        best = self.progress.best if problem is self._problem else None
+        self._problem = problem
+        self.tell(replace(self.progress, total=self.progress.total + runs, best=best))
+
+    def stage(self, name: str, counts: Mapping[str, int] | None = None) -> None:
+        where = "".join(f", {key} = {value}" for key, value in (counts or {}).items())
+        self.tell(replace(self.progress, stage=self.prefix + name + where))
+
+    def solve(self, evaluator: Evaluator, x: np.ndarray) -> list[Point | None]:
+        points = evaluator.points(x)
+        self.solved(len(x) * len(evaluator.problem.scenarios), points)
+        return points
+
+    def solved(self, count: int, points: list[Point | None] | None = None) -> None:
+        self.tell(replace(self.progress, solves=self.progress.solves + count, best=self._best(points or [])))
+
+    def ended(self, point: Point) -> None:
+        self.tell(replace(self.progress, done=self.progress.done + 1, best=self._best([point])))
+
+    def tell(self, progress: Progress) -> None:
+        self.progress = progress
+        if self._report is not None:
+            self._report(progress)
+        if self._cancel is not None and self._cancel.is_set():
+            from sweeps import Cancelled
+
+            raise Cancelled("The optimisation was cancelled.")
+
+    def _best(self, points: list[Point | None]) -> float | None:
+        sign, best = self._problem.goal.sign if self._problem else 1, self.progress.best
+        found = [point.objective for point in points if point is not None and not point.violation]
+        return sign * min(found + ([] if best is None else [sign * best])) if found else best

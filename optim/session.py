@@ -1,0 +1,145 @@
+"""From a problem to its Optimum."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import jax
+import optax
+
+from jaxbearing import Case, CaseError
+from jaxbearing.files.documents import quoted
+from optim.local.point import Stop
+from optim.problem.inputs import whole_number
+from optim.problem.program import FORMULA
+from optim.problem.statement import Problem
+from optim.report import datasets
+from optim.report.checking import check, idle_variables, restrictions
+from optim.report.failure import explain_failure
+from optim.report.optimum import Optimum
+from optim.report.summary import summarise
+from optim.search.multistart import Finish, Outcome, Settings, search
+from optim.search.progress import Progress, Watch
+
+_MOST_STARTS = 100_000
+_MANY_STARTS = 64  # enough to pay for starting a cluster
+
+
+def read_settings(problem: Problem, starts: Any, seed: Any, optimizer: Any, max_iterations: Any) -> Settings:
+    """Checked settings, with the defaults that suit `problem`."""
+    if starts is None:
+        # A threshold is a search of its own, and costs a hundred other solves.
+        starts = 1 if any(name.endswith("threshold_speed") for name in problem.columns) else 4
+    if optimizer is not None:
+        if not isinstance(optimizer, optax.GradientTransformation):
+            raise CaseError(
+                f"optimizer = {quoted(optimizer)} is not one of optax's. Try optax.adam(0.05).", "optimizer"
+            )
+        optimizer = optax.with_extra_args_support(optimizer)
+    if max_iterations is None:
+        max_iterations = 200 if optimizer is None else 3000
+    return Settings(
+        whole_number(starts, "starts", 1, _MOST_STARTS),
+        whole_number(seed, "seed", 0, 2**32 - 1),
+        optimizer,
+        whole_number(max_iterations, "max_iterations", 1, 10**6),
+    )
+
+
+@dataclass(frozen=True)
+class Session:
+    """What the searches of one call share."""
+
+    settings: Settings
+    watch: Watch
+    client: Any
+    refine: bool
+
+    def search(self, problem: Problem, hints: Sequence[Mapping[str, float]] = ()) -> Outcome:
+        return search(problem, self.settings, self.watch, self.client, hints)
+
+    def conclude(self, problem: Problem, outcome: Outcome) -> Optimum:
+        """Check the best design and describe it, or say why there is none."""
+        best, history = outcome.best, datasets.history(problem, outcome)
+        if best is None or best.ending.point.violation:
+            status, message, unmet = explain_failure(problem, outcome, self.settings, self.watch, self.client)
+            return Optimum(
+                status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
+            )
+        checked, design, stop = check(best, self.watch, self.refine), design_of(best), best.ending.stop
+        case = None
+        if isinstance(problem.model, Case):
+            first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
+            case = problem.model.replace(**design, **first, outputs=problem.reported)
+        doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
+        if stop not in (Stop.flat, Stop.infinite):
+            doubts += idle_variables(outcome)
+        optimum = Optimum(
+            status="not_converged" if stop is Stop.exhausted else "ok",
+            message=stop.value + _agreement(outcome),
+            design=design,
+            outputs={name: float(values[0]) for name, values in checked.outputs.items() if name != FORMULA},
+            objective=problem.goal.sign * best.ending.point.objective,
+            refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
+            active=restrictions(best),
+            warnings=(*doubts, *checked.warnings),
+            solves=self.watch.progress.solves,
+            case=case,
+            history=history,
+            scenarios=datasets.scenarios(problem, design, checked.outputs),
+        )
+        return replace(optimum, _summary=summarise(problem, outcome, optimum, checked))
+
+
+@contextmanager
+def session(
+    problem: Problem,
+    settings: Settings,
+    *,
+    check: bool = True,
+    workers: int | None = None,
+    client: Any = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
+    device: str | None = None,
+) -> Iterator[Session]:
+    """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
+    from sweeps import local_cluster
+    from sweeps.execution import devices
+
+    devices.check_name(device)
+    if workers is not None and whole_number(workers, "workers", 0, 4096) and client is not None:
+        raise CaseError("workers and client are alternatives. Give only one of them.", "workers")
+    if client is None:
+        local = devices.local_device(device, workers)
+        if workers is None and isinstance(problem.model, Case):
+            # As many as there are batches of starts, or none if there would be only one.
+            workers = min(devices.default_workers(local), 2 * settings.starts // _MANY_STARTS)
+            workers = workers if workers > 1 else 0
+    with ExitStack() as stack:
+        if client is None and workers:
+            client, device = stack.enter_context(local_cluster(workers, local)), local
+        if client is not None:
+            # The few solves that are left to this process stay off the workers' cards.
+            settings, device = replace(settings, device=device), "cpu"
+        if device:
+            stack.enter_context(jax.default_device(devices.first_device(device)))
+        yield Session(settings, Watch(progress, cancel), client, check)
+
+
+def design_of(finish: Finish) -> dict[str, float]:
+    """The design at which a run ended, with its counts as ints."""
+    design = finish.evaluator.design(finish.ending.point.x)
+    return {v.name: (int if v.whole else float)(design[v.name]) for v in finish.evaluator.problem.variables}
+
+
+def _agreement(outcome: Outcome) -> str:
+    assert outcome.best is not None
+    starts = [f for f in outcome.finishes if f.stage == "start" and f.evaluator is outcome.best.evaluator]
+    if len(starts) < 2:
+        return ""
+    least = min(finish.rank for finish in starts)
+    level = [f for f in starts if not f.rank[0] and f.rank[1] <= least[1] + 1e-4 * abs(least[1]) + 1e-12]
+    return f" {len(level)} of {len(starts)} starts reached the same value."

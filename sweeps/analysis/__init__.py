@@ -1,0 +1,1 @@
+"""Questions to a sweep's dataset, answered one chunk at a time."""

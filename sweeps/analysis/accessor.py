@@ -1,0 +1,245 @@
+"""`ds.sweep`: what a designer asks of a sweep, answered chunk by chunk."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+import xarray as xr
+
+from jaxbearing import PARAMETERS, Case, CaseError, Status
+from jaxbearing.derived import DERIVED
+from jaxbearing.errors import suggest
+from sweeps.analysis import reductions
+from sweeps.spaces.axes import DEVIATION
+from sweeps.spaces.space import whole_number
+from sweeps.storage.reading import check_source
+from sweeps.subjects.case import shifted, without_displaced
+from sweeps.subjects.program import gradient_name
+
+Limits = Mapping[str, tuple[float | None, float | None]]
+
+
+@xr.register_dataset_accessor("sweep")
+class SweepAccessor:
+    """Only points that are `ok` count. Limits are `{name: (low, high)}` in SI, with None for an open end.
+
+    Each method also works on a selection, as in `ds.sel(speed=0).sweep.best(...)`.
+    """
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        check_source(dataset)
+        self._ds = dataset
+
+    @property
+    def study(self) -> dict[str, Any]:
+        """The study that made the dataset, as the store's format describes it."""
+        if "study" not in self._ds.attrs:
+            raise CaseError("This dataset has lost the attributes of its sweep. Open the store again.")
+        return dict(json.loads(self._ds.attrs["study"]))
+
+    @property
+    def refinement(self) -> dict[str, Any] | None:
+        """What the check at a finer resolution found, if it ran."""
+        return json.loads(self._ds.attrs.get("refinement", "null"))
+
+    @property
+    def base_case(self) -> Case:
+        """The case whose values the sweep replaced."""
+        return Case.from_values(self._base_values())
+
+    def counts(self) -> dict[str, int]:
+        """How many points have each status."""
+        sums = xr.Dataset({code.name: (self._field("status") == int(code)).sum() for code in Status}).compute()
+        return {code.name: int(sums[code.name]) for code in Status}
+
+    def best(
+        self,
+        *,
+        maximize: str | None = None,
+        minimize: str | None = None,
+        subject_to: Limits | None = None,
+        count: int | None = None,
+    ) -> xr.Dataset:
+        """The best point within the limits; or with `count`, up to that many along `design`, best first."""
+        if not isinstance(maximize or minimize, str) or (maximize and minimize):
+            raise CaseError("Give one output, as maximize= or as minimize=. For several, use pareto.")
+        keep = partial(reductions.lowest, 1 if count is None else whole_number("count", count, 1))
+        found = self._search(_names(maximize), _names(minimize), subject_to, keep)
+        return found.isel(design=0) if count is None else found
+
+    def pareto(
+        self,
+        *,
+        maximize: str | Iterable[str] = (),
+        minimize: str | Iterable[str] = (),
+        subject_to: Limits | None = None,
+    ) -> xr.Dataset:
+        """The points within the limits that no other beats in every objective, along `design`."""
+        high, low = _names(maximize), _names(minimize)
+        if len({*high, *low}) < max(len(high + low), 2):
+            raise CaseError("A Pareto set needs two or more different objectives, in maximize= and minimize=.")
+        return self._search(high, low, subject_to, reductions.undominated)
+
+    def sensitivities(self, output: str, changes: Mapping[str, float] | None = None) -> xr.DataArray:
+        """The differentiated parameters, ranked by the relative change of `output` per relative change of each.
+
+        Over many points this is the ratio of the root-mean-squares, with the sign of the mean. With `changes`, it is
+        the relative change of `output` for those steps in SI, which also ranks a parameter whose value is zero.
+        """
+        values, stored = self._field(output), self.study["gradients"]
+        if changes is not None and not (isinstance(changes, Mapping) and all(map(_is_number, changes.values()))):
+            raise CaseError(f"changes = {changes!r:.80} is not a set of steps. Give {{name: step}}, in SI.", "changes")
+        for name in changes or stored or [None]:
+            if name not in stored or gradient_name(output, str(name)) not in self._ds:
+                remedy = f"Sweep with gradients = [{repr(name) if name else '...'}]."
+                raise CaseError(f"No gradient of {output} {f'in {name} ' if name else ''}is stored. {remedy}", name)
+        steps, sums = dict(changes or {name: self._parameters()[name] for name in stored}), dict[str, Any]()
+        for name, step in steps.items():
+            effect = self._ds[gradient_name(output, name)] * step
+            usable = self._ok() & np.isfinite(effect) & np.isfinite(values)
+            effect, size = effect.where(usable, 0.0), values.where(usable, 0.0)
+            sums |= {f"{name} {n}": term.sum() for n, term in enumerate((effect**2, size**2, effect * size, usable))}
+        total = xr.Dataset(sums).compute()
+        if not any(total[f"{name} 3"] for name in steps):
+            raise CaseError(f"No point is ok with a finite {output}, so there is nothing to rank.", output)
+        ratios = [np.sqrt(total[f"{n} 0"] / total[f"{n} 1"]) * (-1 if total[f"{n} 2"] < 0 else 1) for n in steps]
+        attrs = {"units": "1", "long_name": f"Relative change of {output}"}
+        ranked = xr.DataArray([float(ratio) for ratio in ratios], {"parameter": list(steps)}, name=output, attrs=attrs)
+        return ranked.sortby(-abs(ranked))
+
+    def yield_within(self, limits: Limits) -> xr.DataArray:
+        """The share of the trials that are ok and within the limits, for each nominal design.
+
+        A sweep without tolerances gives the share of its samples, or else of all its points. Points that have not
+        been run do not count, and those that failed count against.
+        """
+        status = self._field("status")
+        over = next(([name] for name in ("trial", "sample") if name in status.dims), status.dims)
+        ran = (status != int(Status.not_run)).sum(over)
+        share = (self._allowed(limits).sum(over) / ran.where(ran > 0)).compute()
+        return share.rename("yield").drop_attrs(deep=False).assign_attrs(units="1", long_name="Yield")
+
+    def case_at(self, **where: Any) -> Case:
+        """The case at one point: the dataset's only one, or the one with these coordinates (indices, for samples)."""
+        point, swept = self._ds, self._swept()
+        for name, value in where.items():
+            point = _select(point, name, value)
+        if open_ := [str(name) for name, size in point["status"].sizes.items() if size > 1]:
+            raise CaseError(f"That is more than one point. Also give: {', '.join(open_)}.", open_[0])
+        if lost := [name for name in swept if name not in point.coords]:
+            raise CaseError(f"The dataset has lost the coordinate {lost[0]}. Select without drop=True.", lost[0])
+        values = {name: point[name].values.item() for name in swept}
+        steps = {name: values.pop(column) for name, column in self._deviations().items()}
+        return shifted(self.base_case.replace(**values, outputs=self.study["outputs"]), steps)
+
+    def _base_values(self) -> dict[str, Any]:
+        values = self.study.get("case")
+        if values is None:
+            raise CaseError("This is the sweep of a function, so it holds no case.")
+        if "gap_function" in values:
+            raise CaseError("A store holds no code, so a case with a gap_function cannot be rebuilt.", "gap_function")
+        return dict(values)
+
+    def _swept(self) -> list[str]:
+        return [name for axis in self.study["space"] for name in axis["parameters"]]
+
+    def _deviations(self) -> dict[str, str]:
+        trials = [axis for axis in self.study["space"] if axis["dimension"] == "trial" and "seed" in axis]
+        return {name.removesuffix(DEVIATION): name for axis in trials for name in axis["parameters"]}
+
+    def _parameters(self) -> "_Parameters":
+        study, deviations = self.study, self._deviations()
+        given = {name: self._ds[name] for name in self._swept() if name not in deviations.values()}
+        values = _Parameters(study.get("case") or study["function"]["defaults"], given)
+        for name, column in deviations.items():
+            values[name] = values[name] + self._ds[column]
+        return values
+
+    def _field(self, name: str) -> xr.DataArray:
+        if name not in self._ds.variables:
+            raise CaseError(f"'{name}' is not in this sweep. {suggest(name, map(str, self._ds.variables))}", name)
+        if not set(self._ds[name].dims) <= set(self._ds["status"].dims) or self._ds[name].dtype.kind not in "biuf":
+            raise CaseError(f"{name} is not one number per point. Choose another, or reduce it first.", name)
+        return self._ds[name]
+
+    def _ok(self) -> xr.DataArray:
+        return self._field("status") == int(Status.ok)
+
+    def _allowed(self, limits: Limits | None) -> xr.DataArray:
+        allowed = self._ok()
+        if not isinstance(limits or {}, Mapping):
+            raise CaseError(f"{limits!r:.80} is not a set of limits. Give {{name: (low, high)}}, in SI.")
+        for name, ends in (limits or {}).items():
+            pair = isinstance(ends, tuple | list) and len(ends) == 2
+            if not pair or not all(end is None or _is_number(end) for end in ends):
+                raise CaseError(f"{name}: {ends!r} is not a limit. Give (low, high) in SI, with None for no end.", name)
+            low, high = -np.inf if ends[0] is None else float(ends[0]), np.inf if ends[1] is None else float(ends[1])
+            if not low <= high:
+                raise CaseError(f"{name}: the limit {ends!r} allows no value. Give the lower end first.", name)
+            allowed = allowed & (self._field(name) >= low) & (self._field(name) <= high)
+        return allowed
+
+    def _search(self, high: list[str], low: list[str], limits: Limits | None, keep: reductions.Keep) -> xr.Dataset:
+        if not self._field("status").ndim:
+            return self._ds.expand_dims("design").sweep._search(high, low, limits, keep)
+        costs = [-self._field(name).astype(float) for name in high] + [self._field(name).astype(float) for name in low]
+        allowed = self._allowed(limits)
+        for cost in costs:
+            allowed = allowed & cost.notnull()
+        index = reductions.search(costs, allowed, keep)
+        if not len(next(iter(index.values()))):
+            unmet = [name for name, ends in (limits or {}).items() if not self._allowed({name: ends}).any()]
+            if not limits or not self._ok().any():
+                raise CaseError("No point of the sweep is ok, so none can be chosen.")
+            what = f"the limits on {' and '.join(limits)} together"
+            if unmet:
+                values = self._field(unmet[0]).where(self._ok())
+                what = (
+                    f"the limit on {unmet[0]}, which runs from {values.min().values:.4g} to {values.max().values:.4g}"
+                )
+            raise CaseError(f"No point meets {what}. Relax it, or widen the sweep.", unmet[0] if unmet else None)
+        # Dimensions without a coordinate get their index, so that a chosen point can be found again.
+        chosen = self._ds.isel({name: xr.DataArray(at, dims="design") for name, at in index.items()}).compute()
+        numbered = {name: ("design", at) for name, at in index.items() if name not in (*chosen.coords, "design")}
+        return chosen.assign_coords(numbered)
+
+
+class _Parameters(dict[str, Any]):
+    """Parameters as numbers or arrays, read as a case reads them: given, implied, or by default."""
+
+    def __init__(self, base: dict[str, Any], swept: dict[str, Any]) -> None:
+        super().__init__(without_displaced(base, swept) | swept)
+
+    def __missing__(self, name: str) -> Any:
+        if name not in DERIVED:
+            return PARAMETERS[name].default
+        if isinstance(self["name"], xr.DataArray):  # a swept gas has its properties looked up one gas at a time
+            gases = np.unique(self["name"].values.astype(object))
+            return sum((self["name"] == gas) * _Parameters(self, {"name": gas})[name] for gas in gases)
+        return DERIVED[name](cast(Case, self))
+
+
+def _names(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _is_number(value: Any) -> bool:
+    return np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+
+
+def _select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
+    if name in ds.dims and name not in ds.coords:
+        return ds.isel({name: whole_number(name, value, 0, ds.sizes[name] - 1)})
+    if name not in ds.coords:
+        raise CaseError(f"'{name}' is not swept. {suggest(name, map(str, {*ds.coords, *ds.dims}))}", name)
+    if not isinstance(value, str) and not _is_number(value):
+        raise CaseError(f"{name} = {value!r:.80} is not one value. Give one, in SI.", name)
+    values = np.atleast_1d(ds[name].values)
+    numeric = values.dtype.kind in "iuf" and not isinstance(value, str)
+    matches = np.flatnonzero(np.isclose(values, value, rtol=1e-9, atol=0) if numeric else values == value)
+    if not matches.size:
+        near = f"The nearest is {values[np.abs(values - value).argmin()]:.12g}." if numeric else f"It has {values[:8]}."
+        raise CaseError(f"{name} = {value!r} is not among the swept values. {near}", name)
+    return ds.isel({ds[name].dims[0]: matches}) if ds[name].ndim else ds

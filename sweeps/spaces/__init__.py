@@ -1,0 +1,1 @@
+"""Design spaces: which points a sweep visits, from Python, a study file or a table."""
