@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -71,7 +71,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     """The command, with a message and an exit code for whatever is not a fault of the program."""
 
     @wraps(command)
-    def run(*args: Any, **kwargs: Any) -> None:
+    def run(*args: object, **kwargs: object) -> None:
         for path in kwargs.values():
             # As a path, s3://bucket would be a folder named "s3:".
             if isinstance(path, Path) and re.fullmatch(r"[a-z][a-z\d+]+:", "".join(path.parts[:1])) and path.parts[1:]:

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from jaxbearing import OUTPUTS, PARAMETERS, CaseError
+from jaxbearing.checks import declared
 from jaxbearing.declarations import ALTERNATIVES, Output, Parameter
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import suggest
@@ -49,7 +50,7 @@ def sections(name: str | None = None) -> list[Section]:
     for kinds in TABLES.values():
         if word and word in kinds:
             part = kinds[word]
-            return [Section(f"{word}: {_about(part)}", _KEY_HEADER, [_key_row(PARAMETERS[k]) for k in part.keys()])]  # noqa: SIM118
+            return [Section(f"{word}: {_about(part)}", _KEY_HEADER, [_key_row(declared(k)) for k in part.keys()])]  # noqa: SIM118
     titles = {section.title.strip("[]").lower(): section for section in everything}
     if word in titles:
         return [titles[word]]

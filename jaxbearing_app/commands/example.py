@@ -1,12 +1,12 @@
 """`jaxbearing example`: list the shipped examples, or write one out."""
 
 import os
-import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from jaxbearing_app.examples import example_files, examples_folder, first_line
 from jaxbearing_app.writing import write_new
 
 
@@ -18,11 +18,11 @@ def command(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists.")] = False,
 ) -> None:
     """List the examples, or write one into the current folder."""
-    examples = _examples()
+    examples = example_files()
     if name is None:
         width = max(len(path.name) for path in examples)
         for path in examples:
-            typer.echo(f"{path.name:<{width}}  {_summary(path)}")
+            typer.echo(f"{path.name:<{width}}  {first_line(path)}")
         return
     source = next((path for path in examples if name.lower() in (path.name, path.stem)), None)
     if source is None:
@@ -37,21 +37,7 @@ def command(
     if target.is_dir() or str(out).endswith(("/", os.sep)):
         target /= source.name
     # A study's table of points goes with it.
-    tables = [path for path in _folder().glob("*.csv") if f'"{path.name}"' in text]
+    tables = [path for path in examples_folder().glob("*.csv") if f'"{path.name}"' in text]
     files = {target: text} | {target.with_name(path.name): path.read_text(encoding="utf-8") for path in tables}
     write_new(files, overwrite)
     typer.echo("\n".join(map(str, files)))
-
-
-def _folder() -> Path:
-    package = Path(__file__).parents[1]
-    shipped = package / "shipped_examples"
-    return shipped if shipped.is_dir() else package.parent / "examples"
-
-
-def _examples() -> list[Path]:
-    return [path for suffix in ("toml", "py") for path in sorted(_folder().glob(f"*.{suffix}"))]
-
-
-def _summary(path: Path) -> str:
-    return re.sub(r'^(#|""")\s*|"""$', "", path.read_text(encoding="utf-8").partition("\n")[0])

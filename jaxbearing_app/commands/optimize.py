@@ -5,11 +5,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from optim import Progress
 
 _LOG_SECONDS = 5.0
@@ -80,7 +82,7 @@ def _check_store(path: Path, overwrite: bool) -> None:
 
 
 @contextmanager
-def _client(address: str | None) -> Iterator[Any]:
+def _client(address: str | None) -> Iterator["Client | None"]:
     if address is None:
         yield None
         return

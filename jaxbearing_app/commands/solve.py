@@ -2,13 +2,17 @@
 
 import json
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from jaxbearing_app.case_options import CaseFile, Changes, read_case
 
 if TYPE_CHECKING:
+    import numpy as np
+    from jax.typing import ArrayLike
+
     from jaxbearing import Case
 
 
@@ -40,7 +44,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _table(case: "Case", outputs: dict[str, Any]) -> str:
+def _table(case: "Case", outputs: "Mapping[str, ArrayLike]") -> str:
     import numpy as np
 
     from jaxbearing.derived import standard_density
@@ -55,17 +59,17 @@ def _table(case: "Case", outputs: dict[str, Any]) -> str:
     return "\n".join(f"{name:<{a}}  {number:>{b}} {unit:<{c}}  {meaning}" for name, number, unit, meaning in rows)
 
 
-def _cells(case: "Case", name: str, value: Any) -> tuple[str, str, str]:
-    from jaxbearing import OUTPUTS
+def _cells(case: "Case", name: str, value: "np.ndarray") -> tuple[str, str, str]:
     from jaxbearing.files import from_si
     from jaxbearing.solving import output_unit
+    from jaxbearing_app.declarations import declared_output
 
-    unit, meaning = output_unit(case, name, shown=True), OUTPUTS[name].meaning
+    unit, meaning = output_unit(case, name, shown=True), declared_output(name).meaning
     value, unit = from_si(value, unit), "" if unit == "1" else unit
     if value.ndim:
         size = " × ".join(map(str, value.shape))
         return f"{_figures(value.min())} to {_figures(value.max())}", unit, f"{meaning} ({size} values: use --json)"
-    return (_figures(value), unit, meaning) if math.isfinite(value) else ("infinite", "", meaning)
+    return (_figures(float(value)), unit, meaning) if math.isfinite(value) else ("infinite", "", meaning)
 
 
 def _figures(value: float) -> str:

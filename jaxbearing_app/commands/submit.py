@@ -5,7 +5,7 @@ import tempfile
 import time
 import zipfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 from urllib.parse import quote, urlencode
 
 import typer
@@ -14,7 +14,7 @@ from jaxbearing_app.views.saving import drafted
 from jaxbearing_app.writing import check_free
 
 if TYPE_CHECKING:
-    from jaxbearing_app.service.client import Client
+    from jaxbearing_app.service.client import Client, Job
 
 _FORMS = {"sweep": (".zarr", ".zip", ".csv"), "optimize": (".json", ".toml", ".zarr", ".zip", ".csv")}
 _OUTAGE = 120  # seconds for which a service may be away, as it is while it restarts
@@ -58,8 +58,8 @@ def command(
     except KeyboardInterrupt:
         typer.echo(f"The job goes on. To stop it, POST to {client.url}{route}/cancel", err=True)
         raise
-    if job.get("summary") and job["summary"] not in (job.get("error") or ""):
-        typer.echo(printable(job["summary"]), err=job["kind"] == "sweep")
+    if (summary := job.get("summary")) and summary not in (job.get("error") or ""):
+        typer.echo(printable(summary), err=job["kind"] == "sweep")
     if job["state"] != "done":
         typer.echo(printable(f"The job is {job['state']}. {job.get('error') or ''}".strip()), err=True)
         raise typer.Exit(1)
@@ -68,7 +68,7 @@ def command(
     typer.echo(f"Saved as {out}." if out else f"The result is at {client.url}{route}/result", err=True)
 
 
-def _follow(client: "Client", route: str, job: dict[str, Any]) -> dict[str, Any]:
+def _follow(client: "Client", route: str, job: "Job") -> "Job":
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress

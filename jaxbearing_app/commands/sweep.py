@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
@@ -15,12 +15,19 @@ from jaxbearing_app.commands.status import summary
 
 if TYPE_CHECKING:
     import xarray as xr
+    from distributed import Client
 
     from sweeps import Progress
     from sweeps.study import Study
 
 _LINE_SECONDS = 10.0  # between lines of progress in a log
 _CONNECT_SECONDS = 10.0
+
+
+class _Where(TypedDict, total=False):
+    workers: int | None
+    device: str | None
+    client: "Client"
 
 
 def command(
@@ -54,7 +61,7 @@ def command(
     study = replace(study, precision=precision or study.precision)
     try:
         with ExitStack() as stack:
-            options: dict[str, Any] = {"workers": workers, "device": device}
+            options: _Where = {"workers": workers, "device": device}
             if scheduler:
                 options["client"] = stack.enter_context(_connected(scheduler))
             if dry_run:
@@ -83,7 +90,7 @@ def command(
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def _connected(address: str) -> Iterator["Client"]:
     from distributed import Client
     from distributed.versions import VersionMismatchWarning
 
@@ -104,7 +111,7 @@ def _connected(address: str) -> Iterator[Any]:
         client.close()
 
 
-def _dry_run(study: "Study", out: str | None, overwrite: bool, options: dict[str, Any]) -> None:
+def _dry_run(study: "Study", out: str | None, overwrite: bool, options: _Where) -> None:
     from sweeps.execution.running import make_job
     from sweeps.execution.sizing import shown_bytes
     from sweeps.execution.sweep import admit

@@ -11,9 +11,10 @@ import jax
 
 import optim.study
 import sweeps.study
-from jaxbearing import OUTPUTS, Case, CaseError
+from jaxbearing import Case, CaseError
 from jaxbearing.files import to_si
 from jaxbearing.files.cases import read_outputs
+from jaxbearing_app.declarations import find_output
 from jaxbearing_app.service.limits import Limits, check_size, refuse_above
 
 _STUDIES = ("sweep", "optimize")
@@ -27,7 +28,7 @@ class Plan(NamedTuple):
     programs: list[str]
 
 
-def kind_of(document: Mapping[str, Any]) -> str:
+def kind_of(document: Mapping[str, object]) -> str:
     """Which of the two a study is."""
     kinds = [kind for kind in _STUDIES if kind in document]
     if len(kinds) != 1:
@@ -36,15 +37,15 @@ def kind_of(document: Mapping[str, Any]) -> str:
     return kinds[0]
 
 
-def admit(document: dict[str, Any], limits: Limits) -> Plan:
+def admit(document: dict[str, object], limits: Limits) -> Plan:
     """The plan of a study. It is read with no folder, so one that names a path or a URL is refused."""
     return (_sweep if kind_of(document) == "sweep" else _optimisation)(document, limits)
 
 
-def _sweep(document: dict[str, Any], limits: Limits) -> Plan:
+def _sweep(document: dict[str, object], limits: Limits) -> Plan:
     # Finding the size of a field traces the whole solver, which is the very work that the limits are to bound.
     asked = read_outputs(document.get("outputs"))
-    plain = [name for name in asked or () if name not in OUTPUTS or not OUTPUTS[name].dims]
+    plain = [name for name in asked or () if not ((output := find_output(name)) and output.dims)]
     study = sweeps.study.from_document(document | {"outputs": plain})
     refuse_above(study.points, limits.points, "The number of points", "Give fewer, or split the sweep.", "sweep")
     case, space = study.case.replace(outputs=asked) if plain != (asked or []) else study.case, study.space
@@ -75,7 +76,7 @@ def _optimisation(document: dict[str, Any], limits: Limits) -> Plan:
 
 
 def _programs(
-    case: Case, varied: list[str], counted: Mapping[str, Iterable[Any]], purpose: object, limits: Limits
+    case: Case, varied: list[str], counted: Mapping[str, Iterable[object]], purpose: object, limits: Limits
 ) -> list[str]:
     """Check the size of each model that a study compiles: one for each combination of its counts and choices."""
     choices = [list(values) for values in counted.values()]
@@ -85,7 +86,7 @@ def _programs(
     names = []
     for row in product(*choices):
 
-        def look(values: dict[str, Any], row: tuple[Any, ...] = row) -> None:
+        def look(values: dict[str, jax.Array], row: tuple[object, ...] = row) -> None:
             model = case.replace(**dict(zip(counted, row, strict=True)), **values)
             check_size(model, limits)
             names.append(hashlib.sha256(f"{jax.tree.structure(model)} {varied} {purpose}".encode()).hexdigest()[:16])

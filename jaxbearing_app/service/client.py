@@ -2,9 +2,9 @@
 
 import json
 import shutil
-from http.client import HTTPException
+from http.client import HTTPException, HTTPResponse
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
@@ -15,6 +15,25 @@ from jaxbearing_app.service.addresses import check_token, is_loopback
 _TIMEOUT = 120  # seconds of silence
 
 
+class Progress(TypedDict):
+    """How far a job is."""
+
+    stage: str
+    done: int
+    total: int
+
+
+class Job(TypedDict):
+    """What the client reads of a job."""
+
+    id: str
+    kind: str
+    state: str
+    progress: Progress
+    error: NotRequired[str | None]
+    summary: NotRequired[str | None]
+
+
 class Unreachable(CaseError):
     """No answer came from the service."""
 
@@ -22,7 +41,7 @@ class Unreachable(CaseError):
 class _NoRedirects(HTTPRedirectHandler):
     """The token and the study go to the address that was given, and nowhere else."""
 
-    def redirect_request(self, *args: Any) -> None:
+    def redirect_request(self, *args: object) -> None:
         return None
 
 
@@ -43,7 +62,7 @@ class Client:
         direct = [ProxyHandler({})] if is_loopback(parts.hostname) else []
         self._opener = build_opener(_NoRedirects, *direct)
 
-    def job(self, route: str, body: bytes | None = None, form: str = "toml") -> dict[str, Any]:
+    def job(self, route: str, body: bytes | None = None, form: str = "toml") -> Job:
         """The job with which a route answers. With a `body`, it is posted."""
         try:
             with self._open(route, body, form) as answer:
@@ -56,7 +75,7 @@ class Client:
             job = None
         if not isinstance(job, dict) or not {"id", "state", "kind", "progress"} <= job.keys():
             raise CaseError(f"What answers at {self.url} is not a jaxbearing service. Check --url.", "url")
-        return job
+        return cast(Job, job)
 
     def download(self, route: str, path: Path) -> None:
         """Save what a route answers."""
@@ -68,7 +87,7 @@ class Client:
         except (ConnectionError, TimeoutError, HTTPException) as error:
             raise self._unreachable(error) from None
 
-    def _open(self, route: str, body: bytes | None = None, form: str = "toml") -> Any:
+    def _open(self, route: str, body: bytes | None = None, form: str = "toml") -> HTTPResponse:
         headers = self._headers | ({"Content-Type": f"application/{form}"} if body is not None else {})
         try:
             return self._opener.open(Request(self.url + route, body, headers), timeout=_TIMEOUT)

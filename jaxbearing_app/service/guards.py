@@ -5,7 +5,6 @@ import json
 import re
 import socket
 from collections.abc import Iterable
-from typing import Any
 
 from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.responses import JSONResponse
@@ -32,7 +31,7 @@ _HEADERS = {
 class PlainJSON(JSONResponse):
     """JSON in ASCII, which can quote even text that is not valid Unicode."""
 
-    def render(self, content: Any) -> bytes:
+    def render(self, content: object) -> bytes:
         return json.dumps(content, allow_nan=False).encode()
 
 

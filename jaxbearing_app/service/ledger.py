@@ -9,7 +9,7 @@ import threading
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
 
 from jaxbearing_app.service.limits import Refusal
 
@@ -18,6 +18,26 @@ ACTIVE = STATES[:2]
 STORE, RESULT, OPTIMUM = "store.zarr", "result.json", "optimum.toml"
 
 log = logging.getLogger("jaxbearing.service")
+
+
+class Progress(TypedDict, total=False):
+    """How far a job is. Only a sweep has `counts`, its points by status."""
+
+    stage: str
+    done: int
+    total: int
+    counts: dict[str, int]
+
+
+class Changes(TypedDict, total=False):
+    """The fields of a job that change."""
+
+    state: str
+    error: str | None
+    summary: str | None
+    started: str | None
+    finished: str | None
+    crashes: int
 
 
 @dataclass(frozen=True)
@@ -32,7 +52,7 @@ class Job:
     submitted: str
     programs: list[str]
     state: str = "queued"
-    progress: dict[str, Any] = field(default_factory=dict)
+    progress: Progress = field(default_factory=lambda: Progress())
     error: str | None = None
     summary: str | None = None
     started: str | None = None
@@ -99,7 +119,7 @@ class Ledger:
         with self._changed:
             self.check_room()
             number = max((job.number for job in self.all()), default=0) + 1
-            progress = {"stage": "", "done": 0, "total": total}
+            progress = Progress(stage="", done=0, total=total)
             job = Job(secrets.token_hex(6), number, name, kind, form, _now(), programs, progress=progress)
             try:
                 self.folder(job).mkdir()
@@ -122,17 +142,17 @@ class Ledger:
             self._in_hand = job.id
             return self._update(job, state="running", started=job.started or _now())
 
-    def report(self, job: Job, progress: dict[str, Any]) -> None:
+    def report(self, job: Job, progress: Progress) -> None:
         """Note progress. It is not written, since the store itself is the record of what is done."""
         with self._changed:
             self._jobs[job.id] = replace(self._jobs[job.id], progress=progress)
 
-    def release(self, job: Job, state: str, **changes: Any) -> Job:
+    def release(self, job: Job, outcome: Changes) -> Job:
         """End a job's turn. One that was cancelled meanwhile stays so."""
         with self._changed:
             job = self._jobs[job.id]
             if job.state == "running":
-                self._update(job, state=state, finished=None if state in ACTIVE else _now(), **changes)
+                self._update(job, **(outcome | {"finished": None if outcome["state"] in ACTIVE else _now()}))
             else:
                 self._update(job)
             self._in_hand = None
@@ -164,7 +184,7 @@ class Ledger:
             del self._jobs[job.id]
         shutil.rmtree(self.folder(job), ignore_errors=True)
 
-    def _update(self, job: Job, **changes: Any) -> Job:
+    def _update(self, job: Job, **changes: Unpack[Changes]) -> Job:
         job = self._jobs[job.id] = replace(job, **changes)
         try:
             self._write(job)

@@ -2,20 +2,21 @@
 
 from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
 import sweeps.study
-from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError
+from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, Result
+from jaxbearing.checks import declared
 from jaxbearing.declarations import ALTERNATIVES, Parameter
 from jaxbearing.files import case_from_document, from_si, read_document
 from jaxbearing.files.quantities import units_of
 from jaxbearing.parts import LABEL_KEYS, TABLES
 from jaxbearing.status import explain
-from jaxbearing_app.commands.example import _examples, _summary
+from jaxbearing_app.declarations import declared_output
+from jaxbearing_app.examples import example_files, first_line
 from jaxbearing_app.service.bodies import Body
 from jaxbearing_app.service.ledger import OPTIMUM, STORE
 from jaxbearing_app.service.limits import Refusal
@@ -36,7 +37,7 @@ def index() -> Response:
 
 
 @router.get("/page/form")
-def form() -> dict[str, Any]:
+def form() -> dict[str, object]:
     """The declarations that the form is made from, and the examples that can fill it."""
     offered = {name: parameter for name, parameter in PARAMETERS.items() if parameter.kind != "function"}
     return {
@@ -51,14 +52,14 @@ def form() -> dict[str, Any]:
         },
         "labels": LABEL_KEYS,
         "alternatives": ALTERNATIVES,
-        "examples": {path.stem: _summary(path) for path in _examples() if path.suffix == ".toml"},
+        "examples": {path.stem: first_line(path) for path in example_files() if path.suffix == ".toml"},
     }
 
 
 @router.get("/page/examples/{name}")
-def example(name: str) -> dict[str, Any]:
+def example(name: str) -> dict[str, object]:
     """An example's values as the form shows them, and its own study if it has one."""
-    path = next((path for path in _examples() if path.name == f"{name}.toml"), None)
+    path = next((path for path in example_files() if path.name == f"{name}.toml"), None)
     if path is None:
         raise Refusal(404, f"{name[:80]!r} is not an example.", "example")
     document = read_document(path)
@@ -67,22 +68,26 @@ def example(name: str) -> dict[str, Any]:
     own = [name for name in ("sweep", "optimize") if name in document and "table" not in document[name]]
     return {
         "values": {key: _typed(case, key) for key in case.values},
-        "outputs": [output for output in case.outputs if not OUTPUTS[output].dims],
+        "outputs": [output for output in case.outputs if not declared_output(output).dims],
         "offered": case.offered_outputs,
         "study": {name: document[name] for name in own},
     }
 
 
 @router.post("/page/preview")
-async def preview(service: Shared, body: Body) -> dict[str, Any]:
+async def preview(service: Shared, body: Body) -> dict[str, object]:
     """A case's outputs in shown units, and a picture of its pressure."""
 
-    def solve() -> tuple[Case, Any]:
+    def solve() -> tuple[Case, Result]:
         case = with_pressure(case_from_document(body.document()))
         return case, service.models.solve(case)
 
     case, result = await to_thread.run_sync(solve)
-    answer = {"failure": sources.failure(result), "warnings": explain(result.warnings), "offered": case.offered_outputs}
+    answer: dict[str, object] = {
+        "failure": sources.failure(result),
+        "warnings": explain(result.warnings),
+        "offered": case.offered_outputs,
+    }
     if answer["failure"]:
         return answer | {"rows": [], "picture": None}
 
@@ -91,12 +96,12 @@ async def preview(service: Shared, body: Body) -> dict[str, Any]:
             report.data_url(sources.plot_result(case, result, ["pressure"])) if "pressure" in result.outputs else None
         )
 
-    picture = await to_thread.run_sync(draw, limiter=service.easel)
+    picture = await to_thread.run_sync(draw, limiter=service.drawing_turns)
     return answer | {"rows": summary.result_rows(case, result), "picture": picture}
 
 
 @router.get("/page/jobs")
-def jobs(service: Shared) -> list[dict[str, Any]]:
+def jobs(service: Shared) -> list[dict[str, object]]:
     """The jobs, each with the key that its links need, and whether it has a store and a best design to download."""
     return [
         Job(**vars(job)).model_dump()
@@ -119,7 +124,7 @@ def job_outputs(service: Shared, id: str) -> list[str]:
     return [name for name in reading.outputs(ds) if not reading.is_field(ds, name)]
 
 
-def _declaration(parameter: Parameter) -> dict[str, Any]:
+def _declaration(parameter: Parameter) -> dict[str, object]:
     default = parameter.default
     if parameter.kind == "real" and default is not None:
         default = f"{from_si(default, parameter.shown):.10g}"
@@ -135,10 +140,10 @@ def _units(name: str) -> dict[str, str]:
 
 
 def _typed(case: Case, name: str) -> str:
-    if PARAMETERS[name].kind != "real":
+    if declared(name).kind != "real":
         return str(case[name])
-    number = f"{from_si(case[name], PARAMETERS[name].shown):.10g}"
+    number = f"{from_si(case[name], declared(name).shown):.10g}"
     if name == "supply_pressure" and case[name] <= case["ambient_pressure"]:
         return f"{number} bar abs"
     # The reader questions 1.234 rpm, in case the point separates thousands.
-    return number + "0" * (PARAMETERS[name].shown == "rpm" and len(number.partition(".")[2]) == 3 and "e" not in number)
+    return number + "0" * (declared(name).shown == "rpm" and len(number.partition(".")[2]) == 3 and "e" not in number)

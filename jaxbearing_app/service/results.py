@@ -4,7 +4,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import xarray as xr
 from anyio import to_thread
@@ -20,6 +20,9 @@ from jaxbearing_app.views.choosing import Request, read_pairs
 from sweeps import DamagedStore
 from sweeps.storage.location import Location
 from sweeps.storage.reading import laid_out
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
 
 router = APIRouter(prefix="/jobs/{id}")
 
@@ -90,7 +93,7 @@ async def plot_job(
     def draw() -> bytes:
         return drawing.encode(sources.plot_data(open_data(service, job), request), dpi=110)
 
-    return Response(await to_thread.run_sync(draw, limiter=service.easel), media_type="image/png")
+    return Response(await to_thread.run_sync(draw, limiter=service.drawing_turns), media_type="image/png")
 
 
 @router.get("/report", response_class=HTMLResponse)
@@ -101,7 +104,7 @@ async def report_job(service: Shared, id: str) -> Response:
     def write() -> str:
         return report.data_report(open_data(service, job), job.name or f"Job {job.id}")
 
-    page = await to_thread.run_sync(write, limiter=service.easel)
+    page = await to_thread.run_sync(write, limiter=service.drawing_turns)
     return HTMLResponse(page, headers={"content-security-policy": _REPORT_POLICY})
 
 
@@ -120,15 +123,15 @@ def _damaged(service: Service, job: Job, error: DamagedStore) -> Refusal:
     return Refusal(409, f"The store of job {job.id} {faults}. Submit its study again.", "store")
 
 
-class _Spout(io.RawIOBase):
+class _StreamBuffer(io.RawIOBase):
     """A file that is emptied as it is written."""
 
     def __init__(self) -> None:
         self._parts: list[bytes] = []
 
-    def write(self, data: Any) -> int:
+    def write(self, data: "Buffer") -> int:
         self._parts.append(bytes(data))
-        return len(data)
+        return len(self._parts[-1])
 
     def drain(self) -> bytes:
         data, self._parts = b"".join(self._parts), []
@@ -137,10 +140,10 @@ class _Spout(io.RawIOBase):
 
 def _zipped(store: Path) -> Iterator[bytes]:
     """The store as an archive, one chunk in memory at a time. The chunks are compressed already."""
-    spout = _Spout()
-    with zipfile.ZipFile(spout, "w") as archive:
+    buffer = _StreamBuffer()
+    with zipfile.ZipFile(buffer, "w") as archive:
         for path in sorted(store.rglob("*")):
             if path.is_file() and not path.name.endswith(".partial"):
                 archive.write(path, path.relative_to(store))
-                yield spout.drain()
-    yield spout.drain()
+                yield buffer.drain()
+    yield buffer.drain()

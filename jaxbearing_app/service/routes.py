@@ -1,7 +1,7 @@
 """Solving a case, and the life of a job."""
 
 from dataclasses import asdict
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
@@ -40,7 +40,7 @@ class Job(BaseModel):
     finished: str | None
 
 
-@router.post("/solve", openapi_extra=DESCRIPTION, response_model=dict[str, Any])
+@router.post("/solve", openapi_extra=DESCRIPTION, response_model=dict[str, object])
 def solve(service: Shared, body: Body) -> Response:
     """Solve one case. The answer is that of `jaxbearing solve --json`; with no solution, `status` says why."""
     case = case_from_document(body.document())
@@ -53,7 +53,7 @@ def submit_job(
     body: Body,
     response: Response,
     name: Annotated[str, Query(max_length=200, description="A label for people")] = "",
-) -> Any:
+) -> dict[str, object]:
     """Queue a study that has a [sweep] or an [optimize] table. Once it is accepted, it is never lost."""
     service.ledger.check_room()
     plan = admit(body.document(), service.limits)
@@ -63,19 +63,19 @@ def submit_job(
 
 
 @router.get("/jobs", response_model=list[Job])
-async def list_jobs(service: Shared) -> Any:
+async def list_jobs(service: Shared) -> list[dict[str, object]]:
     """Every job, the oldest first."""
     return [vars(job) for job in service.ledger.all()]
 
 
 @router.get("/jobs/{id}", response_model=Job)
-async def get_job(service: Shared, id: str) -> Any:
+async def get_job(service: Shared, id: str) -> dict[str, object]:
     """A job's state, its progress and any error."""
     return vars(service.ledger.get(id))
 
 
 @router.post("/jobs/{id}/cancel", response_model=Job)
-def cancel_job(service: Shared, id: str) -> Any:
+def cancel_job(service: Shared, id: str) -> dict[str, object]:
     """Stop a job that is queued or running. The points that a sweep has stored are kept."""
     return vars(service.ledger.cancel(id))
 

@@ -13,16 +13,19 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jaxbearing import CaseError
 from jaxbearing.cache import enable_compilation_cache
 from jaxbearing.files import parse_document
 from jaxbearing.status import CAUTION_MEANINGS
-from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, write_durably
+from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, Changes, Progress, write_durably
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    import optim
+    import sweeps
 
 _NICENESS = 10  # so that a single solve goes ahead of a job
 
@@ -96,7 +99,7 @@ class _Runner:
     def __init__(self, pipe: Connection, cluster: Cluster) -> None:
         self._pipe, self._cluster, self._stack = pipe, cluster, ExitStack()
         self._client: Client | None = None
-        self._told, self._last = 0.0, dict[str, Any]()
+        self._told, self._last = 0.0, Progress()
 
     def client(self) -> "Client | None":
         if self._client is None or self._client.status != "running":
@@ -104,7 +107,7 @@ class _Runner:
             self._client = self._cluster.connect(self._stack)
         return self._client
 
-    def run(self, folder: Path, form: str, cancel: threading.Event) -> dict[str, Any]:
+    def run(self, folder: Path, form: str, cancel: threading.Event) -> Changes:
         """How the job ended."""
         import sweeps
 
@@ -133,7 +136,7 @@ class _Runner:
         while self._client and not self._cluster.scheduler and is_busy(self._client):
             time.sleep(0.1)
 
-    def _sweep(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+    def _sweep(self, document: dict[str, object], folder: Path, cancel: threading.Event) -> Changes:
         import sweeps.storage.reading
         import sweeps.study
 
@@ -154,7 +157,7 @@ class _Runner:
             notes.append(f"Warning at {count:,} of them: {CAUTION_MEANINGS[flag]}")
         return {"state": "done", "summary": "\n".join([f"Points: {counts}.", *notes])}
 
-    def _optimise(self, document: dict[str, Any], folder: Path, cancel: threading.Event) -> dict[str, Any]:
+    def _optimise(self, document: dict[str, object], folder: Path, cancel: threading.Event) -> Changes:
         import optim.report.storing
         import optim.study
 
@@ -171,11 +174,11 @@ class _Runner:
             return {"state": "done", "summary": summary}
         return {"state": "failed", "summary": summary, "error": f"No solution ({result.status}). {result.message}"}
 
-    def _tell(self, progress: Any) -> None:
+    def _tell(self, progress: "sweeps.Progress | optim.Progress") -> None:
         stage = self._last.get("stage")
-        self._last = {
-            key: getattr(progress, key) for key in ("stage", "done", "total", "counts") if hasattr(progress, key)
-        }
+        self._last = Progress(stage=progress.stage, done=progress.done, total=progress.total)
+        if hasattr(progress, "counts"):
+            self._last["counts"] = progress.counts
         # An optimisation reports after every solve.
         if "counts" in self._last or progress.stage != stage or time.monotonic() > self._told + 0.1:
             self._told = time.monotonic()

@@ -21,7 +21,7 @@ class Service:
     ledger: Ledger
     models: WarmModels
     # Matplotlib draws one picture at a time, and those that wait must not hold the threads that solve.
-    easel: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
+    drawing_turns: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
 
 
 async def _service(request: Request) -> Service:

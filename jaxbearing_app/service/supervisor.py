@@ -4,9 +4,9 @@ import multiprocessing
 import threading
 import time
 from contextlib import suppress
-from typing import Any
+from multiprocessing.process import BaseProcess
 
-from jaxbearing_app.service.ledger import Job, Ledger, log
+from jaxbearing_app.service.ledger import Changes, Job, Ledger, log
 from jaxbearing_app.service.runner import Cluster, work
 
 _TRIES = 2  # a job that ends its process twice would do so for ever
@@ -21,7 +21,7 @@ class Supervisor:
         self._most_seconds = most_seconds
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="jobs", daemon=True)
-        self._process: Any = None
+        self._process: BaseProcess | None = None
         self._programs: set[str] = set()
 
     def start(self) -> None:
@@ -42,24 +42,24 @@ class Supervisor:
                     outcome = self._run(job)
                 except (EOFError, OSError) as error:
                     outcome = self._after_crash(job, error)
-                log.info("Job %s is %s.", job.id, self._ledger.release(job, **outcome).state)
+                log.info("Job %s is %s.", job.id, self._ledger.release(job, outcome).state)
         self._end_runner()
 
-    def _run(self, job: Job) -> dict[str, Any]:
+    def _run(self, job: Job) -> Changes:
         crowded = len(self._programs.union(job.programs)) > self._most_models
         if self._process is None or not self._process.is_alive() or crowded:
             self._end_runner()
             self._start_runner()
         self._programs.update(job.programs)
         self._pipe.send((self._ledger.folder(job), job.form))
-        started, deadline, stopped = time.monotonic(), None, dict[str, Any]()
+        started, deadline, stopped = time.monotonic(), None, Changes()
         while not self._stopping.is_set():
             if self._pipe.poll(0.1):
                 what, content = self._pipe.recv()
                 if what == "end":
-                    return stopped if content["state"] == "cancelled" else dict(content)
+                    return stopped if content["state"] == "cancelled" else content
                 self._ledger.report(job, content)
-            elif not self._process.is_alive():  # its workers may still hold the pipe open
+            elif not (self._process and self._process.is_alive()):  # its workers may still hold the pipe open
                 raise EOFError
             if deadline is None and (stopped := self._reason_to_stop(job, time.monotonic() - started)):
                 deadline = time.monotonic() + _PATIENCE
@@ -70,7 +70,7 @@ class Supervisor:
         self._end_runner()
         return {"state": "queued"}
 
-    def _reason_to_stop(self, job: Job, seconds: float) -> dict[str, Any]:
+    def _reason_to_stop(self, job: Job, seconds: float) -> Changes:
         if self._ledger.get(job.id).state == "cancelled":
             return {"state": "cancelled"}
         if self._most_seconds is not None and seconds > self._most_seconds:
@@ -78,7 +78,7 @@ class Supervisor:
             return {"state": "failed", "error": f"The job reached its time limit of {self._most_seconds:,} s. {remedy}"}
         return {}
 
-    def _after_crash(self, job: Job, error: Exception) -> dict[str, Any]:
+    def _after_crash(self, job: Job, error: Exception) -> Changes:
         self._end_runner()
         log.error("The process of job %s ended unexpectedly. %s", job.id, error)
         if job.crashes + 1 < _TRIES:

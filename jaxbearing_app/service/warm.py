@@ -4,13 +4,15 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import jax
 import numpy as np
+from jax.tree_util import PyTreeDef
 
 from jaxbearing import Case, Result, solve
 from jaxbearing_app.service.limits import Limits, Refusal, check_size
+
+_Kept = tuple[jax.stages.Compiled, int]  # a program, and the bytes that it needs
 
 
 class WarmModels:
@@ -18,7 +20,7 @@ class WarmModels:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._programs: OrderedDict[Any, Any] = OrderedDict()
+        self._programs: OrderedDict[PyTreeDef, _Kept] = OrderedDict()
         self._state = threading.Condition()
         self._compiling = threading.Lock()
         self._solving = threading.Semaphore(limits.solves_at_once)
@@ -35,13 +37,13 @@ class WarmModels:
             with self._memory(size):
                 return jax.tree.map(np.asarray, program(numbers))
 
-    def _kept(self, structure: Any) -> Any:
+    def _kept(self, structure: PyTreeDef) -> _Kept | None:
         with self._state:
             if structure in self._programs:
                 self._programs.move_to_end(structure)
             return self._programs.get(structure)
 
-    def _compile(self, structure: Any, numbers: list[np.float64], size: int) -> Any:
+    def _compile(self, structure: PyTreeDef, numbers: list[np.float64], size: int) -> _Kept:
         crowd = f"{self._limits.compilations_waiting} models are waiting to compile"
         with _turn(self._waiting, crowd), self._compiling:
             if kept := self._kept(structure):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from jaxbearing import PARAMETERS, CaseError, Status
+from jaxbearing import CaseError, Status
 from jaxbearing.files import to_si
+from jaxbearing_app.declarations import find_parameter
 from jaxbearing_app.views.measures import Measure, measure
 from jaxbearing_app.views.reading import base_case, check_names, parameters, swept_dims
 
@@ -88,7 +88,7 @@ def fix(ds: xr.Dataset, at: Mapping[str, str]) -> tuple[xr.Dataset, list[str]]:
     return ds, held
 
 
-def hold(ds: xr.Dataset, free: Iterable[str], base: Mapping[str, Any]) -> tuple[xr.Dataset, list[str]]:
+def hold(ds: xr.Dataset, free: Iterable[str], base: Mapping[str, object]) -> tuple[xr.Dataset, list[str]]:
     """The sweep with every dimension but the `free` ones at one value: the nearest to the base case that is solved."""
     held, free = [], set(free)
     for dim in swept_dims(ds):
@@ -106,7 +106,7 @@ def solved(ds: xr.Dataset, dim: str) -> np.ndarray:
     return found if found.size else np.arange(ds.sizes[dim])
 
 
-def _usual(ds: xr.Dataset, dim: str, base: Mapping[str, Any]) -> int:
+def _usual(ds: xr.Dataset, dim: str, base: Mapping[str, object]) -> int:
     places = solved(ds, dim)
     if not is_line(ds, dim):
         return int(places[0])
@@ -138,7 +138,7 @@ def _matches(ds: xr.Dataset, name: str, text: str) -> np.ndarray:
 
 def _number(ds: xr.Dataset, shown: Measure, text: str) -> float:
     study = ds.sweep.study if "study" in ds.attrs else {}
-    if "case" in study and shown.name in PARAMETERS:
+    if "case" in study and find_parameter(shown.name):
         return float(to_si(shown.name, text, base_case(ds)))
     number, unit = text.removesuffix(shown.unit).strip(), shown.unit if text.endswith(shown.unit) else ""
     try:

@@ -1,7 +1,7 @@
 """Samples, tables and tolerances, which lie on no grid: scatter plots and histograms."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,12 @@ from jaxbearing_app.views.measures import Measure, literal, measure
 from jaxbearing_app.views.reading import Tally, sample
 
 MOST_DOTS, MOST_BINNED = 5000, 200_000
+
+
+class _Style(TypedDict):
+    s: float
+    linewidths: float
+    rasterized: bool
 
 
 def scatter(ds: xr.Dataset, xs: Sequence[str], panels: Sequence[tuple[str, str | None]], held: list[str]) -> Figure:
@@ -30,7 +36,7 @@ def scatter(ds: xr.Dataset, xs: Sequence[str], panels: Sequence[tuple[str, str |
             across = drawing.positions(axes, "x", measure(ds, x), data[x], scale=x in ds.coords)
             up = drawing.positions(axes, "y", measure(ds, y), data[y], scale=y in ds.coords)
             notes += [drawing.infinite_note(measure(ds, y), up), drawing.infinite_note(measure(ds, x), across)]
-            style = {"s": 22 if up.size < 300 else 7, "linewidths": 0, "rasterized": up.size > 300}
+            style: _Style = {"s": 22 if up.size < 300 else 7, "linewidths": 0, "rasterized": up.size > 300}
             if by and up.size:
                 notes.append(_coloured(axes, across, up, measure(ds, by), data[by], style, keyed=axes is row[-1]))
             else:
@@ -65,7 +71,7 @@ def histograms(ds: xr.Dataset, names: Sequence[str], held: list[str]) -> Figure:
 
 
 def _coloured(
-    axes: Axes, x: np.ndarray, y: np.ndarray, shown: Measure, values: np.ndarray, style: dict[str, Any], keyed: bool
+    axes: Axes, x: np.ndarray, y: np.ndarray, shown: Measure, values: np.ndarray, style: _Style, keyed: bool
 ) -> str:
     if values.dtype.kind in "iufb":
         dots = axes.scatter(x, y, c=drawing.finite(shown.shown(values)), **style)

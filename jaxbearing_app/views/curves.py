@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.choosing import companions, describe, dim_of, is_line, is_number, solved, spread
@@ -87,7 +87,7 @@ def _thinned(
     return ds, notes, legends
 
 
-def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: Any, joined: bool) -> None:
+def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: ColorType, joined: bool) -> None:
     middle = trials[:, 0]
     if trials.shape[1] > 1:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a place with no solved trial

@@ -3,25 +3,29 @@
 import io
 import textwrap
 from collections.abc import Iterable
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.typing import ColorType
 
 from jaxbearing_app.views.measures import Measure, literal, points
 
 BLUE, RED, GREEN, GREY = "#1f5fa8", "#c0392b", "#2e8b57", "#8a8f98"
 _DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
+_Shared = bool | Literal["row", "col"]
 
 
-def panels(rows: int, columns: int, size: tuple[float, float] = (4.2, 3.2), **options: Any) -> tuple[Figure, Any]:
+def panels(
+    rows: int, columns: int, size: tuple[float, float] = (4.2, 3.2), sharex: _Shared = False, sharey: _Shared = False
+) -> tuple[Figure, np.ndarray]:
     """A figure and its grid of axes."""
     figure = Figure((max(size[0] * columns + 1.2, 6.4), max(size[1] * rows + 0.6, 4.4)))
     figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
-    grid = figure.subplots(rows, columns, squeeze=False, **options)
+    grid = figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey)
     for axes in grid.flat:
         axes.grid(color="#e4e6ea", linewidth=0.8)
         axes.set_axisbelow(True)
@@ -40,7 +44,7 @@ def wrapped(count: int, size: tuple[float, float] = (4.2, 3.2)) -> tuple[Figure,
     return figure, list(grid.flat[:count])
 
 
-def colours(count: int, ordered: bool) -> list[Any]:
+def colours(count: int, ordered: bool) -> list[ColorType]:
     """A colour for each curve: a ramp for rising numbers, and distinct ones for choices."""
     if count == 1 or not ordered:
         return [_DISTINCT[index % len(_DISTINCT)] for index in range(count)]

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from jaxbearing import OUTPUTS, PARAMETERS
 from jaxbearing.files import from_si
+from jaxbearing_app.declarations import find_output, find_parameter
 
 _SYMBOLS = {"load_coefficient": "$C_Q$", "stiffness_coefficient": "$k_s$", "eccentricity": "ε", "bearing_number": "Λ"}
 
@@ -23,15 +23,15 @@ class Measure:
     factor: float = 1.0
     words: str = ""
 
-    def shown(self, values: Any) -> np.ndarray:
+    def shown(self, values: ArrayLike) -> np.ndarray:
         """Numbers in the shown unit; text as it is."""
         values = np.asarray(values)
         return values * self.factor if values.dtype.kind in "iufb" else values
 
-    def text(self, value: Any) -> str:
+    def text(self, value: ArrayLike) -> str:
         """One value with its unit."""
-        value = self.shown(value).item()
-        return value if isinstance(value, str) else f"{figures(value)} {self.unit}".strip()
+        shown = self.shown(value).item()
+        return shown if isinstance(shown, str) else f"{figures(shown)} {self.unit}".strip()
 
     @property
     def title(self) -> str:
@@ -54,8 +54,8 @@ def measure(ds: xr.Dataset, name: Hashable) -> Measure:
         wrt = str(attrs.get("parameter"))
         unit = ds[wrt].attrs.get("units") if wrt in ds.coords else None
         # Without a coordinate to ask, a declared unit is trusted only where it explains the stored one.
-        if unit is None and wrt in PARAMETERS and _quotient_of(ds, name, PARAMETERS[wrt].unit):
-            unit = PARAMETERS[wrt].unit
+        if unit is None and (parameter := find_parameter(wrt)) and _quotient_of(ds, name, parameter.unit):
+            unit = parameter.unit
         if unit is not None:
             below = declared_measure(wrt, unit)
             per = f"{above.unit} per {below.unit}".strip() if below.unit else above.unit
@@ -66,7 +66,7 @@ def measure(ds: xr.Dataset, name: Hashable) -> Measure:
 def declared_measure(name: str, unit: str) -> Measure:
     """The measure of a name held in `unit`. A function may reuse our names, so the unit must match too."""
     stem = name.removesuffix("_deviation")
-    declared = PARAMETERS.get(stem) or OUTPUTS.get(stem)
+    declared = find_parameter(stem) or find_output(stem)
     if declared and declared.shown and unit in (declared.unit, f"{declared.unit}/m"):
         shown = declared.shown + unit.removeprefix(declared.unit)
         return Measure(name, _typeset(shown), float(from_si(1.0, declared.shown)))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -18,6 +17,7 @@ from jaxbearing_app.views.reading import check_names
 KINDS = ("curves", "map", "scatter", "histogram", "stability")
 MOST_OUTPUTS = 12
 _USUAL_OUTPUTS, _MOST_INPUTS = 4, 4
+_Values = Mapping[str, float | str]  # of the base case
 
 
 def plot_sweep(ds: xr.Dataset, request: Request) -> Figure:
@@ -111,7 +111,7 @@ def _unused(request: Request, what: str, *flags: str) -> None:
             raise CaseError(f"--{flag} {getattr(request, flag)} does not apply to {what}. Leave it out.", flag)
 
 
-def _curves(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[str]) -> Figure:
+def _curves(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     _unused(request, "curves", "y")
     if request.by in ds.data_vars:
         raise CaseError(f"--by {request.by} is an output, so it gives no curves. Use --kind scatter.", "by")
@@ -124,7 +124,7 @@ def _curves(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: lis
     return curves(ds, request.outputs, x, by, across, held + others)
 
 
-def _map(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[str]) -> Figure:
+def _map(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     _unused(request, "a map", "by")
     x = _axis(ds, request.x, "--x", "map", [dim_of(ds, request.y)] if request.y else [])
     y = _axis(ds, request.y, "--y", "map", [dim_of(ds, x)])
@@ -132,7 +132,7 @@ def _map(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[s
     return maps(ds, request.outputs, x, y, held + others)
 
 
-def _scatter(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[str]) -> Figure:
+def _scatter(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     """Every point is a dot, so nothing is held but what the user fixed."""
     drawn = [name for dim in _clouds(ds) for name in reading.parameters(ds, dim)]
     inputs = [name for name in dict.fromkeys([*drawn, *reading.parameters(ds)]) if name not in (request.y, request.by)]
@@ -144,14 +144,14 @@ def _scatter(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: li
     return clouds.scatter(ds, xs, [(y, request.by) for y in ([request.y] if request.y else request.outputs)], held)
 
 
-def _histogram(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[str]) -> Figure:
+def _histogram(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     _unused(request, "a histogram", "x", "y", "by")
     # Under tolerances the question is how one design scatters, and not how the designs differ.
     ds, others = choosing.hold(ds, ["trial"], base) if "trial" in ds.dims else (ds, [])
     return clouds.histograms(ds, request.outputs, held + others)
 
 
-def _field(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list[str]) -> Figure:
+def _field(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     _unused(request, "a field", "x", "y", "by", "kind")
     needed = fields.with_grids(request.outputs)
     if missing := [name for name in needed if name not in ds]:
@@ -164,6 +164,6 @@ def _field(ds: xr.Dataset, request: Request, base: Mapping[str, Any], held: list
         raise CaseError(f"The point at {', '.join(held + others)} is {status.name}. Choose another with --at.", "at")
     setting = dict(base) | {str(name): value.item() for name, value in point.coords.items() if not value.ndim}
     for name in [name for name in setting if f"{name}_deviation" in setting]:
-        setting[name] += setting[f"{name}_deviation"]
+        setting[name] = float(setting[name]) + float(setting[f"{name}_deviation"])
     figure = fields.fields(point, request.outputs, setting)
     return drawing.caption(figure, held + others, explain(int(point["warnings"])))

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -93,12 +92,12 @@ def columns(ds: xr.Dataset, names: Iterable[str], points: int | None = None) -> 
 class Tally:
     """How many of the points seen so far have each status, and each warning."""
 
-    def __init__(self, *parts: Any) -> None:
+    def __init__(self, *parts: xr.Dataset) -> None:
         self.statuses, self.cautions = Counter[Status](), Counter[Caution]()
         for part in parts:
             self.add(part)
 
-    def add(self, part: Any) -> None:
+    def add(self, part: xr.Dataset | Mapping[str, np.ndarray]) -> None:
         """Count the points of a dataset or of some columns."""
         status, bits = (np.ravel(part[flag]) for flag in FLAGS)
         bits = bits[(status == int(Status.ok)) & (bits != 0)]

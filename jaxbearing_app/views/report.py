@@ -3,7 +3,7 @@
 import base64
 import json
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -21,6 +21,12 @@ from sweeps.execution.refinement import blind_spot
 
 _PER_PICTURE, _MOST_DRAWN = 4, 12
 _CASE_COLUMNS = ("parameter", "value", "meaning")
+
+
+class _Refinement(TypedDict):
+    points: int
+    disagreements: int
+    errors: dict[str, float | None]
 
 
 class Section(NamedTuple):
@@ -101,7 +107,7 @@ def _requests(ds: xr.Dataset) -> dict[str, list[Request]]:
     }
 
 
-def _refinement(check: dict[str, Any], caveat: str) -> Section:
+def _refinement(check: _Refinement, caveat: str) -> Section:
     text = f"Solved again at another resolution: {points(check['points'])}."
     text += f" {check['disagreements']} more failed there." * bool(check["disagreements"])
     rows: summary.Rows = [

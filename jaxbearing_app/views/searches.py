@@ -5,7 +5,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from jaxbearing import PARAMETERS, CaseError
+from jaxbearing import CaseError
+from jaxbearing_app.declarations import find_parameter
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.choosing import Request
 from jaxbearing_app.views.measures import declared_measure, measure
@@ -32,7 +33,7 @@ def plot_search(ds: xr.Dataset, request: Request) -> Figure:
     check_names(request.outputs, numbers, "--output", "held by this optimisation")
     if not all(ds.sizes.values()) or not numbers:
         raise CaseError("This optimisation found no design, so there is nothing to draw.", "source")
-    design = ds.attrs.get("variables", "").split() or [name for name in numbers if name in PARAMETERS]
+    design = ds.attrs.get("variables", "").split() or [name for name in numbers if find_parameter(name)]
     return (_front if "goals" in ds.attrs else _history)(ds, list(request.outputs), design)
 
 

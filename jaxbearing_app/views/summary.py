@@ -1,14 +1,14 @@
 """The figures of a report, as rows of text."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case, Result
+from jaxbearing import PARAMETERS, Case, Result
 from jaxbearing.solving import output_unit, parameter_unit
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
+from jaxbearing_app.declarations import declared_output, find_parameter
 from jaxbearing_app.views import reading
 from jaxbearing_app.views.choosing import describe, is_number
 from jaxbearing_app.views.measures import declared_measure, figures, measure, points
@@ -92,14 +92,15 @@ def space_rows(ds: xr.Dataset) -> Rows:
 def case_rows(case: Case, swept: tuple[str, ...] = ()) -> Rows:
     """Each parameter that was given or is swept, but none that a swept one displaces: its name, value and meaning."""
     given = without_displaced(case.values, swept)
+    order = {name: place for place, name in enumerate(PARAMETERS)}
     return [
         (name, "swept" if name in swept else shown_parameter(case, name, case[name]), parameter.meaning)
-        for name, parameter in PARAMETERS.items()
-        if (name in given or name in swept) and parameter.kind != "function"
+        for name in sorted(dict.fromkeys([*given, *swept]), key=lambda name: order.get(name, len(order)))
+        if (parameter := find_parameter(name)) and parameter.kind != "function"
     ]
 
 
-def shown_parameter(case: Case, name: str, value: Any) -> str:
+def shown_parameter(case: Case, name: str, value: float | str) -> str:
     """A parameter's value with its unit."""
     return declared_measure(name, parameter_unit(case, name)).text(value)
 
@@ -108,7 +109,7 @@ def result_rows(case: Case, result: Result) -> Rows:
     """Each scalar output: its name, value, unit and meaning."""
     rows: Rows = []
     for name in case.outputs:
-        if not OUTPUTS[name].dims:
+        if not declared_output(name).dims:
             shown = declared_measure(name, output_unit(case, name))
-            rows.append((name, figures(float(shown.shown(result[name]))), shown.unit, OUTPUTS[name].meaning))
+            rows.append((name, figures(float(shown.shown(result[name]))), shown.unit, declared_output(name).meaning))
     return rows
