@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from jaxbearing_app.views.saving import beside, drafted
-from jaxbearing_app.writing import check_free
+from jaxbearing_app.writing import beside, check_free, drafted
 
 _FORMS = {".csv": "csv", ".nc": "netcdf", ".nc4": "netcdf", ".netcdf": "netcdf"}
 
@@ -28,7 +27,7 @@ def command(
 ) -> None:
     """Write a store as CSV or NetCDF, in SI."""
     from jaxbearing import CaseError
-    from jaxbearing_app.views import choosing, export, searches, sources
+    from jaxbearing_app.views import export, reading, selection, sources
 
     out = out or beside(store, ".csv")
     piped = str(out) == "-"
@@ -40,9 +39,9 @@ def command(
         check_free(out, overwrite)
     ds = sources.open_data(store)
     if at:
-        if searches.is_search(ds):
+        if reading.is_search(ds):
             raise CaseError("--at applies to a sweep, not to an optimisation. Leave it out.", "at")
-        ds, held = choosing.fix(ds, choosing.read_pairs(at))
+        ds, held = selection.fix(ds, selection.read_pairs(at))
         typer.echo(f"At {', '.join(held)}.", err=True)
     asked = [name.strip() for text in outputs or () for name in text.split(",")]
     names, fields = export.chosen(ds, asked, flat=form == "csv")

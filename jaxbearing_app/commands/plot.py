@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jaxbearing_app.case_options import Changes, read_case
-from jaxbearing_app.views.saving import beside, drafted
-from jaxbearing_app.writing import check_free
+from jaxbearing_app.writing import beside, check_free, drafted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from jaxbearing_app.views.choosing import Request
+    from jaxbearing_app.views.selection import Request
 
 _FORMS = ("png", "svg", "pdf")
 
@@ -40,7 +39,7 @@ def command(
     """Draw a sweep, an optimisation, or the pressure of a case."""
     from jaxbearing import CaseError
     from jaxbearing_app.views import drawing, sources
-    from jaxbearing_app.views.choosing import Request, read_pairs
+    from jaxbearing_app.views.selection import Request, read_pairs
 
     out = out or beside(source, ".png")
     # Only a picture is replaced unasked, so the suffix keeps a slip from destroying a case.

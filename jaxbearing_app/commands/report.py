@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from jaxbearing_app.case_options import read_case
-from jaxbearing_app.views.saving import beside
-from jaxbearing_app.writing import check_free, write_new
+from jaxbearing_app.writing import beside, check_free, write_new
 
 
 def command(
@@ -23,7 +22,8 @@ def command(
     from jaxbearing import solve
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing.memory import check_fits
-    from jaxbearing_app.views import fields, report, sources
+    from jaxbearing_app.views import fields, sources
+    from jaxbearing_app.views.report import page as report
 
     title = title or beside(source, "").name
     if sources.is_case(source):

@@ -64,9 +64,9 @@ def command(
             "--workers sizes the embedded cluster, and --scheduler names another. Give only one.", "workers"
         )
 
-    from jaxbearing_app.service.guards import Access
-    from jaxbearing_app.service.runner import Cluster
+    from jaxbearing_app.service.jobs.runner import Cluster
     from jaxbearing_app.service.server import serve
+    from jaxbearing_app.service.web.guards import Access
 
     limits = Limits(
         points=max_points, resolution=max_resolution, queue=max_queue, models=max_models, job_seconds=max_seconds

@@ -10,8 +10,7 @@ from urllib.parse import quote, urlencode
 
 import typer
 
-from jaxbearing_app.views.saving import drafted
-from jaxbearing_app.writing import check_free
+from jaxbearing_app.writing import check_free, drafted
 
 if TYPE_CHECKING:
     from jaxbearing_app.service.client import Client, Job

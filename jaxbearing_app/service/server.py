@@ -13,14 +13,14 @@ from filelock import FileLock, Timeout
 
 from jaxbearing import CaseError
 from jaxbearing.cache import enable_compilation_cache
-from jaxbearing_app.service.app import create_app
-from jaxbearing_app.service.guards import Access
-from jaxbearing_app.service.ledger import Ledger, log
+from jaxbearing_app.service.jobs.records import JobRecords, log
+from jaxbearing_app.service.jobs.runner import Cluster
+from jaxbearing_app.service.jobs.supervisor import Supervisor
 from jaxbearing_app.service.limits import Limits
-from jaxbearing_app.service.runner import Cluster
-from jaxbearing_app.service.state import Service
-from jaxbearing_app.service.supervisor import Supervisor
-from jaxbearing_app.service.warm import WarmModels
+from jaxbearing_app.service.warm_models import WarmModels
+from jaxbearing_app.service.web.app import create_app
+from jaxbearing_app.service.web.guards import Access
+from jaxbearing_app.service.web.state import Service
 
 
 def serve(host: str, port: int, data: Path, access: Access, limits: Limits, cluster: Cluster) -> None:
@@ -36,11 +36,11 @@ def serve(host: str, port: int, data: Path, access: Access, limits: Limits, clus
                 f"Another service keeps its jobs in {data}. Stop it, or give another --data.", "data"
             ) from None
         cluster = cluster.checked()
-        ledger = Ledger(data, limits.queue)
-        app = create_app(Service(limits, access, ledger, WarmModels(limits)))
+        jobs = JobRecords(data, limits.queue)
+        app = create_app(Service(limits, access, jobs, WarmModels(limits)))
         # Uvicorn raises the signal again once it has closed, and the default handler would skip what is below.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        supervisor = Supervisor(ledger, cluster, limits.models, limits.job_seconds)
+        supervisor = Supervisor(jobs, cluster, limits.models, limits.job_seconds)
         supervisor.start()
         stack.callback(supervisor.stop)
         name = f"[{host}]" if ":" in host else host

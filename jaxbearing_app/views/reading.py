@@ -16,6 +16,15 @@ STABILITY = ("stability_margin", "threshold_speed", "critical_mass")  # endings 
 SLAB = 2**20  # points in memory at once
 
 
+def is_search(ds: xr.Dataset) -> bool:
+    """Whether a dataset is an optimisation's history or front."""
+    if "fingerprint" in ds.attrs:
+        return False  # a sweep's picture need not wait for the optimiser's libraries to load
+    from optim.report.storing import FORMAT
+
+    return bool(ds.attrs.get("format") == FORMAT)
+
+
 def swept_dims(ds: xr.Dataset) -> list[str]:
     """The dimensions of the design space."""
     return [str(dim) for dim in ds["status"].dims]

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 import sweeps
 from jaxbearing import Case, CaseError, Result, Status
 from jaxbearing.status import STATUS_MEANINGS, explain
-from jaxbearing_app.views import drawing, fields, searches
-from jaxbearing_app.views.choosing import Request
-from jaxbearing_app.views.plots import plot_sweep
+from jaxbearing_app.views import drawing, fields, reading
+from jaxbearing_app.views.plots import optimisation
+from jaxbearing_app.views.plots.sweep import plot_sweep
+from jaxbearing_app.views.selection import Request
 
 
 def is_case(source: str) -> bool:
@@ -34,7 +35,7 @@ def open_data(source: str) -> xr.Dataset:
 
 def plot_data(ds: xr.Dataset, request: Request) -> Figure:
     """The picture of a sweep or an optimisation."""
-    return searches.plot_search(ds, request) if searches.is_search(ds) else plot_sweep(ds, request)
+    return optimisation.plot_search(ds, request) if reading.is_search(ds) else plot_sweep(ds, request)
 
 
 def plot_result(case: Case, result: Result, names: list[str]) -> Figure:

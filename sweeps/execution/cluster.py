@@ -71,7 +71,7 @@ def local_cluster(workers: int | None = None, device: str | None = None) -> Iter
                 silence_logs=logging.CRITICAL,
             )
         stack.callback(cluster.close)
-        cluster.loop.add_callback(cluster.scheduler.http_server.stop)
+        cluster.scheduler.loop.add_callback(cluster.scheduler.http_server.stop)
         credentials = json.dumps([cluster.security.tls_worker_key, cluster.security.tls_worker_cert])
         crew = _Crew(cluster.scheduler_address, credentials, [_environment(device, number) for number in range(count)])
         stack.callback(crew.close)

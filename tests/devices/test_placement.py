@@ -98,7 +98,7 @@ def test_a_broken_driver_is_reported_and_refused_if_a_gpu_was_asked_for(tmp_path
 
 
 def test_more_workers_than_gpus_take_the_cores_unless_a_gpu_was_asked_for(one_gpu, caplog):
-    from jaxbearing_app.service.runner import Cluster
+    from jaxbearing_app.service.jobs.runner import Cluster
 
     assert [Cluster(workers).checked().device for workers in (None, 0, 1, 4)] == ["gpu", "gpu", "gpu", "cpu"]
     assert "they run on the CPU" in caplog.text

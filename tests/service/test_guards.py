@@ -6,8 +6,8 @@ import httpx
 import psutil
 import pytest
 
-from jaxbearing_app.service.guards import Access
 from jaxbearing_app.service.limits import Refusal
+from jaxbearing_app.service.web.guards import Access
 
 
 def test_the_service_and_its_cluster_listen_on_loopback_alone(server, sweep):

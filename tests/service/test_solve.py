@@ -9,7 +9,7 @@ import tomli_w
 
 import jaxbearing as jb
 from jaxbearing_app.service.limits import Limits
-from jaxbearing_app.service.warm import WarmModels
+from jaxbearing_app.service.warm_models import WarmModels
 
 TOML = {"Content-Type": "application/toml"}
 
@@ -48,7 +48,7 @@ def test_eight_clients_each_get_their_own_answer_while_a_sweep_runs(server, case
 
 def test_a_model_compiles_once_and_the_least_used_is_dropped(case_file, monkeypatch):
     traced = []
-    monkeypatch.setattr("jaxbearing_app.service.warm.solve", lambda case: traced.append(case.outputs[0]))
+    monkeypatch.setattr("jaxbearing_app.service.warm_models.solve", lambda case: traced.append(case.outputs[0]))
     monkeypatch.setattr(jax, "clear_caches", lambda: None)  # the other tests still need them
     models, base = WarmModels(Limits(models=2)), jb.load(case_file)
     for step, name in enumerate(["load", "minimum_gap", "load", "power_loss", "load", "minimum_gap"]):

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import jaxbearing as jb
-from jaxbearing_app.service import ledger
+from jaxbearing_app.service.jobs import records
 from jaxbearing_app.service.limits import Refusal
 
 
@@ -51,13 +51,15 @@ def add(jobs):
 
 
 def test_a_damaged_record_is_left_alone_and_the_rest_keep_their_order(tmp_path):
-    jobs = ledger.Ledger(tmp_path, 9)
+    jobs = records.JobRecords(tmp_path, 9)
     added = [add(jobs) for _ in range(5)]
     jobs.take(0)
     record = jobs.folder(added.pop(2)) / "job.json"
     record.write_text("{")
     assert json.loads((jobs.folder(added[0]) / "job.json").read_text())["state"] == "running"
-    assert [(job.id, job.state) for job in ledger.Ledger(tmp_path, 9).all()] == [(job.id, "queued") for job in added]
+    assert [(job.id, job.state) for job in records.JobRecords(tmp_path, 9).all()] == [
+        (job.id, "queued") for job in added
+    ]
     assert record.read_text() == "{"
 
 
@@ -65,8 +67,8 @@ def test_a_job_that_cannot_be_written_is_not_accepted(tmp_path, monkeypatch):
     def full(path, data):
         raise OSError(28, "No space left on device")
 
-    jobs = ledger.Ledger(tmp_path, 9)
-    monkeypatch.setattr(ledger, "write_durably", full)
+    jobs = records.JobRecords(tmp_path, 9)
+    monkeypatch.setattr(records, "write_durably", full)
     with pytest.raises(Refusal, match="No space left"):
         add(jobs)
     assert jobs.all() == list((tmp_path / "jobs").iterdir()) == []

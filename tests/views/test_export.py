@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from jaxbearing_app.views import export, reading, summary
-from jaxbearing_app.views.choosing import Request
+from jaxbearing_app.views import export, reading
+from jaxbearing_app.views.report import tables
+from jaxbearing_app.views.selection import Request
 from jaxbearing_app.views.sources import open_data, plot_data
 
 
@@ -120,7 +121,7 @@ def test_slabs_cover_any_space_once_and_in_order(seed):
 @pytest.mark.parametrize(
     "view",
     [
-        summary.Survey,
+        tables.Survey,
         lambda ds: next(rows for rows in export.csv_text(ds, ["height"]) if "ok" in rows),
         *(lambda ds, kind=kind: plot_data(ds, Request(kind=kind)) for kind in ("curves", "map", "scatter")),
     ],

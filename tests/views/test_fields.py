@@ -6,7 +6,7 @@ import xarray as xr
 
 import jaxbearing as jb
 from jaxbearing_app.views import fields
-from jaxbearing_app.views.choosing import Request
+from jaxbearing_app.views.selection import Request
 from jaxbearing_app.views.sources import open_data, plot_data, plot_result
 
 TURN = 2 * np.pi

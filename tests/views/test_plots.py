@@ -10,8 +10,9 @@ from matplotlib.contour import ContourSet
 
 import sweeps
 from jaxbearing import CaseError
-from jaxbearing_app.views import clouds, reading
-from jaxbearing_app.views.choosing import Request
+from jaxbearing_app.views import reading
+from jaxbearing_app.views.plots import scatter
+from jaxbearing_app.views.selection import Request
 from jaxbearing_app.views.sources import open_data, plot_data
 
 RPM = 30 / math.pi
@@ -94,7 +95,7 @@ def test_an_infinite_threshold_is_told_and_not_drawn(swept):
 
 def test_samples_are_dots_and_a_large_cloud_is_thinned_evenly(swept, monkeypatch):
     store = swept(sweeps.sobol({"clearance": (10e-6, 40e-6), "eccentricity": (0, 1)}, 1024))
-    monkeypatch.setattr(clouds, "MOST_DOTS", 300)
+    monkeypatch.setattr(scatter, "MOST_DOTS", 300)
     monkeypatch.setattr(reading, "SLAB", 100)
     figure = draw(store, "stiffness", x="clearance")
     microns, stiffness = np.asarray(figure.axes[0].collections[0].get_offsets()).T

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import jaxbearing as jb
-from jaxbearing_app.views import choosing, reading, report, summary
+from jaxbearing_app.views import reading, selection
+from jaxbearing_app.views.report import page as report
+from jaxbearing_app.views.report import tables
 from jaxbearing_app.views.sources import open_data
 
 
@@ -41,7 +43,7 @@ def test_a_sweep_is_one_page_that_needs_nothing_else(run, bearing, tmp_path):
 @pytest.mark.parametrize("slab", [7, 2**20])
 def test_the_ranges_are_over_the_points_that_solved(grid, monkeypatch, slab):
     monkeypatch.setattr(reading, "SLAB", slab)
-    name, unit, *numbers, where = summary.Survey(open_data(grid)).output_rows()[0]
+    name, unit, *numbers, where = tables.Survey(open_data(grid)).output_rows()[0]
     mean = 2000 * 0.3 * 2.2 * np.mean(1 / np.array([10, 20, 30, 40]))
     assert (name, unit, where) == ("load", "N", "eccentricity = 0.6, clearance = 10 µm, speed = 22918 rpm")
     assert list(map(float, numbers)) == pytest.approx([0, mean, 408], rel=1e-4)
@@ -65,7 +67,7 @@ def test_a_report_lists_swept_choices_and_no_value_that_the_sweep_displaced(swep
     page = report.data_report(ds, "gases")
     assert rows(page)["name"][-1] == "air, helium" and "speed" not in rows(page)
     assert "also has a gap_function" in page
-    assert choosing.fix(ds, {"bearing_number": "0.2"})[1] == ["bearing number = 0.2"]
+    assert selection.fix(ds, {"bearing_number": "0.2"})[1] == ["bearing number = 0.2"]
 
 
 def test_a_case_has_its_outputs_and_its_pressure(run, series_file, tmp_path):

@@ -19,7 +19,7 @@ from jaxbearing import CaseError
 from jaxbearing.cache import enable_compilation_cache
 from jaxbearing.files import parse_document
 from jaxbearing.status import CAUTION_MEANINGS
-from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, Changes, Progress, write_durably
+from jaxbearing_app.service.jobs.records import OPTIMUM, RESULT, STORE, Changes, Progress, write_durably
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -12,11 +12,12 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 
 from jaxbearing import CaseError
-from jaxbearing_app.service.ledger import OPTIMUM, RESULT, STORE, Job
+from jaxbearing_app.service.jobs.records import OPTIMUM, RESULT, STORE, Job
 from jaxbearing_app.service.limits import Refusal
-from jaxbearing_app.service.state import Service, Shared
-from jaxbearing_app.views import drawing, export, report, sources
-from jaxbearing_app.views.choosing import Request, read_pairs
+from jaxbearing_app.service.web.state import Service, Shared
+from jaxbearing_app.views import drawing, export, sources
+from jaxbearing_app.views.report import page as report
+from jaxbearing_app.views.selection import Request, read_pairs
 from sweeps import DamagedStore
 from sweeps.storage.location import Location
 from sweeps.storage.reading import laid_out
@@ -37,11 +38,11 @@ def download_result(service: Shared, id: str, format: Literal["zip", "csv", "jso
     `zip` (a sweep's default) is the store, and `csv` is its export. An optimisation also has `json` (its default), as
     `jaxbearing optimize --json` prints it, and `toml`, the best design as a case file.
     """
-    job = service.ledger.wait_for_rest(id, "Wait until it ends; a sweep's store can be read meanwhile.")
+    job = service.jobs.wait_for_rest(id, "Wait until it ends; a sweep's store can be read meanwhile.")
     form = format or ("zip" if job.kind == "sweep" else "json")
     headers = {"content-disposition": f'attachment; filename="{job.id}.{form}"'}
     if form in _FILES:
-        path = service.ledger.folder(job) / _FILES[form][0]
+        path = service.jobs.folder(job) / _FILES[form][0]
         if not path.is_file():
             raise Refusal(404, f"Job {job.id} ({job.kind}, {job.state}) has no result as {form}.", "format")
         return FileResponse(path, headers=headers, media_type=_FILES[form][1])
@@ -49,15 +50,15 @@ def download_result(service: Shared, id: str, format: Literal["zip", "csv", "jso
     if form == "csv":
         rows = export.csv_text(ds, export.chosen(ds, (), flat=True)[0])
         return StreamingResponse(rows, headers=headers, media_type="text/csv")
-    return StreamingResponse(_zipped(service.ledger.folder(job) / STORE), headers=headers, media_type="application/zip")
+    return StreamingResponse(_zipped(service.jobs.folder(job) / STORE), headers=headers, media_type="application/zip")
 
 
 @router.get("/store/{key:path}", response_class=Response)
 @router.head("/store/{key:path}", include_in_schema=False)
 def read_store(service: Shared, id: str, key: str) -> Response:
     """One file of the job's store, finished or not, so that `xarray.open_zarr` opens /jobs/ID/store."""
-    job = service.ledger.get(id)
-    store = (service.ledger.folder(job) / STORE).resolve()
+    job = service.jobs.get(id)
+    store = (service.jobs.folder(job) / STORE).resolve()
     try:
         path = (store / key).resolve()
         name = path.relative_to(store).as_posix()
@@ -88,7 +89,7 @@ async def plot_job(
     kind: str | None = None,
 ) -> Response:
     """A picture of what is stored so far. The parameters are the flags of `jaxbearing plot`."""
-    job, request = service.ledger.get(id), Request(tuple(output or ()), x, y, by, read_pairs(at or ()), kind)
+    job, request = service.jobs.get(id), Request(tuple(output or ()), x, y, by, read_pairs(at or ()), kind)
 
     def draw() -> bytes:
         return drawing.encode(sources.plot_data(open_data(service, job), request), dpi=110)
@@ -99,7 +100,7 @@ async def plot_job(
 @router.get("/report", response_class=HTMLResponse)
 async def report_job(service: Shared, id: str) -> Response:
     """The page that `jaxbearing report` makes of what is stored so far."""
-    job = service.ledger.get(id)
+    job = service.jobs.get(id)
 
     def write() -> str:
         return report.data_report(open_data(service, job), job.name or f"Job {job.id}")
@@ -111,7 +112,7 @@ async def report_job(service: Shared, id: str) -> Response:
 def open_data(service: Service, job: Job) -> xr.Dataset:
     """A job's store."""
     try:
-        return sources.open_data(str(service.ledger.folder(job) / STORE))
+        return sources.open_data(str(service.jobs.folder(job) / STORE))
     except DamagedStore as error:
         raise _damaged(service, job, error) from None
     except CaseError:
@@ -119,7 +120,7 @@ def open_data(service: Service, job: Job) -> xr.Dataset:
 
 
 def _damaged(service: Service, job: Job, error: DamagedStore) -> Refusal:
-    faults = str(error).removeprefix(f"The store {(service.ledger.folder(job) / STORE).resolve()} ").partition(". ")[0]
+    faults = str(error).removeprefix(f"The store {(service.jobs.folder(job) / STORE).resolve()} ").partition(". ")[0]
     return Refusal(409, f"The store of job {job.id} {faults}. Submit its study again.", "store")
 
 

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from jaxbearing.files import case_from_document, result_json
-from jaxbearing_app.service.admission import admit
 from jaxbearing_app.service.bodies import DESCRIPTION, Body
-from jaxbearing_app.service.guards import PlainJSON
+from jaxbearing_app.service.jobs.admission import admit
 from jaxbearing_app.service.limits import Limits
-from jaxbearing_app.service.state import Shared
+from jaxbearing_app.service.web.guards import PlainJSON
+from jaxbearing_app.service.web.state import Shared
 
 router = APIRouter()
 
@@ -55,9 +55,9 @@ def submit_job(
     name: Annotated[str, Query(max_length=200, description="A label for people")] = "",
 ) -> dict[str, object]:
     """Queue a study that has a [sweep] or an [optimize] table. Once it is accepted, it is never lost."""
-    service.ledger.check_room()
+    service.jobs.check_room()
     plan = admit(body.document(), service.limits)
-    job = service.ledger.add(body.data, body.form, plan.kind, name, plan.programs, plan.points)
+    job = service.jobs.add(body.data, body.form, plan.kind, name, plan.programs, plan.points)
     response.headers["location"] = f"/jobs/{job.id}"
     return asdict(job)
 
@@ -65,25 +65,25 @@ def submit_job(
 @router.get("/jobs", response_model=list[Job])
 async def list_jobs(service: Shared) -> list[dict[str, object]]:
     """Every job, the oldest first."""
-    return [vars(job) for job in service.ledger.all()]
+    return [vars(job) for job in service.jobs.all()]
 
 
 @router.get("/jobs/{id}", response_model=Job)
 async def get_job(service: Shared, id: str) -> dict[str, object]:
     """A job's state, its progress and any error."""
-    return vars(service.ledger.get(id))
+    return vars(service.jobs.get(id))
 
 
 @router.post("/jobs/{id}/cancel", response_model=Job)
 def cancel_job(service: Shared, id: str) -> dict[str, object]:
     """Stop a job that is queued or running. The points that a sweep has stored are kept."""
-    return vars(service.ledger.cancel(id))
+    return vars(service.jobs.cancel(id))
 
 
 @router.delete("/jobs/{id}", status_code=204)
 def delete_job(service: Shared, id: str) -> None:
     """Delete a job that has ended, with its results."""
-    service.ledger.remove(id)
+    service.jobs.remove(id)
 
 
 @router.get("/limits")

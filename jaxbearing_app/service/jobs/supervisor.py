@@ -6,8 +6,8 @@ import time
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
-from jaxbearing_app.service.ledger import Changes, Job, Ledger, log
-from jaxbearing_app.service.runner import Cluster, work
+from jaxbearing_app.service.jobs.records import Changes, Job, JobRecords, log
+from jaxbearing_app.service.jobs.runner import Cluster, work
 
 _TRIES = 2  # a job that ends its process twice would do so for ever
 _PATIENCE = 3.0  # seconds for a cancelled job to stop by itself
@@ -16,8 +16,8 @@ _PATIENCE = 3.0  # seconds for a cancelled job to stop by itself
 class Supervisor:
     """The runner keeps its cluster and compiled models from job to job, until it holds `most_models` of them."""
 
-    def __init__(self, ledger: Ledger, cluster: Cluster, most_models: int, most_seconds: int | None = None) -> None:
-        self._ledger, self._cluster, self._most_models = ledger, cluster, most_models
+    def __init__(self, jobs: JobRecords, cluster: Cluster, most_models: int, most_seconds: int | None = None) -> None:
+        self._jobs, self._cluster, self._most_models = jobs, cluster, most_models
         self._most_seconds = most_seconds
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="jobs", daemon=True)
@@ -37,12 +37,12 @@ class Supervisor:
         with suppress(OSError):  # the first job tries again, and carries the error
             self._start_runner()
         while not self._stopping.is_set():
-            if job := self._ledger.take(timeout=0.2):
+            if job := self._jobs.take(timeout=0.2):
                 try:
                     outcome = self._run(job)
                 except (EOFError, OSError) as error:
                     outcome = self._after_crash(job, error)
-                log.info("Job %s is %s.", job.id, self._ledger.release(job, outcome).state)
+                log.info("Job %s is %s.", job.id, self._jobs.release(job, outcome).state)
         self._end_runner()
 
     def _run(self, job: Job) -> Changes:
@@ -51,14 +51,14 @@ class Supervisor:
             self._end_runner()
             self._start_runner()
         self._programs.update(job.programs)
-        self._pipe.send((self._ledger.folder(job), job.form))
+        self._pipe.send((self._jobs.folder(job), job.form))
         started, deadline, stopped = time.monotonic(), None, Changes()
         while not self._stopping.is_set():
             if self._pipe.poll(0.1):
                 what, content = self._pipe.recv()
                 if what == "end":
                     return stopped if content["state"] == "cancelled" else content
-                self._ledger.report(job, content)
+                self._jobs.report(job, content)
             elif not (self._process and self._process.is_alive()):  # its workers may still hold the pipe open
                 raise EOFError
             if deadline is None and (stopped := self._reason_to_stop(job, time.monotonic() - started)):
@@ -71,7 +71,7 @@ class Supervisor:
         return {"state": "queued"}
 
     def _reason_to_stop(self, job: Job, seconds: float) -> Changes:
-        if self._ledger.get(job.id).state == "cancelled":
+        if self._jobs.get(job.id).state == "cancelled":
             return {"state": "cancelled"}
         if self._most_seconds is not None and seconds > self._most_seconds:
             remedy = "Submit a smaller job, or ask for a higher --max-seconds."

@@ -6,10 +6,10 @@ from typing import Annotated
 from anyio import CapacityLimiter
 from fastapi import Depends, Request
 
-from jaxbearing_app.service.guards import Access
-from jaxbearing_app.service.ledger import Ledger
+from jaxbearing_app.service.jobs.records import JobRecords
 from jaxbearing_app.service.limits import Limits
-from jaxbearing_app.service.warm import WarmModels
+from jaxbearing_app.service.warm_models import WarmModels
+from jaxbearing_app.service.web.guards import Access
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Service:
 
     limits: Limits
     access: Access
-    ledger: Ledger
+    jobs: JobRecords
     models: WarmModels
     # Matplotlib draws one picture at a time, and those that wait must not hold the threads that solve.
     drawing_turns: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))

@@ -10,10 +10,10 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from jaxbearing import CaseError
-from jaxbearing_app.service import page, results, routes
-from jaxbearing_app.service.guards import Guard, PlainJSON, refusal_response
 from jaxbearing_app.service.limits import Refusal
-from jaxbearing_app.service.state import Service
+from jaxbearing_app.service.web import page, results, routes
+from jaxbearing_app.service.web.guards import Guard, PlainJSON, refusal_response
+from jaxbearing_app.service.web.state import Service
 
 
 class Error(BaseModel):

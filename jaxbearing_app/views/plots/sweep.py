@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 
 from jaxbearing import CaseError, Status
 from jaxbearing.status import explain
-from jaxbearing_app.views import choosing, clouds, drawing, fields, reading
-from jaxbearing_app.views.choosing import Request, dim_of, is_line, is_number
-from jaxbearing_app.views.curves import curves
-from jaxbearing_app.views.maps import maps
+from jaxbearing_app.views import drawing, fields, reading, selection
+from jaxbearing_app.views.plots import scatter
+from jaxbearing_app.views.plots.curves import curves
+from jaxbearing_app.views.plots.maps import maps
 from jaxbearing_app.views.reading import check_names
+from jaxbearing_app.views.selection import Request, dim_of, is_line, is_number
 
 KINDS = ("curves", "map", "scatter", "histogram", "stability")
 MOST_OUTPUTS = 12
@@ -24,7 +25,7 @@ def plot_sweep(ds: xr.Dataset, request: Request) -> Figure:
     """The picture of a store that the request describes."""
     base = ds.sweep.study.get("case", {}) if "study" in ds.attrs else {}
     request = _checked(ds, request)
-    ds, held = choosing.fix(ds, request.at)
+    ds, held = selection.fix(ds, request.at)
     free = reading.parameters(ds)
     for flag, name in (("--x", request.x), ("--y", request.y), ("--by", request.by)):
         if name in ds.coords and name not in free:
@@ -120,7 +121,7 @@ def _curves(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) ->
     rest = [dim for dim in reading.swept_dims(ds) if ds.sizes[dim] > 1 and dim not in (dim_of(ds, x), by, "trial")]
     by = by or (rest.pop(0) if rest else None)
     across = rest[0] if rest else None
-    ds, others = choosing.hold(ds, filter(None, (dim_of(ds, x), by, across, "trial")), base)
+    ds, others = selection.hold(ds, filter(None, (dim_of(ds, x), by, across, "trial")), base)
     return curves(ds, request.outputs, x, by, across, held + others)
 
 
@@ -128,7 +129,7 @@ def _map(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Fi
     _unused(request, "a map", "by")
     x = _axis(ds, request.x, "--x", "map", [dim_of(ds, request.y)] if request.y else [])
     y = _axis(ds, request.y, "--y", "map", [dim_of(ds, x)])
-    ds, others = choosing.hold(ds, (dim_of(ds, x), dim_of(ds, y)), base)
+    ds, others = selection.hold(ds, (dim_of(ds, x), dim_of(ds, y)), base)
     return maps(ds, request.outputs, x, y, held + others)
 
 
@@ -140,15 +141,15 @@ def _scatter(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -
     if not xs:
         raise CaseError("No parameter is left for --x. Leave out an --at, or give --x.", "x")
     if request.y and request.outputs and not request.by:
-        return clouds.scatter(ds, xs, [(request.y, name) for name in request.outputs], held)
-    return clouds.scatter(ds, xs, [(y, request.by) for y in ([request.y] if request.y else request.outputs)], held)
+        return scatter.scatter(ds, xs, [(request.y, name) for name in request.outputs], held)
+    return scatter.scatter(ds, xs, [(y, request.by) for y in ([request.y] if request.y else request.outputs)], held)
 
 
 def _histogram(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
     _unused(request, "a histogram", "x", "y", "by")
     # Under tolerances the question is how one design scatters, and not how the designs differ.
-    ds, others = choosing.hold(ds, ["trial"], base) if "trial" in ds.dims else (ds, [])
-    return clouds.histograms(ds, request.outputs, held + others)
+    ds, others = selection.hold(ds, ["trial"], base) if "trial" in ds.dims else (ds, [])
+    return scatter.histograms(ds, request.outputs, held + others)
 
 
 def _field(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> Figure:
@@ -158,7 +159,7 @@ def _field(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> 
         raise CaseError(f"The store lacks {' and '.join(missing)}, which place the field. Add to `outputs`.", "output")
     if "shape" not in base:
         raise CaseError("Only the fields of a case can be drawn, not those of a function.", "output")
-    ds, others = choosing.hold(ds, [], base)
+    ds, others = selection.hold(ds, [], base)
     point = reading.load(ds, needed)
     if (status := Status(int(point["status"]))) != Status.ok:
         raise CaseError(f"The point at {', '.join(held + others)} is {status.name}. Choose another with --at.", "at")

@@ -84,7 +84,7 @@ def _now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
-class Ledger:
+class JobRecords:
     """Every job, in the order of arrival. Safe to use from any thread."""
 
     def __init__(self, data: Path, most_active: int) -> None:
@@ -104,7 +104,7 @@ class Ledger:
         return list(self._jobs.values())
 
     def get(self, job_id: str) -> Job:
-        """One job. Only an id that the ledger gave out ever becomes part of a path."""
+        """One job. Only an id that was given out ever becomes part of a path."""
         if (job := self._jobs.get(job_id)) is None:
             raise Refusal(404, f"There is no job {job_id[:40]!r}. GET /jobs lists them.", "id")
         return job

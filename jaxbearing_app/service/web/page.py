@@ -18,13 +18,15 @@ from jaxbearing.status import explain
 from jaxbearing_app.declarations import declared_output
 from jaxbearing_app.examples import example_files, first_line
 from jaxbearing_app.service.bodies import Body
-from jaxbearing_app.service.ledger import OPTIMUM, STORE
+from jaxbearing_app.service.jobs.records import OPTIMUM, STORE
 from jaxbearing_app.service.limits import Refusal
-from jaxbearing_app.service.results import open_data
-from jaxbearing_app.service.routes import Job
-from jaxbearing_app.service.state import Shared
-from jaxbearing_app.views import reading, report, sources, summary
+from jaxbearing_app.service.web.results import open_data
+from jaxbearing_app.service.web.routes import Job
+from jaxbearing_app.service.web.state import Shared
+from jaxbearing_app.views import reading, sources
 from jaxbearing_app.views.fields import with_pressure
+from jaxbearing_app.views.report import page as report
+from jaxbearing_app.views.report import tables
 
 STATIC = Path(__file__).with_name("static")
 
@@ -97,7 +99,7 @@ async def preview(service: Shared, body: Body) -> dict[str, object]:
         )
 
     picture = await to_thread.run_sync(draw, limiter=service.drawing_turns)
-    return answer | {"rows": summary.result_rows(case, result), "picture": picture}
+    return answer | {"rows": tables.result_rows(case, result), "picture": picture}
 
 
 @router.get("/page/jobs")
@@ -106,18 +108,15 @@ def jobs(service: Shared) -> list[dict[str, object]]:
     return [
         Job(**vars(job)).model_dump()
         | {"key": service.access.read_key(job.id)}
-        | {
-            name: (service.ledger.folder(job) / file).exists()
-            for name, file in (("stored", STORE), ("optimum", OPTIMUM))
-        }
-        for job in service.ledger.all()
+        | {name: (service.jobs.folder(job) / file).exists() for name, file in (("stored", STORE), ("optimum", OPTIMUM))}
+        for job in service.jobs.all()
     ]
 
 
 @router.get("/page/jobs/{id}/outputs")
 def job_outputs(service: Shared, id: str) -> list[str]:
     """What can be drawn of a sweep."""
-    job = service.ledger.get(id)
+    job = service.jobs.get(id)
     if job.kind != "sweep":
         raise CaseError("Only a sweep has outputs to choose from.", "id")
     ds = open_data(service, job)

@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 
 from jaxbearing import Case, Result, Status
 from jaxbearing.status import explain
-from jaxbearing_app.views import drawing, fields, reading, summary
-from jaxbearing_app.views.choosing import Request, is_line, is_number
+from jaxbearing_app.views import drawing, fields, reading
 from jaxbearing_app.views.measures import figures, measure, points
-from jaxbearing_app.views.plots import plot_sweep, stability_outputs
-from jaxbearing_app.views.searches import is_search, plot_search
+from jaxbearing_app.views.plots.optimisation import plot_search
+from jaxbearing_app.views.plots.sweep import plot_sweep, stability_outputs
+from jaxbearing_app.views.reading import is_search
+from jaxbearing_app.views.report import tables
+from jaxbearing_app.views.selection import Request, is_line, is_number
 from jaxbearing_app.views.sources import plot_result
 from sweeps.execution.refinement import blind_spot
 
@@ -35,7 +37,7 @@ class Section(NamedTuple):
     heading: str
     text: str = ""
     columns: tuple[str, ...] = ()
-    rows: summary.Rows | None = None
+    rows: tables.Rows | None = None
     pictures: tuple[str, ...] = ()
 
 
@@ -43,7 +45,7 @@ def data_report(ds: xr.Dataset, title: str) -> str:
     """The report of a sweep, finished or not, or of an optimisation."""
     if is_search(ds):
         return _page(title, [], _search_sections(ds))
-    survey = summary.Survey(ds)
+    survey = tables.Survey(ds)
     left, total = survey.statuses[Status.not_run], survey.statuses.total()
     alerts = [f"This sweep is not finished: {left:,} of {total:,} points have not been run."] * bool(left)
     return _page(title, alerts, _sweep_sections(ds, survey))
@@ -51,10 +53,10 @@ def data_report(ds: xr.Dataset, title: str) -> str:
 
 def case_report(case: Case, result: Result, title: str) -> str:
     """The report of one case that is `ok`."""
-    sections = [Section("Outputs", "", ("output", "#value", "unit", "meaning"), summary.result_rows(case, result))]
+    sections = [Section("Outputs", "", ("output", "#value", "unit", "meaning"), tables.result_rows(case, result))]
     if "pressure" in result.outputs:
         sections.append(Section("Pressure", pictures=(data_url(plot_result(case, result, ["pressure"])),)))
-    sections.append(Section("Case", "", _CASE_COLUMNS, summary.case_rows(case)))
+    sections.append(Section("Case", "", _CASE_COLUMNS, tables.case_rows(case)))
     return _page(title, explain(result.warnings), iter(sections))
 
 
@@ -66,11 +68,11 @@ def data_url(figure: Figure) -> str:
 def _page(title: str, alerts: list[str], sections: Iterator[Section]) -> str:
     templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
     kept = [section for section in sections if section.rows or section.pictures]
-    return templates.get_template("report.html").render(title=title, alerts=alerts, sections=kept)
+    return templates.get_template("page.html").render(title=title, alerts=alerts, sections=kept)
 
 
-def _sweep_sections(ds: xr.Dataset, survey: summary.Survey) -> Iterator[Section]:
-    yield Section("Design space", "", ("parameter", "dimension", "#values", "range"), summary.space_rows(ds))
+def _sweep_sections(ds: xr.Dataset, survey: tables.Survey) -> Iterator[Section]:
+    yield Section("Design space", "", ("parameter", "dimension", "#values", "range"), tables.space_rows(ds))
     yield Section("Points", "", ("status", "#points", "#share", "meaning"), survey.status_rows())
     yield Section("Warnings", "", ("warning", "#points", "meaning"), survey.warning_rows())
     columns = ("output", "unit", "#least", "#mean", "#greatest", "greatest at")
@@ -82,7 +84,7 @@ def _sweep_sections(ds: xr.Dataset, survey: summary.Survey) -> Iterator[Section]
         yield _refinement(check, blind_spot(ds))
     if base := ds.sweep.study.get("case"):
         text = "It also has a gap_function, which a store cannot hold." * ("gap_function" in base)
-        rows = summary.case_rows(reading.base_case(ds), tuple(reading.parameters(ds)))
+        rows = tables.case_rows(reading.base_case(ds), tuple(reading.parameters(ds)))
         yield Section("Case", text, _CASE_COLUMNS, rows)
     versions = json.loads(ds.attrs.get("versions", "{}"))
     yield Section("Made with", "", ("library", "version"), [(str(k), str(v)) for k, v in versions.items()])
@@ -110,7 +112,7 @@ def _requests(ds: xr.Dataset) -> dict[str, list[Request]]:
 def _refinement(check: _Refinement, caveat: str) -> Section:
     text = f"Solved again at another resolution: {points(check['points'])}."
     text += f" {check['disagreements']} more failed there." * bool(check["disagreements"])
-    rows: summary.Rows = [
+    rows: tables.Rows = [
         (name, "infinite in one" if error is None else f"{100 * error:.2g} %")
         for name, error in check["errors"].items()
     ]

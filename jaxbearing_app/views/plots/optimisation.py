@@ -8,20 +8,11 @@ from matplotlib.ticker import MaxNLocator
 from jaxbearing import CaseError
 from jaxbearing_app.declarations import find_parameter
 from jaxbearing_app.views import drawing
-from jaxbearing_app.views.choosing import Request
 from jaxbearing_app.views.measures import declared_measure, measure
 from jaxbearing_app.views.reading import check_names
+from jaxbearing_app.views.selection import Request
 
 _MOST_PANELS, _MOST_RUNS = 9, 64
-
-
-def is_search(ds: xr.Dataset) -> bool:
-    """Whether a dataset is an optimisation's history or front."""
-    if "fingerprint" in ds.attrs:
-        return False  # a sweep's picture need not wait for the optimiser's libraries to load
-    from optim.report.storing import FORMAT
-
-    return bool(ds.attrs.get("format") == FORMAT)
 
 
 def plot_search(ds: xr.Dataset, request: Request) -> Figure:
