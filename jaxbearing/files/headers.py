@@ -8,7 +8,7 @@ from jaxbearing.checks import declared
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import plain_name, quoted
-from jaxbearing.files.names import is_parameter
+from jaxbearing.files.names import is_parameter, own_key
 from jaxbearing.files.qualifiers import QUALIFIERS, Suffix, split_suffix
 from jaxbearing.files.quantities import Setting, split_quantity, unit_of
 
@@ -17,6 +17,7 @@ NOTES = re.compile(r"#.+|(note|remark|comment|description)s?", re.IGNORECASE)
 _NUMBERED = r"(#|id|no|nr|n[°º]|№|num|number|index|idx|labels?)\.?"
 _ROW = r"(design|case|run|point|test|trial|variant|version|option|sample|item|row|tag|part|serial|config|configuration)"
 LABELS = re.compile(rf"{_NUMBERED}|{_ROW}([\s_-]*({_NUMBERED}|name))?|s/n|s\.? ?no\.?|unnamed: 0", re.IGNORECASE)
+RPM = ("rpm", "krpm")  # as a whole title, these mean the speed
 
 _BRACKETS = re.compile(r"[\[({]((?:[^\[\](){}]|[\[(][^\[\]()]*[\])])*)[\])}]")
 _NO_UNIT = re.compile(r"[-–—:]*|1|dimensionless|unitless|none|ratio|count|pcs|si", re.IGNORECASE)
@@ -45,7 +46,7 @@ class Header(NamedTuple):
 def read_header(title: str) -> Header:
     """Read "clearance [µm]", "Clearance in µm", "clearance_um", "Diameter, inner" or "Diametral clearance (µm)"."""
     title = " ".join(title[:200].split()).removesuffix(":")
-    if title.lower() in ("rpm", "krpm"):
+    if title.lower() in RPM:
         return Header("speed", title)
     groups = [plain_unit(group) for group in _BRACKETS.findall(title)]
     text = _BRACKETS.sub(" ", title).strip(" _,")
@@ -100,6 +101,14 @@ def under_header(name: str, cell: str, header: Suffix) -> str:
     thousands = own.unit in ("k", "K") and declared(name).unit != "K"
     unit = f"k {header.unit}".strip() if thousands else own.unit or header.unit
     return f"{digits} {Suffix(unit, own.qualifier or header.qualifier)}"
+
+
+def unapplied_qualifier(name: str, aside: str, cells: list[str]) -> str | None:
+    """A qualifier that the text `aside` from a table mentions, and that would change these cells, which lack one."""
+    word = "diametral" if own_key(name) == "clearance" else "gauge" if own_key(name) == "supply_pressure" else None
+    if word and word in aside.lower() and not any(split_quantity(name, cell)[1].qualifier for cell in cells):
+        return word
+    return None
 
 
 def _joined(*parts: str) -> str:

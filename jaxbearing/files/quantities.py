@@ -27,6 +27,7 @@ _GAS_NAMES = {"n2": "nitrogen", "he": "helium", "h2": "hydrogen", "ar": "argon",
 _DIAMETER_SIGN = re.compile(r"(?:[Øø⌀∅φϕΦ]|dia\.?)\s*", re.IGNORECASE)
 _SEXAGESIMAL = re.compile(r"(\d{1,3})\s*[°º]\s*([0-5]?\d)\s*['′’](?:\s*([0-5]?\d)\s*(?:[\"″”]|''))?")
 _SLOPE = re.compile(r"(?P<rise>[^\W\d]+)\s*(?:/|\s(?:per|over)\s)\s*(?P<run>[1-9]\d{0,3})?\s*(?P<unit>[^\W\d]+)")
+_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _ARC_SIGNS = dict.fromkeys("'′’", "arcmin") | dict.fromkeys(('"', "″", "”", "''"), "arcsec")
 
 
@@ -109,7 +110,7 @@ def units_of(name: str, case: Setting | None) -> tuple[str, str]:
 
 def split_quantity(name: str, text: str) -> tuple[str, Suffix]:
     """The number as it was written, and what follows it."""
-    text, found = text.strip(), declaration(name)
+    text, found = text.strip().translate(_FULL_WIDTH), declaration(name)
     if name.endswith("diameter") and (sign := _DIAMETER_SIGN.match(text)):
         text = text[sign.end() :]
     if found.unit == "rad" and (angle := _SEXAGESIMAL.fullmatch(text)):

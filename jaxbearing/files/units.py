@@ -49,6 +49,7 @@ _COMMON: tuple[tuple[str, str | Fraction, str], ...] = (
     ("deg degree degrees °", Fraction(pi / 180), "rad"),
     ("arcmin arcmins", Fraction(1, 60), "deg"),
     ("arcsec arcsecs", Fraction(1, 3600), "deg"),
+    ("rads radian radians", "1", "rad"),
     ("mrad", "1e-3", "rad"),
     ("μrad urad", "1e-6", "rad"),
     ("rev revs turn turns r U u tr", TURN, "rad"),
@@ -100,7 +101,7 @@ _ANY_CASE = {
         *("deg", "degree", "degrees", "rad", "rev", "rpm", "krpm", "rps", "Hz", "kHz", "hertz", "lpm", "cfm"),
         *("Pa", "kPa", "bar", "bars", "mbar", "atm", "psi", "kN", "kgf", "lbf"),
         *("Torr", "mTorr", "mmHg", "inHg", "mmWC", "cmWC", "inWC", "hPa", "cP", "lb", "lbs", "oz", "gr", "ft", "cc"),
-        *("sec", "hr", "N", "W", "upm", "cpm", "kp"),
+        *("s", "sec", "hr", "N", "W", "upm", "cpm", "kp"),
     )
 }
 _OTHER_STANDARDS = ("nl", "nlpm", "sl", "slm", "slpm", "sccm", "scfm", "scfh")
@@ -115,7 +116,7 @@ _PHRASES = tuple(
         (r"\br\.p\.m\b\.?", "rpm"),
         (r"\bp\.s\.i\b\.?", "psi"),
         (r"(?:^|[\s_])per[\s_]", "/"),
-        (r"\b(?:sq\.?|square)\s*([^\W\d]+)", r"\1^2"),
+        (r"\b(?:square|sq\.?)\s*([^\W\d]+)", r"\1^2"),
         (r"\b(?:cu\.?|cubic)\s+([^\W\d]+)", r"\1^3"),
         (r"\b(mm|in)\.?\s*hg\b", r"\1Hg"),
         (r"\b(mm|cm|in)\.?\s*(?:h2o|wc|ws)\b", r"\1WC"),
@@ -198,6 +199,8 @@ def _named(word: str) -> Unit:
         return Unit(size * parse_unit(unit).size, parse_unit(unit).dimension)
     if word.lower() in _OTHER_STANDARDS:
         raise CaseError(f"makers refer '{word}' to different states, so convert it to L/min at 20 °C and 101.325 kPa")
+    if word.lower() in ("grad", "grads"):  # degrees in German, and gons in English
+        raise CaseError(f"'{word}' means different things to different people. Did you mean deg or gon?")
     if word.lower() == "mpa":
         raise CaseError(f"'{word}' could be MPa or mPa")
     return _from_pint(word)

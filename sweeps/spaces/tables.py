@@ -14,7 +14,17 @@ from jaxbearing.checks import declared
 from jaxbearing.errors import suggest
 from jaxbearing.files import decode_text, to_si
 from jaxbearing.files.documents import plain_name, quoted
-from jaxbearing.files.headers import LABELS, NOTES, Header, header_suffix, plain_unit, read_header, under_header
+from jaxbearing.files.headers import (
+    LABELS,
+    NOTES,
+    RPM,
+    Header,
+    header_suffix,
+    plain_unit,
+    read_header,
+    unapplied_qualifier,
+    under_header,
+)
 from jaxbearing.files.names import is_parameter
 from jaxbearing.files.numerals import DOUBTFUL, decimal_marks, is_number
 from jaxbearing.files.qualifiers import Suffix
@@ -26,6 +36,7 @@ Row = tuple[int, list[str]]  # a line's number, and its cells
 Heads = dict[int, tuple[str, Suffix]]  # by column: the parameter, and what the header says of its cells
 _SEPARATORS = (";", "\t", ",", "|")
 _MOST_COLUMNS = 500  # that are looked at in the search for the header
+_STARTS_A_NUMBER = re.compile(r"[Øø⌀∅φϕΦ]?\s*[-+−–]?[.,]?\d(?!\d*(st|nd|rd|th)\b)")
 _LINES_ABOVE = 30  # titles and notes before the header
 
 
@@ -55,6 +66,7 @@ def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
     _check_quotes(text, separator)
     rows = list(_rows(text, separator))
     _check_one_table([row for row in rows if row[0] < start], start, setting)
+    aside = "\n".join(line for at, line in enumerate(text.split("\n"), 1) if at < start or line.startswith("#"))
     rows = [row for row in rows if row[0] > start and row[1] != titles]
     heads = _heads((start, titles), setting)
     if rows and _is_row_of_units(rows[0][1], heads):
@@ -74,6 +86,8 @@ def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
             lines.setdefault(cells[column], line)
         written = [_written(name, cell, suffix, marks, line) for cell, line in lines.items()]
         values: Sequence[float | str] = reader.values(name, written, list(lines.values()))
+        if word := unapplied_qualifier(name, aside, written):
+            reader.notes[name] = f"a title or a comment says '{word}'. If that holds for {name}, put it in the header."
         known = dict(zip(lines, values, strict=True))
         columns[name] = np.array([known[cells[column]] for _, cells in rows])
     reader.report()
@@ -119,14 +133,15 @@ def _numbers_its_rows(cells: list[str]) -> bool:
 def _find_header(text: str) -> tuple[str, Row]:
     """The separator and the row that name the most parameters. What stands above that row is a title."""
     top = "\n".join(text.split("\n", 4 * _LINES_ABOVE)[: 4 * _LINES_ABOVE])
-    best: tuple[tuple[int, int], str, Row] | None = None
+    best: tuple[tuple[float, int], str, Row] | None = None
     for separator in _SEPARATORS:
         for row, _ in zip(_rows(top, separator), range(_LINES_ABOVE), strict=False):
             heads = [read_header(cell) for cell in row[1][:_MOST_COLUMNS] if cell]
             named = [unit for name, unit in heads if is_parameter(name)]
             # Of two rows that name as many, the later is the header: a title may start with a parameter's name.
-            score = (len(named), -sum(map(len, named)))
-            if not named or any(map(is_number, row[1])):
+            # A lone "rpm" counts for less, since it may be in a row of units.
+            score = (len(named) - 0.5 * sum(cell.lower() in RPM for cell in row[1]), -sum(map(len, named)))
+            if not named or any(map(_STARTS_A_NUMBER.match, row[1])):
                 continue  # a point, whose note may start with a parameter's name
             if best is None or score > best[0] or (score[0] == best[0][0] and _below(row, best[2])):
                 best = score, separator, row
@@ -147,7 +162,7 @@ def _is_row_of_units(cells: list[str], heads: Heads) -> bool:
     numeric = [cell for name, cell in own.items() if declared(name).kind != "choice"]
     return (
         not any(plain_name(cell) in map(str.lower, declared(name).choices) for name, cell in own.items())
-        and not any(re.match(r"(?!1$|1\s*/\s*\D)[Øø⌀∅φϕΦ]?\s*[-+−–]?[.,]?\d", cell) for cell in numeric)
+        and not any(_STARTS_A_NUMBER.match(cell) and not re.match(r"1$|1\s*/\s*\D", cell) for cell in numeric)
         and any(cell not in ("", "1") for cell in numeric)
     )
 

@@ -196,3 +196,8 @@ def test_values_that_the_reader_would_question_survive_being_written():
 def test_a_gap_function_is_not_dropped_in_silence():
     with pytest.raises(jb.CaseError, match="gap_function"):
         document_from_case(CASE.replace(gap_function=lambda position, angle: 0 * angle))
+
+
+def test_dots_in_comments_and_strings_are_no_dotted_key():
+    dots = ".".join("abcdefghijklmnop")
+    assert parse_document(f'# {dots}\na = \'{dots}\'\nb = """\n{dots}"""') == {"a": dots, "b": dots}

@@ -14,6 +14,8 @@ from jaxbearing.files import from_si, to_si, units
 JOURNAL = jb.Case(jb.Journal(0.05, 0.06, 45e-6), gas=jb.Gas(ambient_pressure=0.9e5))
 STRIP = jb.Case(jb.Strip(0.05, 10e-6))
 PSI = 6894.757293168361
+DARCY = 1e-3 * 1e-6 * 1e-2 / (1e-4 * 101325)  # 1 cP × 1 cm³/s × 1 cm / (1 cm² × 1 atm)
+POUND = 4.4482216152605
 RPM = math.pi / 30
 
 SPELLINGS = [
@@ -39,6 +41,42 @@ SPELLINGS = [
     ("eccentricity", 0.5, [0.5, "0.5", "0,5", "50 %", np.float32(0.5)]),
     ("stiffness", 3e7, ["30 N/µm", "30 kN/mm", "30 MN/m"]),
     ("standard_flow", 1e-3, ["60 L/min", "60 l/min", "3.6 m³/h"]),
+    ("standard_flow", 1e-3, ["60 litres per minute", "60 LPM", "60 ltr/min", "60000 cc/min", "60000 mL/min"]),
+    ("permeability", 2 * DARCY, ["2 Darcy", "2 darcys", "2 D", "2000 mD", "2000 md", "2000 milliDarcy", "2000 mDarcy"]),
+    ("permeability", 1e-14, ["1×10⁻¹⁴ m²", "10^-14 m^2", "10⁻¹⁴ m²", "1 E-14 sq m", "1e-10 cm2", "1e-8 square mm"]),
+    ("clearance", 1e-5, ["1×10⁻⁵ m", "1 x 10^-5 m", "1*10**-5 m", "1·10^(−5) m", "1x10-5 m", "1,0 × 10⁻² mm", "10 µ"]),
+    (
+        "clearance",
+        1e-5,
+        ["20 µm diametral", "20 µm (dia.)", "10 µm radial", "10 µm nominal", "１０ µm", "10 Micrometers"],
+    ),
+    ("clearance", 2.54e-6, ["100 µin", "100 µ in", "100 micro-inch", "100 Microinches", '.0001"', "0.1 Thou"]),
+    ("diameter", 0.05, ["Ø50 mm", "⌀ 50mm", "ø50 mm", "φ50 mm", "dia 50 mm", "50 mm dia", "50 Millimetres"]),
+    ("ambient_pressure", 101325, ["760 Torr", "760 torr", "760 TORR", "760000 mTorr", "1 ATM", "1013.25 HPA"]),
+    ("ambient_pressure", 760 * 133.322387415, ["760 mmHg", "760 mm Hg", "760 mmhg abs"]),
+    ("ambient_pressure", 9806.65, ["1000 mmH2O", "100 cm H₂O", "1000 mmWS"]),
+    ("supply_pressure", 60 * PSI, ["60 lb/in2", "60 lbs/in²", "60 lb/sq in", "60 lbf/in^2", "60 p.s.i.", "0.06 ksi"]),
+    ("supply_pressure", 60 * PSI, ["60 pounds per square inch", "60 psi(a)", "60 PSIA", "60 lb/sq. in."]),
+    ("supply_pressure", 588399, ["6 kg/cm2", "6 Kg/cm²", "6 kgf/cm^2", "6 kp/cm²", "6 at", "6 ata", "0.06 kg/mm2"]),
+    ("supply_pressure", 678399, ["6 kg/cm2g", "6 kg/cm² (g)", "6 kgf/cm2 G", "6 atü", "6 kg/cm2 gauge"]),
+    ("supply_pressure", 5.9e5, ["5 barü", "5 bar rel.", "5 bar, gauge", "5 bar-g", "0.5 N/mm² (gauge)", "5 bar [g]"]),
+    ("supply_pressure", 6e5, ["600000 Pascal", "600 KPA", "0.6 N/mm2", "6 Bars", "600k Pa", "6 bar a", "6×10⁵ Pa"]),
+    ("viscosity", 1.8e-5, ["0.018 cp", "0.018 CP", "0.018 cps", "0.018 Centipoise", "0.018 mpa.s", "180 µP"]),
+    ("viscosity", 1.8e-5, ["1.8e-5 kg/(m·s)", "1.8e-5 Pa·sec", "1.8e-5 Ns/m2", "18 micro Pa s", "1.8e-5 PA.S"]),
+    ("speed", 30000 * RPM, ["30k rpm", "30K RPM", "30 k rpm", "30kRPM", "30000 r.p.m.", "30000 revs per minute"]),
+    ("speed", 30000 * RPM, ["30000 r/min", "30000/min", "30000 min-1", "30000 RPMs", "30000 u/min", "3×10⁴ rpm"]),
+    ("speed", 500, ["500 rad/sec", "500 radians per second", "500 rad s⁻¹", "500 Rad/S", "500 rads/s"]),
+    ("applied_load", 20 * POUND, ["20 lb", "20 lbs", "20 LBS", "20 pounds", "20 lb-f", "20 lb force", "320 oz"]),
+    ("applied_load", 98.0665, ["10 kgf", "10 kp", "10 kg-f", "98.0665 Newtons", "9.80665 daN", "98.0665 n"]),
+    ("stiffness", POUND / 0.0254, ["1 lb/in", "1 lbf/in", "1e-6 lb/µin"]),
+    ("friction_torque", POUND * 0.0254, ["1 lb-in", "1 in-lb", "1 in·lbf", "16 oz-in"]),
+    ("rotor_mass", 0.5, ["500 gr", "500 g", "500 Grams", "0.5 Kg", "0.5 kgs", "500 gm"]),
+    ("rotor_mass", 0.45359237, ["1 lb", "1 lbm", "16 oz"]),
+    ("tilt", 1e-4, ["0.1 mm/m", "100 µm/m", "0.1 µm/mm", "10 µm/100 mm", "0.0001 in/in", "0.1 thou per inch"]),
+    ("tilt", math.pi / 21600, ['30"', "30 arc sec", "30 arc-seconds", "0.5'", "30″"]),
+    ("groove_angle", math.radians(22.5), ["22°30'", "22° 30′ 00″", "22.5 Deg.", "25 gon", "22,5°"]),
+    ("temperature", 293.15, ["20 deg C", "20° C", "20 degrees Celsius", "293.15 Kelvin", "293.15 deg K", "293.15k"]),
+    ("gas_constant", 287.0, ["287 J/(kg·°C)", "287 J/kg-K", "287 J kg⁻¹ K⁻¹", "287 J/(kg °K)"]),
 ]
 
 
@@ -101,6 +139,19 @@ def test_counts_and_choices():
         ("supply_pressure", "0.5 mPag", "Did you mean MPa"),
         ("free_flow", "500 nl/min", "different states"),
         ("applied_load", "10 kg", "wrong dimension"),
+        ("displacement_angle", "30 grad", "Did you mean deg or gon"),
+        ("displacement_angle", "30 Grads", "Did you mean deg or gon"),
+        ("rotor_mass", "2 kgr", "grams"),
+        ("rotor_mass", "2 ton", "tonne"),
+        ("rotor_mass", "20 N", "wrong dimension"),
+        ("speed", "30k", "thousands"),
+        ("groove_angle", "1 mm/m", "wrong dimension"),
+        ("length", "50 mm diametral", "does not apply"),
+        ("diameter", "50 mm radial", "does not apply"),
+        ("clearance", "Ø40 µm", "start with a number"),
+        ("supply_pressure", "5 barg abs", "both absolute and gauge"),
+        ("supply_pressure", "500000 gauge", "needs its unit"),
+        ("supply_pressure", "0.5 bar vacuum", "not a known unit"),
         ("shape", "jurnal", "Did you mean 'journal'"),
         ("shape", 3, "Choose from"),
         ("gap_function", "lambda z, phi: 0", "never holds code"),
@@ -147,7 +198,7 @@ def test_every_shown_unit_reads_back():
 def test_the_table_of_common_units_agrees_with_pint():
     registry = pint.UnitRegistry()
     # Pint reads these as something else: radians a second, an angle, a centifermi, enzyme units, or plurals.
-    ours = {"Hz", "hertz", "kHz", "kilohertz", "mil", "mils", "Nm", "mNm", "Ns", "U", "Pas", "cfm"}
+    ours = {"Hz", "hertz", "kHz", "kilohertz", "mil", "mils", "Nm", "mNm", "Ns", "U", "Pas", "cfm", "rads"}
     ours |= {"mPas", "uPas", "μPas"}
     ours |= {"D", "mD", "md", "gr", "gm", "gms", "u", "cps", "rpms", "kp", "upm", "cpm"}  # debyes, grains and the like
     compared = 0

@@ -161,3 +161,14 @@ def test_a_full_queue_refuses_until_there_is_room(guarded, sweep):
     assert "it takes 2 jobs" in answer.json()["detail"]
     guarded.post(f"/jobs/{ids[1]}/cancel")
     assert guarded.post("/jobs", json=sweep()).status_code == 202
+
+
+def test_a_huge_count_or_a_deep_key_is_refused_and_not_a_failure(server, case):
+    for digits in (400, 30):
+        ranged = {"sweep": {"speed": {"start": 0, "stop": 1, "count": 10**digits}}}
+        sampled = {"sweep": {"samples": {"count": 4, "seed": 10**digits, "speed": [0, 1]}}}
+        for route, tables in (("/jobs", ranged), ("/jobs", sampled), ("/solve", {"solver": {"order": 10**digits}})):
+            answer = server.post(route, json=case | tables)
+            assert answer.status_code == 422 and len(answer.text) < 400, answer.text
+    answer = server.post("/solve", content="a." * 20_000 + "a = 1", headers={"Content-Type": "application/toml"})
+    assert answer.status_code == 422 and "nested too deeply" in answer.text

@@ -55,6 +55,11 @@ SAME = {
     "title and date": "Speed sweep\n12.05.2024\n" + CLEAN,
     "units twice": CLEAN.replace(HEADER, f"{HEADER}\n-,µm,(rpm),,,"),
     "note of two lines": each_line(lambda line, number: f'{line},"worn,\nsee page 2"' if number else f"{line},notes"),
+    "quoted thousands": CLEAN.replace("12000", '"12,000"'),
+    "numbered rows": each_line(lambda line, number: f"{number or '#'},{line},{number or 'Run no.'}"),
+    "other words": CLEAN.replace(
+        HEADER, "Eccentricity ratio,Radial gap (in µm),RPM,Gauge supply pressure [bar],Per row (-),Gas"
+    ),
     "other numerals": CLEAN.replace("12000", "1.2E+04").replace(",6,", ",6.0,").replace("0.1", ".1"),
 }
 
@@ -106,6 +111,93 @@ def test_a_variant_reads_as_the_clean_file(variant, read):
 def test_what_is_doubtful_is_refused_with_its_line(data, words, read):
     with pytest.raises(CaseError, match=f"points.csv: .*{words}"):
         read(data)
+
+
+RPM, PSI = np.pi / 30, 6894.757293168361
+
+
+@pytest.mark.parametrize(
+    ("data", "name", "values"),
+    [
+        ("supply_pressure (gauge)\n4 bar\n5 bar", "supply_pressure", [4.9e5, 5.9e5]),
+        ("supply_pressure [psig]\n60 psi\n80", "supply_pressure", [0.9e5 + 60 * PSI, 0.9e5 + 80 * PSI]),
+        ("supply_pressure [barg]\n400 kPa", "supply_pressure", [4.9e5]),
+        ("supply_pressure [bar(g)]\n4", "supply_pressure", [4.9e5]),
+        ("supply_pressure (g)\n4 bar", "supply_pressure", [4.9e5]),
+        ("supply_pressure (gauge) [bar]\n4", "supply_pressure", [4.9e5]),
+        ('"Supply pressure (bar, gauge)"\n4', "supply_pressure", [4.9e5]),
+        ("supply_pressure_gauge_bar\n4", "supply_pressure", [4.9e5]),
+        ("Pressure (supply) [bar] (g)\n4", "supply_pressure", [4.9e5]),
+        ("supply_pressure (gauge)\n[bar]\n4", "supply_pressure", [4.9e5]),
+        ("supply_pressure\nbarg\n4 bar", "supply_pressure", [4.9e5]),
+        ("supply_pressure [bar]\n4 barg", "supply_pressure", [4.9e5]),
+        ("supply_pressure [bar abs]\n0.5\n0.8", "supply_pressure", [0.5e5, 0.8e5]),
+        ("supply_pressure\n6 kg/cm2", "supply_pressure", [588399]),
+        ("clearance (diametral)\n20 µm\n30 µm", "clearance", [10e-6, 15e-6]),
+        ("Diametral clearance in µm\n20\n0.03 mm", "clearance", [10e-6, 15e-6]),
+        ("Diameter inner\n20 mm\n30 mm", "inner_diameter", [0.02, 0.03]),
+        ("Diameter (inner) [mm]\n20", "inner_diameter", [0.02]),
+        ("Speed (sleeve) [rpm]\n20", "sleeve_speed", [20 * RPM]),
+        ("Orifice dia. (mm)\n0.2", "orifice_diameter", [2e-4]),
+        ("Outer diameter (in)\n2", "diameter", [0.0508]),
+        ("diameter\nØ50 mm", "diameter", [0.05]),
+        ("diameter [mm]\nØ50\nØ60", "diameter", [0.05, 0.06]),
+        ('clearance [µm],speed [rpm]\n10.5,"30,000"\n12,"40,000"', "speed", [30000 * RPM, 40000 * RPM]),
+        ("speed [rpm]\n30k\n45.5k", "speed", [30000 * RPM, 45500 * RPM]),
+        ("speed\n1/min\n3000", "speed", [3000 * RPM]),
+        ("whirl_frequency\nrpm\n3000", "whirl_frequency", [3000 * RPM]),
+        ("Design,clearance [µm]\nA,10\nB,12", "clearance", [10e-6, 12e-6]),
+        ("No.,clearance [µm]\n1,10\n2,12", "clearance", [10e-6, 12e-6]),
+        ("clearance [µm],id\n10,001\n12,002", "clearance", [10e-6, 12e-6]),
+        ('clearance [µm],notes\n10,"500"\n12, 3\n14,2nd try', "clearance", [10e-6, 12e-6, 14e-6]),
+        ("clearance,notes\n10 µm,gap too small\n12 µm,", "clearance", [10e-6, 12e-6]),
+        ("clearance [µm],speed [rpm]\n10,500\n12,600", "speed", [500 * RPM, 600 * RPM]),
+        ("permeability [mD]\n2\n5", "permeability", [1.9738465e-15, 4.9346163e-15]),
+        ("applied_load\n20 lb", "applied_load", [88.964432]),
+        ("tilt\n0.1 mm/m", "tilt", [1e-4]),
+        ("rotor_mass\n500 gr", "rotor_mass", [0.5]),
+    ],
+)
+def test_what_a_header_says_holds_for_every_cell(data, name, values, read):
+    assert read(data)[name] == pytest.approx(values, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ("supply_pressure (gauge)\n4 bara", "line 2: .*is absolute, but its header says gauge"),
+        ("supply_pressure (gauge)\n400000", "line 2: .*needs its unit"),
+        ("supply_pressure (vacuum)\n0.4 bar", "line 1: .*vacuum"),
+        ("diameter (radius)\n20 mm", "line 1: .*radius"),
+        ("length (half)\n20 mm", "line 1: .*half"),
+        ("speed (x1000)\n30 rpm", "line 1: .*holds a number"),
+        ("ID,length\n20 mm,30 mm", "line 2: .*inner_diameter"),
+        ("speed\n30000 rpm\n40000", "line 3: speed mixes bare numbers with units"),
+        ("supply_pressure [bar]\n0.5\n0.8", "line 2: supply_pressure .* feeds no gas"),
+        ("clearance\n45\n60", 'line 2: clearance .* Did you mean "45 µm"'),
+        ("clearance [µm],speed [rpm],notes\n8,90000,small\n10,60,000", 'line 3: "60,000" .* speed'),
+        ("speed [rpm],notes\n12,500\n14,500", 'line 2: "12,500"'),
+        ("speed,notes\n60,000 rpm", 'line 2: "60,000 rpm"'),
+        ("speed [rpm],id\n60,000\n70,000", 'line 2: "60,000"'),
+        ("speed [rpm],clearance [µm],notes\n12,500,10", "line 2: .*its comma has split"),
+        ("speed [rpm],eccentricity\n60,000", 'line 2: "60,000"'),
+        ("eccentricity,comment\n0,5\n0,6", 'line 2: "0,5"'),
+        ("eccentricity,speed [rpm]\n0.5,30.000\n0.6,40.000", "line 2: .*30.000"),
+        ("eccentricity;speed [rpm]\n0,5;30,000", "line 2: .*ambiguous"),
+        ('applied_load\n"900,5 N"\n1.200 N', "line 3: .*1200 or 1.2"),
+        ("displacement_angle\n30 grad", "line 2: .*grad"),
+    ],
+)
+def test_a_table_has_the_guards_of_a_case(data, words, read):
+    with pytest.raises(CaseError, match=words):
+        read(data)
+
+
+def test_a_qualifier_in_a_title_gets_a_note(read, caplog):
+    read("All pressures are gauge\nsupply_pressure [barg]\n5")
+    assert not caplog.text
+    assert read("All pressures are gauge\nsupply_pressure [bar]\n5") == {"supply_pressure": [5e5]}
+    assert "says 'gauge'" in caplog.text
 
 
 def test_a_note_that_starts_with_a_parameter_is_no_header(read):
