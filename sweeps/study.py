@@ -11,9 +11,10 @@ import xarray as xr
 
 from jaxbearing import PARAMETERS, Case, CaseError
 from jaxbearing.checks import declared
-from jaxbearing.files import case_from_document, read_document
+from jaxbearing.files import case_from_document, read_document, to_si
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
 from jaxbearing.files.names import own_key, table_of
+from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
 from sweeps.execution.running import Estimate, estimate, make_job, run
 from sweeps.spaces.from_document import read_space
@@ -106,7 +107,7 @@ def _check_written(document: dict[str, Any]) -> None:
     for name, parameter in PARAMETERS.items():
         table = document.get(parameter.table)
         if isinstance(table, dict) and name in table:
-            reader.value(name, table[name])
+            check_range(name, table[name], to_si(name, table[name], reader.setting), reader.setting)
 
 
 def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The names of parameters and outputs, which may be dotted, as in `groove.depth`, and their places in raw tables."""
 
+import re
 from collections.abc import Mapping
 
 from jaxbearing.checks import declared
@@ -8,11 +9,12 @@ from jaxbearing.errors import CaseError, suggest
 from jaxbearing.files.documents import quoted
 
 _MOST_PARTS = 3
+_DOTTED = re.compile(rf"(?:\w+\.){{1,{_MOST_PARTS - 1}}}[a-z]\w*")
 
 
 def is_parameter(name: str) -> bool:
     """Whether a parameter has this name."""
-    if not 0 < name.count(".") < _MOST_PARTS:
+    if not _DOTTED.fullmatch(name):
         return name in PARAMETERS
     try:
         declared(name[:200])
