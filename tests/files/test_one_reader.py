@@ -5,6 +5,8 @@ import math
 from dataclasses import replace
 
 import pytest
+from sweeps.space import scattered
+from sweeps.study_space import read_space
 
 import jaxbearing as jb
 import optim
@@ -14,8 +16,6 @@ from jaxbearing.files import parse_document
 from jaxbearing.files.names import table_of, with_dotted_names
 from jaxbearing.files.reader import Reader
 from jaxbearing_app.case_options import read_case
-from sweeps.space import scattered
-from sweeps.study_space import read_space
 
 CASE = """[bearing]
 shape = "journal"
