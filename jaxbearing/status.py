@@ -50,7 +50,10 @@ CAUTION_MEANINGS = {
     Caution.series_diverges: "The series is outside the range where it converges: use method = 'full'.",
     Caution.asymptote_inexact: "The high-speed asymptote is not close to this bearing: use method = 'full'.",
     Caution.under_resolved: "The pressure varies too sharply for this resolution: compare with a finer one.",
-    Caution.pneumatic_hammer: "The feed makes the damping negative (pneumatic hammer): shrink the pockets.",
+    Caution.pneumatic_hammer: (
+        "The feed can make the rotor unstable (pneumatic hammer): shrink the pockets, narrow the gap or lower the "
+        "supply pressure. With rotor_mass, stability_margin tells whether that mass is."
+    ),
     Caution.wide_gap: "The gap is over a quarter of a bare orifice, so the hole is the throat: give pocket_diameter.",
     Caution.no_threshold: "A motion stays stable up to max_search_speed, so its threshold is given as infinite.",
     Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.film.gap import MOTIONS, closing
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
+from jaxbearing.film.roughness import damping_lead, motion_is_rough, tail
+from jaxbearing.film.round_off import flushed_coefficients
 from jaxbearing.film.statics import is_odd, moves
 from jaxbearing.film.terms import Term, apply, times
+from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.numerics.linear import Map, solve_linear
 
 if TYPE_CHECKING:
@@ -34,7 +37,8 @@ class Channel:
     def __init__(self, film: Film, w: Array, motions: str) -> None:
         case, mesh = film.case, film.mesh
         self.harmonic = int(is_sector(case) and motions != "z")
-        self.space = mesh.space(odd=is_odd(case, motions[0]))
+        self.odd = mesh.layout.along.folded and is_odd(case, motions[0])
+        self.space = mesh.space(odd=self.odd)
         self.tangent, state = film.tangent(w, self.harmonic), film.state(w)
         _, by_gap = jax.jvp(lambda h: film.law(state.p, h), (film.gap,), (jnp.ones_like(film.gap),))
         opening = apply(film.weights(self.harmonic), film.balance(by_gap, state))
@@ -43,12 +47,14 @@ class Channel:
         shapes = jnp.stack([jnp.broadcast_to(shape, self.space.points) for shape in closings])
         # The mean of cos² φ is a half.
         reading = mesh.area * ~mesh.points.on_line * self.tangent.rate / (1 + self.harmonic)
+        if self.harmonic and (lead := mesh.phase()[0]) is not None:
+            shapes = shapes * jnp.broadcast_to(lax.complex(*cos_sin(lead)), shapes.shape)
 
-        def tested(weights: list[Term]) -> Array:
+        def tested(weights: list[Term], shapes: Array = shapes) -> Array:
             return jax.vmap(lambda shape: self.space.test([times(shape, weight) for weight in weights]))(shapes)
 
         self.by_position = tested(opening)
-        self.by_velocity, self.reading = tested([mesh.area * by_gap.storage]), tested([reading])
+        self.by_velocity, self.reading = tested([mesh.area * by_gap.storage]), tested([reading], shapes.conj())
 
     def operator(self, growth: Term, w: Array) -> Array:
         """(A + λM) w."""
@@ -66,15 +72,11 @@ class Channel:
         """G w, for one disturbance or a stack of them."""
         return jnp.einsum("iemn,...emn->i...", self.reading, w)
 
-    def impedance(self, growth: Array) -> Array:
-        """Z(λ): the push against each motion (rows) from a unit of each (columns)."""
+    def impedance(self, growth: Array) -> tuple[Array, Array]:
+        """Z(λ): the push against each motion (rows) from a unit of each (columns). And the disturbances' `tail`."""
         solve = partial(solve_linear, partial(self.operator, growth), invert=self.factorise(growth))
-        return self.push(jax.vmap(solve)(self.by_position + growth * self.by_velocity))
-
-    def slow_damping(self) -> Array:
-        """dZ/dλ at rest, not to be differentiated."""
-        invert = jax.vmap(self.factorise(None))
-        return self.push(invert(self.by_velocity - jax.vmap(self.mass)(invert(self.by_position))))
+        disturbances = jax.vmap(solve)(self.by_position + growth * self.by_velocity)
+        return self.push(disturbances), tail(self.space, disturbances)
 
 
 def families(case: "Case", film: Film, motions: str) -> list[str]:
@@ -88,32 +90,39 @@ def families(case: "Case", film: Film, motions: str) -> list[str]:
     return list(groups.values())
 
 
-def impedance(film: Film, w: Array, motions: str, frequency: Array | None) -> Array:
-    """Z(iν) among these motions, which must be one of the `families`; without a frequency, the static stiffness."""
+def impedance(film: Film, w: Array, motions: str, frequency: Array | None) -> tuple[Array, Array]:
+    """Z(iν) among the motions of one of the `families` (the static stiffness without a frequency), and its `tail`."""
     growth = jnp.zeros((), w.dtype) if frequency is None else 1j * frequency
     if not is_sector(film.case) or motions == "z":
         return Channel(film, w, motions).impedance(growth)
     leads = "".join(dict.fromkeys(_LEADS[motion] for motion in motions))
     channel = Channel(film, w, leads)
     if frequency is None:
-        forward = mirrored = channel.impedance(growth)
+        forward, tails = channel.impedance(growth)
+        mirrored = forward
     else:
-        forward, mirrored = jax.vmap(channel.impedance)(jnp.stack([growth, -growth]))
+        (forward, mirrored), tails = jax.vmap(channel.impedance)(jnp.stack([growth, -growth]))
     index = np.ix_(*[[leads.index(_LEADS[motion]) for motion in motions]] * 2)
     phases = np.array([_PHASES[motion] for motion in motions], complex)
     turn = np.outer(phases.conj(), phases)
-    return (turn * forward[index] + (turn * mirrored[index]).conj()) / 2
+    return (turn * forward[index] + (turn * mirrored[index]).conj()) / 2, jnp.max(tails)
 
 
-def coefficients(film: Film, w: Array, motions: str) -> tuple[Array, Array]:
-    """The 5 × 5 stiffness and damping matrices in SI, filled in for these motions, at the case's whirl frequency."""
+def coefficients(film: Film, w: Array, motions: str) -> tuple[Array, Array, Array]:
+    """The 5 × 5 stiffness and damping matrices in SI, filled in for these motions, at the case's whirl frequency.
+
+    Last comes whether the mesh is too coarse for them.
+    """
     case, size = film.case, film.surface.size
     frequency = jnp.asarray(case["whirl_frequency"] * squeeze_time(case))
     frequency = jnp.where(jnp.abs(frequency) < _SLOWEST, _SLOWEST, frequency)
-    whole = jnp.zeros((len(MOTIONS),) * 2, complex)
+    whole, rough = jnp.zeros((len(MOTIONS),) * 2, complex), jnp.asarray(False)
     for family in families(case, film, motions):
         index = [MOTIONS.index(motion) for motion in family]
-        whole = whole.at[np.ix_(index, index)].set(impedance(film, w, family, frequency))
+        block, disturbed = impedance(film, w, family, frequency)
+        whole = whole.at[np.ix_(index, index)].set(block)
+        rough |= motion_is_rough(film, w, disturbed, damping_lead(block, frequency))
     arm = jnp.where(np.array([motion in "ab" for motion in MOTIONS]), size, 1.0)
     unit = case["ambient_pressure"] * size**2 / case["clearance"] * jnp.outer(arm, arm)
-    return whole.real * unit, whole.imag / frequency * squeeze_time(case) * unit
+    stiffness, damping = flushed_coefficients(whole, frequency)
+    return stiffness * unit, damping * squeeze_time(case) * unit, rough

@@ -59,9 +59,15 @@ def _form_error(case: "Case", surface: Surface, s: Real, phi: Real) -> Real:
         wave = jnp.cos(case["lobe_count"] * (phi - case["lobe_angle"]))
         error -= case["lobe_amplitude"] * wave * (s**2 if shape == "disc" else 1.0)
     if case.active("gap_function"):
-        angle = phi if shape == "rectangle" else 0 * phi if shape == "strip" else phi % (2 * jnp.pi)
-        error += case["gap_function"](*jnp.broadcast_arrays(s * surface.size, angle))
+        error += drawn_gap(case, surface, s, phi) * case["clearance"]
     return error
+
+
+def drawn_gap(case: "Case", surface: Surface, s: Real, phi: Real) -> Real:
+    """What `gap_function` adds, in clearances."""
+    shape = case["shape"]
+    angle = phi if shape == "rectangle" else 0 * phi if shape == "strip" else phi % (2 * jnp.pi)
+    return case["gap_function"](*jnp.broadcast_arrays(s * surface.size, angle)) / case["clearance"]
 
 
 def minimum_gap(case: "Case", surface: Surface) -> Array:

@@ -43,6 +43,8 @@ class Shear(NamedTuple):
 class Law:
     """The film between a smooth shaft and a sleeve that may have steps: grooves or pockets."""
 
+    lowest: Real = 0.0  # below this pressure, the film has undershot
+
     def __init__(self, case: "Case", surface: Surface, mesh: Mesh) -> None:
         self.case, self.mesh, self.feed = case, mesh, feed_of(case, surface, mesh)
         self.shaft, self.sleeve = (
@@ -78,7 +80,10 @@ class Law:
         return self._wall_shear(p, total(h, self.depth), forward, across)
 
     def _slips(self, p: Array) -> tuple[Real, Real]:
-        free_path = self.case["mean_free_path"] / self.case["clearance"] / p if self.rarefied else 0.0
+        free_path: Real = 0.0
+        if self.rarefied:
+            # Slip that kept growing where p undershoots toward zero would leave the equations with no root.
+            free_path = self.case["mean_free_path"] / self.case["clearance"] / jnp.maximum(p, self.lowest**2 / p)
         return free_path, total(free_path, self.feed.slip)
 
     def _conductance(self, p: Array, h: Array) -> Array:

@@ -31,6 +31,7 @@ class Layout(NamedTuple):
     marked_around: Callable[[Any], Any] = lambda x: True
     skewed: bool = False  # φ changes with t
     curved: bool = False  # s changes with x
+    phase: Callable[[Array], Array] | None = None  # of x: stands for φ in a sector's disturbance e^(iφ)
 
 
 class Segment(NamedTuple):

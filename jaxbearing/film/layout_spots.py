@@ -79,6 +79,11 @@ def spot_layout(case: "Case", surface: Surface) -> Layout:
         share = ~in_row * pick_segment(spaces, space).share(t)
         return s0 + share * (s1 - s0), first + sector * pitch + phi0 + share * (phi1 - phi0)
 
+    def phase(x: Array) -> Array:
+        # Polynomials cannot cancel e^(iφ) on a disc, so a pocket at one pressure needs a phase that is level there.
+        return pitch * jnp.where(part < 0, 0.0, (np.maximum(part, 0) + x) / parts)
+
     around = chain(len(element), resolution.around, open_ends)
     marked = tuple(range(1, 2 * rows, 2))
-    return Layout(along_axis(case, cells), around, place, count // sectors, marked, lambda _: part < 0, True, True)
+    layout = Layout(along_axis(case, cells), around, place, count // sectors, marked, lambda _: part < 0, True, True)
+    return layout._replace(phase=phase) if "orifice_diameter" in case else layout

@@ -14,7 +14,7 @@ from jaxbearing.film.layout_smooth import smooth_layout
 from jaxbearing.film.layout_spots import spot_layout, spots_repeat
 from jaxbearing.film.space import Space
 from jaxbearing.film.surface import Surface
-from jaxbearing.film.terms import Table, times, total
+from jaxbearing.film.terms import Table, Term, times, total
 from jaxbearing.fit import is_central
 
 if TYPE_CHECKING:
@@ -62,6 +62,14 @@ class Mesh:
             [None, times(-1, s_x, round_), s_t * round_],
         ]
         self.feature = self.marks(points, np.asarray(around.points) if around.chained else around.points)
+
+    def phase(self) -> tuple[Array | None, list[Term]]:
+        """By how much φ leads the phase of a sector's disturbance, and that phase's slopes along and around."""
+        if self.layout.phase is None:
+            return None, [None, 1 / self.radius]
+        x = jnp.asarray(self.layout.around.points, float)[None, :, None]
+        phase, slope = jax.jvp(self.layout.phase, (x,), (jnp.ones_like(x),))
+        return self.phi - phase, [times(row[2], slope) for row in self.gradient[1:]]
 
     def marks(self, points: Points, x: Any) -> Any:
         """Which of these points lie in a groove, an insert or a pocket."""

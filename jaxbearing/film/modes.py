@@ -16,6 +16,7 @@ from jaxbearing.film.dynamics import Channel
 from jaxbearing.film.layout import drag_number
 from jaxbearing.film.mesh import is_sector
 from jaxbearing.film.reynolds import Film
+from jaxbearing.film.roughness import tail
 from jaxbearing.film.statics import moves
 from jaxbearing.numerics.dense import eigenpairs, inverse
 from jaxbearing.numerics.krylov import arnoldi
@@ -32,8 +33,16 @@ class _Mode(NamedTuple):
     film: Array
 
 
-def margins(film: Film, w: Array, ways: tuple[str, ...], refined: bool = True) -> Array:
-    """The decay rate in 1/s of the least stable motion of each way, "axial" or "radial"; derivatives need `refined`."""
+class Stability(NamedTuple):
+    """The least stable motion of each way."""
+
+    margins: Array  # its decay rate in 1/s
+    growth: Array  # λ, in the film's own time
+    tails: Array  # how coarse the mesh is for its pressure
+
+
+def stability(film: Film, w: Array, ways: tuple[str, ...], refined: bool = True) -> Stability:
+    """For each way, "axial" or "radial". Derivatives need `refined`."""
     case = film.case
     if is_sector(case):
         wanted = {way: "z" if way == "axial" else "x" for way in ways}
@@ -46,7 +55,7 @@ def margins(film: Film, w: Array, ways: tuple[str, ...], refined: bool = True) -
     # One real shift serves the half-speed whirl, the rotor's bounce on trapped gas, and the film's slowest decay.
     bounce = jnp.sqrt(film.surface.projected_area() / mass)
     shift = lax.stop_gradient(jnp.abs(drag_number(case)) + jnp.sqrt(bounce * jnp.minimum(bounce, 10.0)))
-    rates = {}
+    found = {}
     for motions in dict.fromkeys(wanted.values()):
         channel = Channel(film, w, motions)
         # Unequal masses part the twin modes of a round bearing at rest, which Newton's method could not tell apart.
@@ -55,8 +64,8 @@ def margins(film: Film, w: Array, ways: tuple[str, ...], refined: bool = True) -
         modes = frozen(lambda c=channel, i=inertia, k=chosen: _least_stable(c, i, shift, _STEPS[case["resolution"]], k))
         for way, mode in zip(chosen, modes, strict=True):
             growth = _refine(channel, inertia, shift, mode) if refined else mode.growth
-            rates[way] = -growth.real * shift / time
-    return jnp.stack([rates[way] for way in ways])
+            found[way] = (-growth.real * shift / time, growth * shift, tail(channel.space, mode.film[None]))
+    return Stability(*(jnp.stack(each) for each in zip(*(found[way] for way in ways), strict=True)))
 
 
 def _least_stable(channel: Channel, inertia: Array, shift: Array, steps: int, ways: list[str]) -> list[_Mode]:

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film.gap import UNEVEN, gap
 from jaxbearing.film.guess import first_guess
 from jaxbearing.film.law import Law, Local, NarrowGrooveLaw
@@ -66,9 +67,10 @@ class Film:
             self.least_given = jnp.minimum(1.0, jnp.minimum(inner, outer))
         if "kind" in case:
             self.least_given = jnp.minimum(self.least_given, case["supply_pressure"] / case["ambient_pressure"])
-        # Only a step, or a wedge of the user's own, can draw a film down toward a vacuum.
-        stepped = any(case.active(name) for name in ("groove_depth", "pocket_depth", *UNEVEN))
-        self.lowest = (0.02 if stepped else 0.25) * self.least_given
+        # Only a step, a flat shape's wedge, or a gap of the user's own can draw a film down toward a vacuum.
+        wedges = UNEVEN if case["shape"] in FLAT else ("gap_function",)
+        stepped = any(case.active(name) for name in ("groove_depth", "pocket_depth", *wedges))
+        self.lowest = self.law.lowest = (0.02 if stepped else 0.25) * self.least_given
 
     def pressure(self, excess: Array) -> tuple[Array, Array]:
         """p and p − 1 from p² − 1. Below `lowest`, where a step or a coarse mesh may undershoot, p fades to zero."""
@@ -118,7 +120,8 @@ class Film:
 
     def _gradient(self, harmonic: int) -> Table:
         value, along, around = self.mesh.gradient
-        return [value, along, [1j * harmonic / self.mesh.radius if harmonic else None, *around[1:]]]
+        turns = [times(1j * harmonic, slope) for slope in self.mesh.phase()[1]] if harmonic else [None, None]
+        return [value, [turns[0], *along[1:]], [turns[1], *around[1:]]]
 
     def residual(self, w: Array) -> Array:
         """The gas that each basis function's neighbourhood loses."""

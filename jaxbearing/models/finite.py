@@ -11,18 +11,21 @@ from jaxbearing.case import substitute
 from jaxbearing.declarations.outputs import TILTS, TRANSLATIONS
 from jaxbearing.declarations.parameters import FLAT
 from jaxbearing.film import dynamics, field, statics
-from jaxbearing.film.cautions import cautions
+from jaxbearing.film.cautions import doubts
 from jaxbearing.film.equilibrium import settle, unplaced
 from jaxbearing.film.gap import MOTIONS, minimum_gap
+from jaxbearing.film.hammer import can_hammer, hammers
 from jaxbearing.film.mesh import is_sector, layout_of
-from jaxbearing.film.modes import margins
+from jaxbearing.film.modes import stability
 from jaxbearing.film.reynolds import Film
+from jaxbearing.film.roughness import motion_is_rough, peak_is_rough
+from jaxbearing.film.round_off import without_round_off
 from jaxbearing.film.surface import surface_of
 from jaxbearing.film.thresholds import critical_mass, threshold_speeds
 from jaxbearing.models import Answer
 from jaxbearing.models.finite_offer import default_outputs, offered_outputs
 from jaxbearing.models.finite_refusals import check
-from jaxbearing.status import Status
+from jaxbearing.status import Caution, Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
@@ -60,13 +63,23 @@ def evaluate(case: "Case") -> Answer:
     w, loads = _steady_with_loads(film, wanted) if static else (film.steady(), {})
     outputs |= loads | _static_outputs(film, w, wanted) | {"minimum_gap": narrowest * placed["clearance"]}
     outputs |= {name: placed[name] for name in ("eccentricity", "displacement_angle", "clearance")}
+    outputs |= without_round_off(film, w, {name: outputs[name] for name in static})
+    rough = peak_is_rough(film, w) if "peak_pressure" in wanted else False
+    hammer = False
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
         moving = Film(placed, moving=True) if static else film
-        outputs |= _dynamic_outputs(moving, w if moving.space.shape == film.space.shape else moving.steady(), wanted)
+        motion, coarse, hammer = _dynamic_outputs(
+            moving, w if moving.space.shape == film.space.shape else moving.steady(), wanted
+        )
+        outputs, rough = outputs | motion, rough | coarse
+    elif "kind" in case and "porous_thickness" not in case and not _ways(case, "threshold_speed"):
+        # The check takes as long as a porous film's whole solve, so that film has it only with its dynamics.
+        hammer = can_hammer(film, w, _moves(case))
+    warnings |= jnp.where(rough, int(Caution.under_resolved), 0) | jnp.where(hammer, int(Caution.pneumatic_hammer), 0)
     sound = film.undershoot(w) < _WORST_UNDERSHOOT
     status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
-    return Answer(outputs, status, warnings | cautions(film, w, narrowest))
+    return Answer(outputs, status, warnings | doubts(film, w, narrowest))
 
 
 def footprint(case: "Case") -> int:
@@ -106,7 +119,8 @@ def _steady_with_loads(film: Film, wanted: set[str]) -> tuple[Array, dict[str, A
     else:
         push, w = pushed(film)
         turned = jnp.stack([jnp.cos(case["displacement_angle"]), jnp.sin(case["displacement_angle"])])
-        slope = -dynamics.impedance(film, w, "xy", None).real @ turned * case["ambient_pressure"] * film.surface.size**2
+        stiffness = dynamics.impedance(film, w, "xy", None)[0].real
+        slope = -stiffness @ turned * case["ambient_pressure"] * film.surface.size**2
     outputs = {"force_x": push[0], "force_y": push[1], "axial_load": -push[2]}
     return w, outputs | statics.load_outputs(film, push, slope)
 
@@ -129,19 +143,31 @@ def _static_outputs(film: Film, w: Array, wanted: set[str]) -> dict[str, Any]:
     return outputs
 
 
-def _dynamic_outputs(film: Film, w: Array, wanted: set[str]) -> dict[str, Any]:
-    outputs = {}
+def _dynamic_outputs(film: Film, w: Array, wanted: set[str]) -> tuple[dict[str, Any], Array, Array]:
+    """The outputs, whether the mesh is too coarse for them, and whether the feed makes the film hammer."""
+    case, outputs, rough, hammer = film.case, {}, jnp.asarray(False), jnp.asarray(False)
     if motions := _motions(wanted):
-        stiffness, damping = dynamics.coefficients(film, w, motions)
+        stiffness, damping, rough = dynamics.coefficients(film, w, motions)
         outputs = {"stiffness_matrix": stiffness, "damping_matrix": damping}
         for kind, matrix in (("k", stiffness), ("c", damping)):
             pairs = [pair for pair in (*TRANSLATIONS, *TILTS) if set(pair) <= set(motions)]
             outputs |= {kind + pair: matrix[MOTIONS.index(pair[0]), MOTIONS.index(pair[1])] for pair in pairs}
     if wanted & {"critical_mass", "critical_whirl_ratio"}:
-        outputs |= critical_mass(film, w)
-    if ways := _ways(film.case, "stability_margin"):
-        outputs |= _by_way(ways, "stability_margin", margins(film, w, ways))
-    return outputs
+        critical, coarse = critical_mass(film, w)
+        outputs, rough = outputs | critical, rough | coarse
+    if ways := _ways(case, "stability_margin"):
+        modes = stability(film, w, ways)
+        outputs |= _by_way(ways, "stability_margin", modes.margins)
+        rough |= motion_is_rough(film, w, jnp.max(modes.tails))
+        for way, growth in zip(ways, modes.growth, strict=True):
+            hammer |= "kind" in case and hammers(film, w, _moves(case), way, growth)
+    elif "kind" in case and not _ways(case, "threshold_speed"):
+        hammer = can_hammer(film, w, _moves(case))
+    return outputs, rough, hammer
+
+
+def _moves(case: "Case") -> bool:
+    return any(name in case for name in ("speed", "bearing_number", "sliding_speed", "sleeve_speed"))
 
 
 def _is_dynamic(output: str) -> bool:

@@ -23,7 +23,7 @@ def shown(table, name):
 def test_json_is_one_flat_object_in_si(run):
     done = run("solve", INSERTS, "--json")
     answer = json.loads(done.stdout)
-    assert (done.exit_code, answer["status"], answer["warnings"]) == (0, "ok", [])
+    assert (done.exit_code, answer["status"], answer["warnings"]) == (0, "ok", ["sonic", "turbulent"])
     assert list(answer) == [*jb.load(INSERTS).outputs, "status", "warnings"]
     for name, expected in EXPECTED["porous_inserts"].items():
         assert answer[name] == pytest.approx(expected["value"], abs=expected["tolerance"])

@@ -79,3 +79,13 @@ def test_an_orifice_journal_balances_its_flows_and_is_neutral_when_centred():
 def test_a_bare_hole_warns_once_the_gap_is_no_longer_its_throat():
     ring = PAD.replace(per_row=6, row_diameter=0.03, pocket_diameter=None, outputs=["load", "mass_flow"])
     assert [bool(jb.solve(ring.replace(clearance=h)).warnings & jb.Caution.wide_gap) for h in (4e-5, 6e-5)] == [0, 1]
+
+
+def test_a_centred_journal_with_pockets_has_the_coefficients_of_a_barely_displaced_one():
+    # The centred one is solved on one sector, and the other on the whole ring.
+    case = jb.load(reference.FOLDER / "warned/turning_is_not_hammer.toml").replace(
+        clearance=18e-6, orifice_diameter=1.5e-4, pocket_diameter=2e-3, pocket_depth=5e-4, resolution="coarse"
+    )
+    outputs = ["kxx", "kxy", "cxx", "cxy"]
+    centred, displaced = jb.solve(case, outputs), jb.solve(case.replace(eccentricity=1e-4), outputs)
+    assert centred.outputs == pytest.approx(displaced.outputs, rel=1e-3)
