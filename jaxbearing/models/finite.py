@@ -64,8 +64,8 @@ def evaluate(case: "Case") -> Answer:
     outputs |= loads | _static_outputs(film, w, wanted) | {"minimum_gap": narrowest * placed["clearance"]}
     outputs |= {name: placed[name] for name in ("eccentricity", "displacement_angle", "clearance")}
     outputs |= without_round_off(film, w, {name: outputs[name] for name in static})
-    rough = peak_is_rough(film, w) if "peak_pressure" in wanted else False
-    hammer = False
+    rough = peak_is_rough(film, w) if "peak_pressure" in wanted else jnp.asarray(False)
+    hammer = jnp.asarray(False)
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
         moving = Film(placed, moving=True) if static else film
