@@ -89,9 +89,9 @@ def test_a_threshold_is_zero_or_infinite_when_there_is_none_and_says_so():
     assert below > 0 > above
 
     # The model is judged at the threshold too, and not only at the case's own speed.
-    slow = case.replace(bearing_number=0.01, groove_count=30.0, rotor_mass=1e-3, max_search_speed=1e6)
-    assert jb.solve(slow).warnings == jb.Caution.few_grooves
-    assert jb.solve(slow.replace(groove_count=1000.0)).warnings == 0
+    slow = case.replace(bearing_number=0.01, groove_count=70.0, rotor_mass=1e-3, max_search_speed=1e6)
+    assert jb.solve(slow).warnings == jb.Caution.few_grooves | jb.Caution.turbulent
+    assert jb.solve(slow.replace(groove_count=1000.0)).warnings == jb.Caution.turbulent
     assert not jb.solve(slow.replace(max_search_speed=100.0)).warnings & jb.Caution.few_grooves
 
     never = jb.solve(case.replace(max_search_speed=0.9 * threshold))
