@@ -3,11 +3,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 LOWEST_VENV ?= .venv-lowest
+GPU_VENV ?= .venv-gpu
 # A test process for each core, as far as there are 3 GB of memory for each, and no more than 8.
 JOBS ?= $(shell $(BIN)/python -c "import dask.system as s, distributed.system as m; \
 	print(max(1, min(s.CPU_COUNT, m.MEMORY_LIMIT // (3 * 10**9), 8)))")
 
-.PHONY: demo test test-lowest lint reference
+.PHONY: demo test test-lowest gpu-check lint reference
 
 # Sweep a porous-insert journal into out/demo.zarr, and draw C_Q and k_s in out/demo.png.
 demo: $(VENV)/.installed
@@ -22,6 +23,10 @@ test: lint
 test-lowest: BIN := $(LOWEST_VENV)/bin
 test-lowest: $(LOWEST_VENV)/.installed
 	PYTHONPATH="$(CURDIR)" $(BIN)/pytest -n $(JOBS) $(TESTS)
+
+# Compile every family of model for two GPUs. It needs Linux and 6 GB for CUDA's libraries, but no GPU.
+gpu-check: $(GPU_VENV)/.installed
+	PYTHONPATH="$(CURDIR)" $(GPU_VENV)/bin/python benchmarks/gpu_check.py $(CASES)
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check
@@ -49,4 +54,9 @@ $(LOWEST_VENV)/.installed: pyproject.toml
 	grep -oE '"[A-Za-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST_VENV)/lowest.txt
 	$(LOWEST_VENV)/bin/python -m pip install --quiet --disable-pip-version-check \
 		--constraint $(LOWEST_VENV)/lowest.txt --editable ".[test]"
+	touch $@
+
+$(GPU_VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(GPU_VENV)
+	$(GPU_VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[cuda]"
 	touch $@

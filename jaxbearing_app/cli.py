@@ -23,6 +23,7 @@ COMMANDS = (
     "serve",
     "submit",
     "coefficients",
+    "benchmark",
     "describe",
     "example",
 )
