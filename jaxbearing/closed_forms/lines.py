@@ -8,23 +8,23 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jaxtyping import Array, Float
 
-from jaxbearing.closed_forms.broadcasting import at_each, is_open
+from jaxbearing.closed_forms.broadcasting import Values, Warnings, at_each, is_open
 from jaxbearing.errors import CaseError
 from jaxbearing.models.line_asymptote_film import Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import safe_root
-from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.arrays import Flag, Real, Scalar
 
 
 class LineLimit(NamedTuple):
     """Forces are over 2RL P_s on a journal and over R² P_s on a sphere. `flow` is the supply in the unit of m."""
 
-    load: Array
-    attitude_angle: Array
-    axial_load: Array
-    flow: Array
-    warnings: Array
+    load: Values
+    attitude_angle: Values
+    axial_load: Values
+    flow: Values
+    warnings: Warnings
 
 
 @jax.jit
@@ -33,7 +33,7 @@ def two_line_journal(
 ) -> LineLimit:
     """The algebraic form for lines at ± `line_position` · L/2, without back-flow. At zero they are one line."""
 
-    def point(e: Array, edge: Array, m: Array, length: Array, position: Array) -> tuple[LineLimit, Array]:
+    def point(e: Scalar, edge: Scalar, m: Scalar, length: Scalar, position: Scalar) -> tuple[LineLimit, Flag]:
         spread, root = 1 + 1.5 * e**2, jnp.sqrt(1 - e**2)
         beta = (1 - position) * length * m / (2 * jnp.pi * spread)
         share = (1 - edge**4) / (jnp.sqrt(1 - edge**4 + beta**2) + beta * edge**2)
@@ -63,8 +63,8 @@ def line_journal(
     """
 
     def point(
-        e: Array, edge: Array, m: Array, length: Array, tilt: Array, turn: Array, *lines: Array
-    ) -> tuple[LineLimit, Array]:
+        e: Scalar, edge: Scalar, m: Scalar, length: Scalar, tilt: Scalar, turn: Scalar, *lines: Scalar
+    ) -> tuple[LineLimit, Flag]:
         cuts, slope = _cuts(length, [length * line for line in lines]), tilt / length
         film = journal_film(cuts, Feed((edge, edge), m / jnp.pi), e, (slope * jnp.cos(turn), slope * jnp.sin(turn)))
         limit, valid = _limit(film, cuts, e, edge, m)
@@ -85,7 +85,9 @@ def line_sphere(
 ) -> LineLimit:
     """A sphere between ± `outer_latitude` with any `lines`, given as latitudes, rising."""
 
-    def point(e: Array, edge: Array, m: Array, outer: Array, axial: Array, *lines: Array) -> tuple[LineLimit, Array]:
+    def point(
+        e: Scalar, edge: Scalar, m: Scalar, outer: Scalar, axial: Scalar, *lines: Scalar
+    ) -> tuple[LineLimit, Flag]:
         cuts = _cuts(outer, lines)
         limit, valid = _limit(sphere_film(cuts, Feed((edge, edge), m / jnp.pi), e, axial), cuts, e, edge, m)
         return limit, valid & (outer < jnp.pi / 2)
@@ -99,11 +101,13 @@ def _listed(lines: Sequence[Real]) -> list[Real]:
     return list(lines)
 
 
-def _cuts(edge: Array, lines: Sequence[Array]) -> Array:
+def _cuts(edge: Scalar, lines: Sequence[Scalar]) -> Float[Array, " cuts"]:
     return jnp.stack([-edge, *lines, edge])
 
 
-def _limit(film: Film, cuts: Array, eccentricity: Array, edge: Array, m: Array) -> tuple[LineLimit, Array]:
+def _limit(
+    film: Film, cuts: Float[Array, " cuts"], eccentricity: Scalar, edge: Scalar, m: Scalar
+) -> tuple[LineLimit, Flag]:
     restoring, tangential = jnp.sum(film.forces, axis=(1, 2))
     square = restoring**2 + tangential**2
     # A vanishing force is taken to restore, which gives the load its one-sided slope at the centre.

@@ -5,54 +5,53 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array
 
 from jaxbearing.checks import cleaned
-from jaxbearing.closed_forms.broadcasting import at_each, is_open
+from jaxbearing.closed_forms.broadcasting import Values, Warnings, at_each, is_open
 from jaxbearing.errors import CaseError
 from jaxbearing.models import insert_series_terms
 from jaxbearing.models.gas_liquid import series as gas_liquid_series
-from jaxbearing.models.gas_liquid.layers import Layers
+from jaxbearing.models.gas_liquid.layers import Layers, Wave
 from jaxbearing.models.gas_liquid.model import load_ratio
 from jaxbearing.models.long_journal import series as long_journal_series
 from jaxbearing.models.long_journal.forces import Film
 from jaxbearing.models.radial_force import sign
-from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.arrays import Flag, Real, Scalar
 
 
 class Force(NamedTuple):
     """The load per metre over 2RP, where P is the pressure in the bearing number; its attitude; bits of `Caution`."""
 
-    load: Array
-    attitude_angle: Array
-    warnings: Array
+    load: Values
+    attitude_angle: Values
+    warnings: Warnings
 
 
 class ThermalGroups(NamedTuple):
     """Fedechev's Q = 6Λ̄ and C₁, as `long_journal` takes them."""
 
-    bearing_number: Array
-    inertia: Array
+    bearing_number: Values
+    inertia: Values
 
 
 class GasLiquid(NamedTuple):
     """As `Force`, with the torque per metre on either member over P_a c R, and thicknesses over c."""
 
-    load: Array
-    attitude_angle: Array
-    load_ratio: Array
-    friction_torque: Array
-    minimum_gas_thickness: Array
-    minimum_liquid_thickness: Array
-    warnings: Array
+    load: Values
+    attitude_angle: Values
+    load_ratio: Values
+    friction_torque: Values
+    minimum_gas_thickness: Values
+    minimum_liquid_thickness: Values
+    warnings: Warnings
 
 
 class GasLiquidProfile(NamedTuple):
     """The pressure over P_a, the gas's thickness over c, and the interface's speed over (|ω₁| + |ω₂|) R."""
 
-    pressure: Array
-    gas_thickness: Array
-    interface_speed: Array
+    pressure: Values
+    gas_thickness: Values
+    interface_speed: Values
 
 
 def _checked(order: int, highest: int) -> int:
@@ -61,9 +60,9 @@ def _checked(order: int, highest: int) -> int:
     return int(order)
 
 
-def _force(film: Film, eccentricity: Array, pumping: Array) -> Force:
+def _force(film: Film, eccentricity: Scalar, pumping: Scalar) -> Force:
     attitude = sign(pumping) * jnp.arctan2(film.tangential, film.restoring)
-    return Force(eccentricity * film.unit_load / 2, attitude, film.warnings)
+    return Force(eccentricity * film.unit_load / 2, attitude, jnp.asarray(film.warnings))
 
 
 @jax.jit
@@ -72,7 +71,7 @@ def thermal_groups(
 ) -> ThermalGroups:
     """The two groups of a long journal with inertia and heat, from Λ_H, Re, α and X."""
 
-    def point(harrison: Array, reynolds: Array, dissipation: Array, ratio: Array) -> tuple[ThermalGroups, Array]:
+    def point(harrison: Scalar, reynolds: Scalar, dissipation: Scalar, ratio: Scalar) -> tuple[ThermalGroups, Flag]:
         inertia, heating = long_journal_series.thermal_factors(reynolds, dissipation, ratio)
         valid = (ratio > 0) & (dissipation >= 0) & (harrison * reynolds >= 0) & (heating > 0)
         return ThermalGroups(6 * heating * harrison, 1 + inertia * harrison), valid
@@ -87,7 +86,7 @@ def long_journal(
     """The force of Fedechev's series in ε. An isothermal film has Q = Λ and C₁ = 1; else see `thermal_groups`."""
     order, closure = _checked(order, long_journal_series.ORDERS), cleaned("closure", closure)
 
-    def point(eccentricity: Array, number: Array, inertia: Array) -> tuple[Force, Array]:
+    def point(eccentricity: Scalar, number: Scalar, inertia: Scalar) -> tuple[Force, Flag]:
         film = long_journal_series.film(inertia, number, eccentricity, closure, order)
         return _force(film, eccentricity, number), is_open(eccentricity) & (inertia > 0)
 
@@ -103,11 +102,11 @@ def long_journal_pressure(
     *,
     order: int = 3,
     closure: str = "open_ends",
-) -> Array:
+) -> Values:
     """The pressure of that series, over P_a. The paper's x is `angle` + π."""
     order, closure = _checked(order, long_journal_series.ORDERS), cleaned("closure", closure)
 
-    def point(angle: Array, eccentricity: Array, number: Array, inertia: Array) -> tuple[Array, Array]:
+    def point(angle: Scalar, eccentricity: Scalar, number: Scalar, inertia: Scalar) -> tuple[Scalar, Flag]:
         series = long_journal_series.terms(inertia, number, closure, order)
         rise = long_journal_series.pressure_rise(series, eccentricity, -jnp.cos(angle), -jnp.sin(angle))
         return 1 + eccentricity * rise, is_open(eccentricity) & (inertia > 0)
@@ -116,8 +115,8 @@ def long_journal_pressure(
 
 
 def _two_layers(
-    eccentricity: Array, shaft: Array, fraction: Array, ratio: Array, sleeve: Array, exponent: Array
-) -> tuple[Layers, Film, Array]:
+    eccentricity: Scalar, shaft: Scalar, fraction: Scalar, ratio: Scalar, sleeve: Scalar, exponent: Scalar
+) -> tuple[Layers, Film[Wave], Flag]:
     layers = Layers.of(shaft, sleeve, fraction, 1 / ratio, exponent)
     film = gas_liquid_series.film(layers, eccentricity)
     valid = is_open(eccentricity) & (fraction >= 0) & (fraction <= 1) & (ratio > 0) & (exponent >= 1)
@@ -140,7 +139,7 @@ def gas_liquid(
     `viscosity_ratio` is the liquid's over the gas's, γ₂/γ₁.
     """
 
-    def point(eccentricity: Array, *groups: Array) -> tuple[GasLiquid, Array]:
+    def point(eccentricity: Scalar, *groups: Scalar) -> tuple[GasLiquid, Flag]:
         layers, film, valid = _two_layers(eccentricity, *groups)
         force = _force(film, eccentricity, layers.shaft + layers.sleeve)
         ratio = load_ratio(layers, film, partial(gas_liquid_series.film, eccentricity=eccentricity))
@@ -166,7 +165,7 @@ def gas_liquid_profile(
 ) -> GasLiquidProfile:
     """The film of `gas_liquid` around the bearing. The paper's φ is `angle` + π."""
 
-    def point(angle: Array, eccentricity: Array, *groups: Array) -> tuple[GasLiquidProfile, Array]:
+    def point(angle: Scalar, eccentricity: Scalar, *groups: Scalar) -> tuple[GasLiquidProfile, Flag]:
         layers, film, valid = _two_layers(eccentricity, *groups)
         at = gas_liquid_series.profile(layers, film, eccentricity, angle)
         return GasLiquidProfile(at.pressure, layers.gas_fraction * at.gas, at.interface_speed), valid
@@ -180,7 +179,7 @@ def insert_series(eccentricity: Real, bearing_number: Real, *, order: int = 4) -
     """The force that turning adds in the method of Loginov and others. Λ̄ is on the static film's mean pressure."""
     order = _checked(order, insert_series_terms.ORDERS)
 
-    def point(eccentricity: Array, number: Array) -> tuple[Force, Array]:
+    def point(eccentricity: Scalar, number: Scalar) -> tuple[Force, Flag]:
         terms = insert_series_terms.Terms.of(eccentricity)
         restoring, tangential = terms.unit_force(number, order) * sign(number)
         film = Film(sign(number) * number, restoring, tangential, terms, warnings=terms.warnings(number))
@@ -190,11 +189,11 @@ def insert_series(eccentricity: Real, bearing_number: Real, *, order: int = 4) -
 
 
 @partial(jax.jit, static_argnames="order")
-def insert_series_pressure(angle: Real, eccentricity: Real, bearing_number: Real, *, order: int = 4) -> Array:
+def insert_series_pressure(angle: Real, eccentricity: Real, bearing_number: Real, *, order: int = 4) -> Values:
     """p_ω: the pressure that turning adds, over the static film's mean pressure."""
     order = _checked(order, insert_series_terms.ORDERS)
 
-    def point(angle: Array, eccentricity: Array, number: Array) -> tuple[Array, Array]:
+    def point(angle: Scalar, eccentricity: Scalar, number: Scalar) -> tuple[Scalar, Flag]:
         return insert_series_terms.Terms.of(eccentricity).pressure(number, order, angle), is_open(eccentricity)
 
     return at_each(point, angle, eccentricity, bearing_number)

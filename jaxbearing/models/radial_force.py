@@ -1,32 +1,43 @@
 """Between a shaft's eccentricity and the radial force on it, for the models that are not meshed."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, TypeVar
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jaxtyping import Array, Float
 
 from jaxbearing.declarations import PARAMETERS
+from jaxbearing.numerics.arrays import Scalar, Whole
+from jaxbearing.numerics.crossing import first_crossings
+from jaxbearing.numerics.implicit import as_root
 from jaxbearing.status import Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
+Rest = TypeVar("Rest")
 
-def sign(value: Array) -> Array:
+_CENTRE = 1e-15  # the search needs a positive start
+
+
+def sign(value: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
     """±1, with +1 at zero."""
     return jnp.where(value < 0, -1, 1).astype(jnp.result_type(value, 1.0))
 
 
-def safe_root(square: Array) -> Array:
+def safe_root(square: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
     """The square root, with a slope of zero at zero. A NaN stays one."""
     return jnp.where(square == 0, 0, jnp.sqrt(jnp.where(square == 0, 1, square)))
 
 
 def force_outputs(
-    case: "Case", force_at: Callable[[Array], tuple[Array, Any]], eccentricity: Array, direction: Array, area: Array
-) -> tuple[dict[str, Array], Any]:
+    case: "Case",
+    force_at: Callable[[Scalar], tuple[Float[Array, "2"], Rest]],
+    eccentricity: Scalar,
+    direction: Scalar,
+    area: Scalar,
+) -> tuple[dict[str, Scalar], Rest]:
     """The load, its direction and its slope on a fed bearing of this projected area, and what else `force_at` gave.
 
     `force_at(ε)` gives the force in N: restoring, and at right angles to that from x toward y.
@@ -53,51 +64,28 @@ def force_outputs(
     }, rest
 
 
-class _Search(NamedTuple):
-    trial: Array
-    low: Array
-    high: Array
-    high_excess: Array  # infinite until the top has been tried, NaN if the film fails there
-    last: Array
-    last_excess: Array
-    trials: Array
+def carry(load_at: Callable[[Scalar], Scalar], load: Scalar) -> tuple[Scalar, Whole]:
+    """The eccentricity that carries `load`, and a status. `load_at` is zero at the centre, and NaN if the film fails.
 
+    Without an answer the eccentricity is the largest allowed, so that a film that fails there can give its reason.
+    """
+    load_of, captured = jax.closure_convert(load_at, load)
 
-def carry(load_at: Callable[[Array], Array], load: Array) -> tuple[Array, Array]:
-    """The eccentricity that carries `load`, and a status. A film that fails (NaN) counts as past the answer."""
-    zero = jnp.zeros_like(load)
-    eps = float(jnp.finfo(zero.dtype).eps)
+    def eccentricity_at(x: Scalar) -> Scalar:
+        # The load is nearly in proportion to x = ε/√(1 − ε²), which suits a secant.
+        return (x - _CENTRE) / jnp.sqrt(1 + x**2)
 
-    def search(excess_at: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
-        def found(s: _Search) -> Array:
-            return jnp.abs(s.last_excess) <= eps**0.6 * target
+    def shortfall(x: Float[Array, "1"], given: tuple[Scalar, list[Array]]) -> Float[Array, "1"]:
+        return (given[0] - load_of(eccentricity_at(x[0]), *given[1]))[None]
 
-        def unfinished(s: _Search) -> Array:
-            narrowest = jnp.where(jnp.isnan(s.high_excess), 1e-4, eps) * s.high
-            return ~found(s) & (s.high - s.low > narrowest) & (s.trials < 60)
+    def searched(x: Scalar) -> Float[Array, "1"]:
+        missing = shortfall(x[None], (load, captured))
+        return jnp.where(jnp.isnan(missing), -jnp.inf, missing)
 
-        def step(s: _Search) -> _Search:
-            excess = excess_at(s.trial)
-            short, failed = excess < 0, jnp.isnan(excess)
-            low, high = jnp.where(short, s.trial, s.low), jnp.where(short, s.high, s.trial)
-            high_excess = jnp.where(short, s.high_excess, excess)
-            secant = s.trial - excess * (s.trial - s.last) / (excess - s.last_excess)
-            fallback = jnp.where(jnp.isinf(high_excess), high, (low + high) / 2)
-            trial = jnp.where((secant > low) & (secant < high), secant, fallback)
-            last, last_excess = jnp.where(failed, s.last, s.trial), jnp.where(failed, s.last_excess, excess)
-            return _Search(trial, low, high, high_excess, last, last_excess, s.trials + 1)
-
-        top = zero + PARAMETERS["eccentricity"].high
-        end = lax.while_loop(unfinished, step, _Search(start, zero, top, zero + jnp.inf, zero, -target, zero))
-        closed = jnp.isfinite(end.high_excess) & (jnp.abs(end.last_excess) <= eps**0.3 * target)
-        failure = jnp.where(jnp.isinf(end.high_excess), int(Status.overloaded), int(Status.not_converged))
-        # Where the film fails before it carries the load, the film at that eccentricity gives the reason.
-        blocked = jnp.isnan(end.high_excess) & ~found(end)
-        status = jnp.where(found(end) | closed | blocked, int(Status.ok), failure)
-        return jnp.where(blocked, end.high, end.last), status.astype(zero.dtype)
-
-    target = lax.stop_gradient(load)
-    root, status = lax.custom_root(
-        lambda e: load_at(e) - load, zero + 0.25, search, lambda g, y: y / g(zero + 1), has_aux=True
-    )
-    return root, lax.stop_gradient(status).astype(int)
+    top = PARAMETERS["eccentricity"].high
+    grid = jnp.asarray([e / (1 - e**2) ** 0.5 for e in (_CENTRE, 0.35, 0.7, top)], load.dtype)
+    crossing = first_crossings(searched, grid, 1)
+    found = crossing.found | crossing.at_once
+    eccentricity = eccentricity_at(as_root(shortfall, crossing.x, (load, captured), found)[0])
+    failure = jnp.where(crossing.never[0], int(Status.overloaded), int(Status.not_converged))
+    return jnp.where(found[0], eccentricity, top), jnp.where(found[0], int(Status.ok), failure)

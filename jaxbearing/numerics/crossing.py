@@ -73,12 +73,14 @@ def _narrowed(old: _Bracket, x: Array, value: Array, last_on_grid: Array) -> _Br
     walled_before, walled_after = jnp.isinf(good[0, 1]), jnp.isinf(bad[0, 1])
     near = 100 * tolerance(x) ** 0.9 if tolerance(x) < 1e-6 else tolerance(x)
     guess = _next_point(good, bad, 2 * near * x, bisect=(old.tries > 10) & (old.tries % 2 == 0))
-    settled = refining & (jnp.abs(guess - x) < x * jnp.where(walled_before | walled_after, 1e-3, near))
+    settled = refining & (jnp.abs(guess - x) < x * near)
+    # A secant may close in on a root from one side while a wall stands far off on the other.
+    narrow = refining & ~settled & (jnp.abs(good[0, 0] - bad[0, 0]) < 2e-3 * x)
     outcome = jnp.select(
         [
             jnp.isnan(value) | (old.tries > _MOST_REFINEMENTS),
-            jnp.isnan(good[0, 0]) | (settled & walled_before),
-            (positive & ~refining & last_on_grid) | (settled & walled_after),
+            jnp.isnan(good[0, 0]) | (narrow & walled_before),
+            (positive & ~refining & last_on_grid) | (narrow & walled_after),
             settled,
         ],
         [_FAILED, _AT_ONCE, _NEVER, _FOUND],

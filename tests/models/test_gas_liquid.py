@@ -56,7 +56,7 @@ def test_the_full_film_agrees_with_collocation(point):
     case = at(FULL, point, 0.2)
     result, (gas_number, _, shaft, _) = solve(case), groups_of(case)
     p, z, speed = collocation.gas_liquid(0.2, *groups_of(case), case.polytropic_exponent)
-    assert result.warnings == 0
+    assert result.warnings == (jb.Caution.turbulent if point in POINTS[2:4] else 0)
     assert (result.load / (AMBIENT * RADIUS), result.attitude_angle) == approx(collocation.force(p), rel=1e-7)
     assert collocation.from_widest(result.pressure[0]) == approx(AMBIENT * p, rel=1e-6)
     assert collocation.from_widest(result.gas_thickness) == approx(CLEARANCE * z, rel=1e-5)
@@ -129,6 +129,7 @@ def test_the_closed_form_is_the_cases_series():
     others = {"sleeve_number": gas_number * (1 - shaft), "polytropic_exponent": case.polytropic_exponent}
     plain = closed_forms.gas_liquid(0.2, gas_number * shaft, k, liquid_number / gas_number, **others)
     units = (2 * AMBIENT * RADIUS, 1, 1, AMBIENT * CLEARANCE * RADIUS, CLEARANCE, CLEARANCE, 1)
+    plain = plain._replace(warnings=plain.warnings | int(jb.Caution.turbulent))  # the groups hold no density
     for name, value, unit in zip(plain._fields, plain, units, strict=True):
         assert result[name] == approx(value * unit), name
 
@@ -147,7 +148,8 @@ def test_liquid_alone_is_sommerfelds_and_warns_of_cavitation():
     wet = FULL.replace(gas_fraction=0.0)
     result, number = solve(wet), groups_of(wet)[1]
     assert result.load_coefficient == approx(number * np.pi * 0.3 / (2.09 * np.sqrt(0.91)), rel=1e-8)
-    assert (result.attitude_angle, result.warnings) == approx((np.pi / 2, 0))
+    assert result.attitude_angle == approx(np.pi / 2)
+    assert result.warnings == jb.Caution.turbulent  # water alone is past Taylor's limit in this rig
     for case in (FULL, SERIES):
         assert solve(case.replace(gas_fraction=0.0, liquid_viscosity=0.1)).warnings == jb.Caution.cavitation
 
@@ -254,3 +256,18 @@ def test_a_collapse_ends_the_command_with_1_and_no_number(tmp_path, monkeypatch)
     printed = json.loads(done.stdout)
     assert (done.exit_code, printed["status"]) == (1, "film_collapse")
     assert printed.get("load") is None
+
+
+@pytest.mark.parametrize("case", [FULL, SERIES], ids=["full", "series"])
+@pytest.mark.parametrize("fraction", [0.0, 0.01, 1.0])
+def test_turbulence_in_either_layer_is_warned_of(case, fraction):
+    gas, liquid, radius = fraction * case.clearance, (1 - fraction) * case.clearance, case.diameter / 2
+    stress = radius / (gas / case.viscosity + liquid / case.liquid_viscosity)  # at 1 rad/s
+    density = case.ambient_pressure / (case.gas_constant * case.temperature)
+    depth, density, viscosity = (
+        (gas, density, case.viscosity) if fraction == 1 else (liquid, 1e3, case.liquid_viscosity)
+    )
+    onset = min(1000, 41.2 * np.sqrt(radius / depth)) / (density * stress * depth**2 / viscosity**2)
+    for share in (0.98, 1.02):
+        result = solve(case.replace(gas_fraction=fraction, eccentricity=1e-4, speed=share * onset))
+        assert bool(result.warnings & int(jb.Caution.turbulent)) == (share > 1)

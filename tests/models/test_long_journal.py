@@ -186,3 +186,14 @@ def test_the_force_and_the_peak_of_the_series_are_its_pressures(eccentricity):
     force = -2 * np.pi * RADIUS * np.mean(pressure * np.exp(1j * angles))
     assert result.force_x + 1j * result.force_y == approx(force, rel=1e-6)
     assert result.peak_pressure == approx(pressure.max(), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["full", "series"])
+@pytest.mark.parametrize("clearance", [5e-4 * RADIUS, 1e-2 * RADIUS], ids=["reynolds", "taylor"])
+def test_turbulence_is_warned_of_from_its_limit_on(method, clearance):
+    case = JOURNAL.replace(method=method, clearance=clearance, eccentricity=0.0)
+    density = AMBIENT / (case.gas_constant * case.temperature)
+    speed = min(1000, 41.2 * np.sqrt(RADIUS / clearance)) * case.viscosity / (density * RADIUS * clearance)
+    for share in (0.99, 1.01):
+        result = solve(case.replace(bearing_number=case.bearing_number / case.speed * share * speed))
+        assert result.warnings == (jb.Caution.turbulent if share > 1 else 0)

@@ -62,3 +62,11 @@ def test_cosine_and_sine_are_right_at_the_poles_of_their_tangent_too():
     np.testing.assert_allclose(
         [*values, *slopes], [np.cos(angle), np.sin(angle), -np.sin(angle), np.cos(angle)], atol=1e-15
     )
+
+
+def test_a_root_before_a_wall_is_found_when_the_secants_come_from_one_side():
+    def function(x):
+        return jnp.where(x > 3, -jnp.inf, 1 / x - 0.4)[None]
+
+    crossing = first_crossings(function, jnp.array([1.0, 2.0, 8.0]), 1)
+    assert crossing.found[0] and abs(crossing.x[0] - 2.5) < 1e-8

@@ -5,21 +5,30 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import jax.numpy as jnp
-from jax import Array
 
 import jaxbearing.models.gas_liquid.full as full
 import jaxbearing.models.gas_liquid.series as series
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.gas_liquid.layers import Layers
-from jaxbearing.models.long_journal.forces import Film, assemble, bearing_numbers, friction
+from jaxbearing.models.long_journal.forces import (
+    Film,
+    assemble,
+    bearing_numbers,
+    friction,
+    gas_reynolds_number,
+    is_turbulent,
+    shear_reynolds_number,
+)
 from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
-from jaxbearing.models.long_journal.ring import ring_footprint
+from jaxbearing.models.long_journal.ring import Points, ring_footprint
+from jaxbearing.numerics.arrays import Flag, Scalar
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 _PROFILES = ("gas_thickness", "interface_speed", "velocity", "grid_height")
 _STEPS_ACROSS = 16  # in each layer
+_LIQUID_DENSITY = 1000.0  # water's, in kg/m³. Only the warning of turbulence depends on it
 
 
 def check(case: "Case") -> None:
@@ -52,7 +61,7 @@ def evaluate(case: "Case") -> Answer:
     method = series if case["method"] == "series" else full
     film_of = partial(method.film, resolution=case["resolution"])
 
-    def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
+    def details(film: Film, eccentricity: Scalar, angles: Points) -> dict[str, Points]:
         totals, k = method.totals(layers, film, eccentricity), layers.gas_fraction
         outputs = friction(case, totals.on_shaft, totals.on_sleeve) | {
             "peak_pressure": case["ambient_pressure"] * totals.peak_pressure,
@@ -65,10 +74,21 @@ def evaluate(case: "Case") -> Answer:
             outputs |= _fields(case, layers, method.profile(layers, film, eccentricity, angles))
         return outputs
 
-    return assemble(case, partial(film_of, layers), details)
+    return assemble(case, partial(film_of, layers), details, partial(_is_turbulent, case, layers))
 
 
-def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) -> Array:
+def _is_turbulent(case: "Case", layers: Layers, film: Film) -> Flag:
+    """Each layer is judged where it is fullest, with the speed across it in the centred film."""
+    k, speeds = layers.gas_fraction, jnp.abs(case["speed"]) + jnp.abs(case["sleeve_speed"])
+    across_gas, across_liquid = layers.interface(1.0, 1.0, 0.0)
+    gas = gas_reynolds_number(case, speeds * k * across_gas)
+    liquid = shear_reynolds_number(case, speeds * (1 - k) * across_liquid, _LIQUID_DENSITY, case["liquid_viscosity"])
+    return is_turbulent(case, gas * k * film.most_gas, k) | is_turbulent(
+        case, liquid * (1 - k) * film.most_liquid, 1 - k
+    )
+
+
+def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) -> Scalar:
     """The load over that of the same bearing, sealed with gas alone."""
     alone = film_of(layers._replace(gas_fraction=jnp.ones_like(layers.gas_fraction)))
     size, size_alone = (jnp.hypot(one.restoring, one.tangential) for one in (film, alone))
@@ -77,7 +97,7 @@ def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) ->
     return jnp.where(unpumped, jnp.where(layers.gas_fraction % 1 == 0, 1, jnp.inf), size / size_alone)
 
 
-def _fields(case: "Case", layers: Layers, profile: series.Profile) -> dict[str, Array]:
+def _fields(case: "Case", layers: Layers, profile: series.Profile) -> dict[str, Points]:
     z, w = layers.gas_fraction * profile.gas, (1 - layers.gas_fraction) * profile.liquid
     share = jnp.linspace(0, 1, _STEPS_ACROSS + 1, dtype=z.dtype)[:, None]
     bulge, speed = 3 * profile.gradient[None] * share * (share - 1), profile.interface_speed[None]

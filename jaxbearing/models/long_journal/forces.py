@@ -4,56 +4,63 @@ Angles θ run from the narrowest gap, from x toward y, so that h = 1 − ε cos 
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
-from jax import Array
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.long_journal.ring import Points
 from jaxbearing.models.radial_force import carry, safe_root, sign
-from jaxbearing.status import Status
+from jaxbearing.numerics.arrays import Flag, Scalar, Whole
+from jaxbearing.status import Caution, Status
 
 if TYPE_CHECKING:
     from jaxbearing.case import Case
 
 FIELD_POINTS = {"coarse": 64, "standard": 128, "fine": 256}
+_TURBULENT_ABOVE, _TAYLOR_LIMIT = 1000.0, 41.2
+
+State = TypeVar("State")
 
 
-class Film(NamedTuple):
+class Film(NamedTuple, Generic[State]):
     """A solved film. Its force per metre is P_a R ε · scale · (restoring, tangential).
 
     With ε and `scale` taken out, the force keeps a direction and a slope when the shaft is centred or at rest.
     """
 
-    scale: Array
-    restoring: Array
-    tangential: Array
-    state: Any
-    status: Any = int(Status.ok)
-    warnings: Any = 0
-    peak: Array | float = 1.0  # the highest pressure at the points, over P_a
+    scale: Scalar
+    restoring: Scalar
+    tangential: Scalar
+    state: State
+    status: Whole | int = int(Status.ok)
+    warnings: Whole | int = 0
+    peak: Scalar | float = 1.0  # the gas's highest pressure, over P_a
+    # The most mass on a unit of area, over that in the centred film.
+    most_gas: Scalar | float = 1.0
+    most_liquid: Scalar | float = 1.0
 
     @property
-    def unit_load(self) -> Array:
+    def unit_load(self) -> Scalar:
         """The load over P_a R ε."""
         return self.scale * safe_root(self.restoring**2 + self.tangential**2)
 
 
-def bearing_numbers(case: "Case") -> tuple[Array, Array]:
+def bearing_numbers(case: "Case") -> tuple[Scalar, Scalar]:
     """6μωR²/(P_a c²) with the gas's viscosity, for the shaft's speed and for the sleeve's."""
     return jnp.asarray(case["bearing_number"]), jnp.asarray(case["sleeve_speed"] * squeeze_time(case) / 2)
 
 
-def off_centre(eccentricity: Array) -> Array:
+def off_centre(eccentricity: Scalar) -> Scalar:
     """ε, kept above rounding. Force over ε is even in ε, so the error is of the order of this floor squared."""
     floor = float(jnp.finfo(jnp.result_type(eccentricity, 1.0)).eps) ** (1 / 3)
     return jnp.where(eccentricity < floor, floor, eccentricity)
 
 
-def friction(case: "Case", on_shaft: Array, on_sleeve: Array) -> dict[str, Array]:
+def friction(case: "Case", on_shaft: Scalar, on_sleeve: Scalar) -> dict[str, Scalar]:
     """The friction outputs, from the torques over P_a c R that hold the shaft back and draw the sleeve on."""
     unit = case["ambient_pressure"] * case["clearance"] * case["diameter"] / 2
     slip = sign(case["speed"] - case["sleeve_speed"])
@@ -64,8 +71,28 @@ def friction(case: "Case", on_shaft: Array, on_sleeve: Array) -> dict[str, Array
     }
 
 
+def is_turbulent(case: "Case", reynolds_number: Scalar, share: Scalar | float = 1.0) -> Flag:
+    """Whether a layer with this share of the clearance and this ρUH/μ is turbulent, or past Taylor's limit."""
+    taylor_squared = reynolds_number**2 * share * case["clearance"] / (case["diameter"] / 2)
+    return (reynolds_number > _TURBULENT_ABOVE) | (taylor_squared > _TAYLOR_LIMIT**2)
+
+
+def shear_reynolds_number(case: "Case", speed: Scalar, density: Scalar | float, viscosity: Scalar) -> Scalar:
+    """ρUc/μ, for an angular speed of one side of a layer over the other."""
+    return density * jnp.abs(speed) * case["diameter"] / 2 * case["clearance"] / viscosity
+
+
+def gas_reynolds_number(case: "Case", speed: Scalar) -> Scalar:
+    """The same for the gas at ambient pressure."""
+    density = case["ambient_pressure"] / (case["gas_constant"] * case["temperature"])
+    return shear_reynolds_number(case, speed, density, case["viscosity"])
+
+
 def assemble(
-    case: "Case", film_at: Callable[[Array], Film], details: Callable[[Film, Array, Array], dict[str, Array]]
+    case: "Case",
+    film_at: Callable[[Scalar], Film[State]],
+    details: Callable[[Film[State], Scalar, Points], dict[str, Points]],
+    turbulent: Callable[[Film[State]], Flag],
 ) -> Answer:
     """Every output. `details(film, ε, θ)` gives the model's own ones, with its fields at the angles θ."""
     unit = case["ambient_pressure"] * case["diameter"] / 2
@@ -74,11 +101,11 @@ def assemble(
     else:
         eccentricity, failure = case["eccentricity"] + jnp.zeros_like(unit), None
 
-    def load_at(eccentricity: Array) -> tuple[Array, Film]:
+    def load_at(eccentricity: Scalar) -> tuple[Scalar, Film[State]]:
         film = film_at(eccentricity)
         return eccentricity * film.unit_load, film
 
-    outputs: dict[str, Array] = {}
+    outputs: dict[str, Points] = {}
     if {"stiffness", "stiffness_coefficient"}.intersection(case.outputs):
         load, slope, film = jax.jvp(load_at, (eccentricity,), (jnp.ones_like(eccentricity),), has_aux=True)
         outputs |= {"stiffness": unit * slope / case["clearance"], "stiffness_coefficient": slope / 2}
@@ -88,7 +115,10 @@ def assemble(
     lead, direction, status = jnp.arctan2(film.tangential, film.restoring), case["displacement_angle"], film.status
     if failure is not None:
         direction = jnp.pi - (jnp.pi - case["load_angle"] - lead) % (2 * jnp.pi)
-        status = jnp.where(failure == int(Status.ok), status, failure)
+        # A search that was stopped by a film that failed on the way has not shown an overload.
+        stopped = (failure == int(Status.overloaded)) & (unit * load > case["applied_load"])
+        failure = jnp.where(stopped, int(Status.not_converged), failure)
+        status = jnp.where(status == int(Status.ok), failure, status)
     size, cos, sin = unit * eccentricity * film.scale, jnp.cos(direction), jnp.sin(direction)
     count = FIELD_POINTS[case["resolution"]]
     angles = jnp.arange(count, dtype=load.dtype) * (2 * jnp.pi / count)
@@ -105,4 +135,5 @@ def assemble(
         "grid_position": jnp.zeros_like(angles)[None],
     }
     warnings = film.warnings | real_gas_warning(case, case["ambient_pressure"] * film.peak)
+    warnings |= jnp.where(turbulent(film), int(Caution.turbulent), 0)
     return Answer(outputs | details(film, eccentricity, angles - direction), status, warnings)

@@ -4,27 +4,32 @@ The unknown q starts from zero at the widest gap, so the Jacobian is block trian
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import lax
 from jax.flatten_util import ravel_pytree
+from jaxtyping import Array, Float
 
-from jaxbearing.models.long_journal.ring import SLOPES, STAGES, Ring
+from jaxbearing.models.long_journal.ring import SLOPES, STAGES, Field, Ring
+from jaxbearing.numerics.arrays import Flag, Scalar, Whole
 from jaxbearing.numerics.roots import find_root
 
 
 class Unknowns(NamedTuple):
     """q, a field without a slope in the equations (or None), and the constants."""
 
-    q: Array
-    slaved: Any
-    constants: Array
+    q: Field
+    slaved: Field | None
+    constants: Float[Array, " constants"]
 
 
 # From the unknowns and dq/dθ, point by point: a residual for each field, and the fields whose means must be zero.
-Equations = Callable[[Unknowns, Array], tuple[tuple[Array, ...], tuple[Array, ...]]]
+Balances: TypeAlias = tuple[tuple[Field, ...], tuple[Field, ...]]
+Equations: TypeAlias = Callable[[Unknowns, Field], Balances]
+_Flat: TypeAlias = Float[Array, " unknowns"]
+_Blocks: TypeAlias = Float[Array, "stages stages elements"]
 
 
 def _residual(ring: Ring, equations: Equations, at: Unknowns) -> Unknowns:
@@ -39,15 +44,15 @@ def newton_step(ring: Ring, equations: Equations, at: Unknowns) -> Unknowns:
 
 
 def solve_ring(
-    ring: Ring, equations: Equations, guess: Unknowns, step_size: Callable[[Unknowns], Array] | None = None
-) -> tuple[Unknowns, Array]:
+    ring: Ring, equations: Equations, guess: Unknowns, step_size: Callable[[Unknowns], Scalar] | None = None
+) -> tuple[Unknowns, Flag]:
     """The periodic solution, and whether it was found.
 
     The search keeps `step_size` of each step below one. Without it, `guess` must be close to the root already.
     """
     start, unpack = ravel_pytree(guess)
 
-    def factorise(x: Array) -> Callable[[Array], Array]:
+    def factorise(x: _Flat) -> Callable[[_Flat], _Flat]:
         solve = _factorise(ring, equations, unpack(x))
         return lambda right: ravel_pytree(solve(unpack(right)))[0]
 
@@ -71,13 +76,13 @@ def _factorise(ring: Ring, equations: Equations, at: Unknowns) -> Callable[[Unkn
     ]
     by_slaved = None if at.slaved is None else linear(still._replace(slaved=one), zero)
 
-    def eliminated(local: tuple[Array, ...]) -> Array:
+    def eliminated(local: tuple[Field, ...]) -> Field:
         """The combination of the local equations that the slaved field drops out of."""
         return local[0] if by_slaved is None else by_slaved[0][1] * local[0] - by_slaved[0][0] * local[1]
 
     march = _marcher(eliminated(by_slope[0]) / ring.step, eliminated(by_q[0]))
 
-    def respond(local: tuple[Array, ...]) -> tuple[Array, Array, Array]:
+    def respond(local: tuple[Field, ...]) -> tuple[Field, Field, Float[Array, " constants"]]:
         """The two fields that answer these local residuals, and what they do to the global ones."""
         q = march(eliminated(local))
         slope, slaved = ring.slope(q), jnp.zeros_like(q)
@@ -106,7 +111,7 @@ def _factorise(ring: Ring, equations: Equations, at: Unknowns) -> Callable[[Unkn
     return solve
 
 
-def _small_inverse(matrix: Array) -> Array:
+def _small_inverse(matrix: Float[Array, "n n"]) -> Float[Array, "n n"]:
     """The inverse of a 2 × 2 or 3 × 3 matrix, by its cofactors."""
     if len(matrix) == 2:
         (a, b), (c, d) = matrix
@@ -115,13 +120,13 @@ def _small_inverse(matrix: Array) -> Array:
     return cofactors.T / jnp.sum(cofactors[0] * matrix[0])
 
 
-def _marcher(by_slope: Array, by_value: Array) -> Callable[[Array], Array]:
+def _marcher(by_slope: Field, by_value: Field) -> Callable[[Field], Field]:
     """The solver of by_slope · dq/d(element) + by_value · q = right, from q = 0."""
     eye = jnp.eye(STAGES, dtype=by_value.dtype)[:, :, None]
     blocks = by_slope[:, None] * jnp.asarray(SLOPES, eye.dtype)[:, :, None] + by_value[:, None] * eye
 
     # Gauss-Jordan needs no pivoting here: Radau's matrix keeps positive minors when a decay is added to it.
-    def eliminate(blocks: Array, pivot: Array) -> tuple[Array, None]:
+    def eliminate(blocks: _Blocks, pivot: Whole) -> tuple[_Blocks, None]:
         column, row = (lax.dynamic_index_in_dim(blocks, pivot, axis) for axis in (1, 0))
         unit_row, unit_column = (lax.dynamic_index_in_dim(eye, pivot, axis) for axis in (0, 1))
         scaled = (row * (1 - unit_row) + unit_row) / lax.dynamic_index_in_dim(row, pivot, 1)
@@ -129,12 +134,12 @@ def _marcher(by_slope: Array, by_value: Array) -> Callable[[Array], Array]:
 
     inverse, _ = lax.scan(eliminate, blocks, jnp.arange(STAGES))
 
-    def within(right: Array) -> Array:
+    def within(right: Field) -> Field:
         return sum((inverse[:, j] * right[j][None] for j in range(1, STAGES)), inverse[:, 0] * right[:1])
 
     carried = 1 - within(by_value)
 
-    def march(right: Array) -> Array:
+    def march(right: Field) -> Field:
         own = within(right)
         _, starts = lax.scan(lambda q, e: (e[0] * q + e[1], q), jnp.zeros_like(own[0, 0]), (carried[-1], own[-1]))
         return own + carried * starts[None]

@@ -1,19 +1,28 @@
 """The long gas journal, isothermal or with Fedechev's inertia and heat: `full`, or his `series` in ε."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
 
 from jaxbearing.models.answer import Answer
-from jaxbearing.models.long_journal.forces import Film, assemble, bearing_numbers, friction, off_centre
-from jaxbearing.models.long_journal.march import Unknowns, solve_ring
+from jaxbearing.models.long_journal.forces import (
+    Film,
+    assemble,
+    bearing_numbers,
+    friction,
+    gas_reynolds_number,
+    is_turbulent,
+    off_centre,
+)
+from jaxbearing.models.long_journal.march import Balances, Unknowns, solve_ring
 from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
-from jaxbearing.models.long_journal.ring import ELEMENTS, Ring, ring_footprint
-from jaxbearing.models.long_journal.series import ORDERS, pressure_rise, thermal_factors
+from jaxbearing.models.long_journal.ring import ELEMENTS, Field, Points, Ring, ring_footprint
+from jaxbearing.models.long_journal.series import ORDERS, Terms, pressure_rise, thermal_factors
 from jaxbearing.models.long_journal.series import film as film_of_series
 from jaxbearing.models.radial_force import sign
+from jaxbearing.numerics.arrays import Flag, Scalar
 from jaxbearing.status import Caution, Status
 
 if TYPE_CHECKING:
@@ -49,8 +58,8 @@ def footprint(case: "Case") -> int:
 class Groups(NamedTuple):
     """Q = 6Λ̄, which is the bearing number of an isothermal film, and (C₁ − 1)/Q."""
 
-    pumping: Array
-    inertia: Array
+    pumping: Scalar
+    inertia: Scalar
 
 
 def evaluate(case: "Case") -> Answer:
@@ -61,9 +70,9 @@ def evaluate(case: "Case") -> Answer:
         inertia, heating = _thermal_factors(case)
         groups, sensible = Groups(heating * shaft, inertia / (6 * heating)), heating > 0
     series = case["method"] == "series"
-    solve = partial(series_film, order=case["order"] or ORDERS) if series else full_film
+    solve: Callable[..., Film] = partial(series_film, order=case["order"] or ORDERS) if series else full_film
 
-    def details(film: Film, eccentricity: Array, angles: Array) -> dict[str, Array]:
+    def details(film: Film, eccentricity: Scalar, angles: Points) -> dict[str, Points]:
         if series:
             ring = Ring.of(eccentricity, jnp.ones_like(eccentricity), ELEMENTS[case["resolution"]] // 2)
             rise = pressure_rise(film.state, eccentricity, -ring.cos, -ring.sin)
@@ -82,11 +91,15 @@ def evaluate(case: "Case") -> Answer:
             outputs["pressure"] = case["ambient_pressure"] * (1 + eccentricity * field[None])
         return outputs
 
-    answer = assemble(case, partial(solve, groups, closure=case["closure"], resolution=case["resolution"]), details)
+    def turbulent(film: Film) -> Flag:
+        return is_turbulent(case, film.most_gas * gas_reynolds_number(case, case["speed"] - case["sleeve_speed"]))
+
+    film_at = partial(solve, groups, closure=case["closure"], resolution=case["resolution"])
+    answer = assemble(case, film_at, details, turbulent)
     return answer._replace(status=jnp.where(sensible, answer.status, int(Status.invalid)))
 
 
-def _thermal_factors(case: "Case") -> tuple[Array, Array]:
+def _thermal_factors(case: "Case") -> tuple[Scalar, Scalar]:
     radius, energy = case["diameter"] / 2, case["gas_constant"] * case["temperature"]
     reynolds = case["ambient_pressure"] / energy * case["speed"] * case["clearance"] ** 2 / case["viscosity"]
     dissipation = (
@@ -95,20 +108,20 @@ def _thermal_factors(case: "Case") -> tuple[Array, Array]:
     return thermal_factors(reynolds, dissipation, case["sleeve_temperature"] / case["temperature"])
 
 
-def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str) -> Film:
+def full_film(groups: Groups, eccentricity: Scalar, closure: str, resolution: str) -> Film[tuple[Ring, Field]]:
     """Solve (ph)² (C₁ h p′/p + (C₁ − 1) h′) = Q (ph − constant) for ln p."""
     eccentricity, flow = off_centre(eccentricity), sign(groups.pumping)
     ring, speed = Ring.of(eccentricity, flow, ELEMENTS[resolution]), flow * groups.pumping
     scale, c1 = speed / (1 + speed), 1 + groups.inertia * groups.pumping
     gap, inertia = ring.gap, groups.inertia * eccentricity * ring.sin
 
-    def equations(unknowns: Unknowns, slope: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    def equations(unknowns: Unknowns, slope: Field) -> Balances:
         mass = jnp.exp(log_pressure(unknowns)) * gap
         leak = mass**2 * (flow * c1 * gap * slope / (1 + speed) + inertia)
         excess = {"open_ends": (mass**2 - gap**2) * gap, "sealed": mass - 1, "unit_mean": mass**2 - 1}[closure]
         return (mass - leak - unknowns.constants[1],), (excess,)
 
-    def log_pressure(unknowns: Unknowns) -> Array:
+    def log_pressure(unknowns: Unknowns) -> Field:
         return unknowns.constants[0] + scale * unknowns.q
 
     lag = (1 + speed) / (c1**2 + speed**2)
@@ -123,10 +136,12 @@ def full_film(groups: Groups, eccentricity: Array, closure: str, resolution: str
     rough = ring.roughness(gradient) > _ROUGHEST * ring.mean(jnp.abs(gradient))
     warnings = jnp.where(rough, int(Caution.under_resolved), 0)
     state = (ring, jnp.expm1(log) / eccentricity)
-    return Film(scale, restoring, tangential, state, status, warnings, jnp.exp(jnp.max(log)))
+    return Film(
+        scale, restoring, tangential, state, status, warnings, jnp.exp(jnp.max(log)), jnp.max(jnp.exp(log) * gap)
+    )
 
 
-def series_film(groups: Groups, eccentricity: Array, closure: str, resolution: str, order: int) -> Film:
+def series_film(groups: Groups, eccentricity: Scalar, closure: str, resolution: str, order: int) -> Film[Terms]:
     """The film of the series, called like `full_film`."""
     c1 = 1 + groups.inertia * groups.pumping
     return film_of_series(c1, groups.pumping, eccentricity, closure, order, resolution)
