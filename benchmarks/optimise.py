@@ -24,8 +24,8 @@ from scipy.optimize import NonlinearConstraint, differential_evolution, minimize
 import jaxbearing as jb
 import optim
 from jaxbearing.cache import enable_compilation_cache
+from jaxbearing.checks import geometry_margins
 from jaxbearing.files import read_document, to_si
-from jaxbearing.fit import fit_margins
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 60.0
 NAMES = sys.argv[2:] or ["gas_fraction", "inserts", "grooves"]
@@ -63,7 +63,7 @@ class Example:
         case = self.case.replace(**dict(zip(self.names, design, strict=True)), outputs=[self.goal, *self.limits])
         result = jb.solve(case)
         rooms = [1 - result[name] / limit for name, limit in self.limits.items()]
-        return result[self.goal], [*rooms, *fit_margins(case).values()]
+        return result[self.goal], [*rooms, *geometry_margins(case).values()]
 
 
 class Trial:

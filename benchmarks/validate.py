@@ -89,7 +89,7 @@ def references() -> None:
 
 def resolutions() -> None:
     """Errors against a mesh beyond `fine`, which users cannot ask for."""
-    from jaxbearing.film import resolution
+    from jaxbearing.meshing import resolution
 
     # A fourth resolution, hidden behind the name of the third.
     usual = dict(resolution._MESHES)

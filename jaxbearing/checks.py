@@ -2,29 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxbearing.declarations import ALTERNATIVES, OUTPUTS, PARAMETERS, Parameter
+from jaxbearing.declarations import ALTERNATIVES, OUTPUTS, PARAMETERS, declared
 from jaxbearing.errors import CaseError, suggest
-from jaxbearing.fit import fit_rules
+from jaxbearing.inputs import Inputs
 from jaxbearing.models import select
+from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part
+from jaxbearing.parts.assembly import features_of, rules_of, setting_of
 
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
-
-_NEEDS = {"free_flow": "free_flow_pressure", "free_flow_pressure": "free_flow", "pocket_depth": "pocket_diameter"}
-
-
-def declared(name: str) -> Parameter:
-    """The declaration of a parameter."""
-    if name not in PARAMETERS:
-        raise CaseError(f"'{name}' is not a parameter. {suggest(name, PARAMETERS)}", name)
-    return PARAMETERS[name]
+_NEEDS = {"free_flow": "free_flow_pressure", "free_flow_pressure": "free_flow"}
 
 
 def output_names(outputs: Iterable[str]) -> tuple[str, ...] | None:
@@ -72,7 +64,7 @@ def cleaned(name: str, value: Any) -> Any:
     return round(number) if parameter.kind == "count" else number
 
 
-def check_keys(values: Mapping[str, Any]) -> None:
+def check_keys(values: Mapping[str, object]) -> None:
     """Every part has the keys that it needs, and no others."""
     for table, kinds in TABLES.items():
         names = [name for name in values if PARAMETERS[name].table == table]
@@ -80,7 +72,7 @@ def check_keys(values: Mapping[str, Any]) -> None:
         if label and label not in values and (names or table == "bearing"):
             raise CaseError(f"[{table}] needs the key '{label}'. Choose from: {', '.join(kinds)}.", label)
         if names:
-            _check_part(table, kinds[values[label] if label else ""], [name for name in names if name != label])
+            _check_part(table, kinds[str(values[label]) if label else ""], [name for name in names if name != label])
     for one, other in ALTERNATIVES:
         both = [next((name for name in side if name in values), None) for side in (one, other)]
         if all(both):
@@ -105,10 +97,13 @@ def _check_part(table: str, part: type[Part], names: list[str]) -> None:
             raise CaseError(f"{owner} needs the key '{field.name}' ({meaning}). Add it to [{table}].", field.name)
 
 
-def check_case(case: "Case") -> None:
+def check_case(case: Inputs) -> None:
     """The model offers this combination and these outputs, and plain values fit together."""
     model = select(case)
     model.check(case)
+    setting = setting_of(case)
+    for feature in features_of(case):
+        feature.check(case, setting)
     offered = model.offered_outputs(case)
     for name in case.outputs:
         if name not in offered:
@@ -118,23 +113,28 @@ def check_case(case: "Case") -> None:
                 "outputs",
             )
     traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case))
-    for rule in fit_rules(case, jnp if traced else np):
-        if not traced and not rule.margin > 0:
+    for rule in () if traced else rules_of(case):
+        if not rule.margin > 0:
             raise CaseError(f"{rule.key} = {case[rule.key]:g} {PARAMETERS[rule.key].unit}: {rule.remedy}", rule.key)
 
 
-def _missing_input(case: "Case", output: str) -> str:
+def _missing_input(case: Inputs, output: str) -> str:
     if output.endswith(("margin", "threshold_speed")) and "rotor_mass" not in case:
         return " (it needs rotor_mass)"
     return " (it needs applied_load)" if output in PARAMETERS and "applied_load" not in case else ""
 
 
-def is_valid(case: "Case") -> jax.Array:
+def geometry_margins(case: Inputs) -> dict[str, Real]:
+    """Smooth dimensionless margins, all positive when the geometry can be made, for an optimiser to keep so."""
+    return {rule.name: rule.margin for rule in rules_of(case)}
+
+
+def is_valid(case: Inputs) -> jax.Array:
     """The rules on values, as a flag that works under `jit`."""
     valid = jnp.asarray(True)
     for name, value in case.values.items():
         if PARAMETERS[name].kind == "real":
             valid &= (value >= PARAMETERS[name].low) & (value <= PARAMETERS[name].high)
-    for rule in fit_rules(case, jnp):
+    for rule in rules_of(case):
         valid &= rule.margin > 0
     return valid

@@ -1,18 +1,14 @@
 """The warning that every model shares: its gas is not the ideal one that it assumes."""
 
-from typing import TYPE_CHECKING
-
 import jax.numpy as jnp
 
+from jaxbearing.inputs import Inputs
 from jaxbearing.numerics.arrays import Real, Whole
 from jaxbearing.properties.gases import is_real_gas
 from jaxbearing.status import Caution
 
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
 
-
-def real_gas_warning(case: "Case", peak_pressure: Real) -> Whole:
+def real_gas_warning(case: Inputs, peak_pressure: Real) -> Whole:
     """The bit `real_gas`, for a film with this peak pressure in Pa. The gas at its edges and in its feed counts too."""
     given = case.values
     pressures = [given[key] for key in ("supply_pressure", "inner_pressure", "outer_pressure") if key in given]

@@ -16,7 +16,7 @@ class Result:
         self.outputs, self.status, self.warnings = outputs, status, warnings
 
     @property
-    def ok(self) -> Any:
+    def ok(self) -> jax.Array:
         """Whether the outputs are numbers."""
         return self.status == int(Status.ok)
 
@@ -32,11 +32,11 @@ class Result:
     def __repr__(self) -> str:
         return f"Result({self.outputs!r}, status={self.status!r}, warnings={self.warnings!r})"
 
-    def tree_flatten_with_keys(self) -> tuple[list[tuple[Any, Any]], tuple[str, ...]]:
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], tuple[str, ...]]:
         names = (*self.outputs, "status", "warnings")
         return [(jax.tree_util.GetAttrKey(name), self[name]) for name in names], names[:-2]
 
     @classmethod
-    def tree_unflatten(cls, names: tuple[str, ...], leaves: Iterable[Any]) -> "Result":
+    def tree_unflatten(cls, names: tuple[str, ...], leaves: Iterable[object]) -> "Result":
         *values, status, warnings = leaves
         return cls(dict(zip(names, values, strict=True)), status, warnings)

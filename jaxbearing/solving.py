@@ -9,6 +9,7 @@ from jaxbearing.case import Case
 from jaxbearing.checks import is_valid
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.models import select
+from jaxbearing.parts import shape_class
 from jaxbearing.result import Result
 from jaxbearing.status import Caution, Status
 
@@ -29,15 +30,18 @@ def output_unit(case: Case, name: str, shown: bool = False) -> str:
     """The SI unit of an output for this case, or the unit shown to people. Endless shapes give theirs per metre."""
     output = OUTPUTS[name]
     unit = (output.shown or output.unit) if shown else output.unit
-    return f"{unit}/m" if output.extensive and case["shape"] in ("long_journal", "strip") else unit
+    return f"{unit}/m" if output.extensive and _is_endless(case) else unit
 
 
 def parameter_unit(case: Case, name: str, shown: bool = False) -> str:
     """The same for a parameter."""
     parameter = PARAMETERS[name]
     unit = (parameter.shown or parameter.unit) if shown else parameter.unit
-    extensive = name in ("applied_load", "rotor_mass", "free_flow", "max_mass_flow")
-    return f"{unit}/m" if extensive and case["shape"] in ("long_journal", "strip") else unit
+    return f"{unit}/m" if parameter.extensive and _is_endless(case) else unit
+
+
+def _is_endless(case: Case) -> bool:
+    return case["shape"] is not None and shape_class(case["shape"]).endless
 
 
 def _as_float(leaf: jax.typing.ArrayLike) -> jax.typing.ArrayLike:

@@ -54,7 +54,10 @@ CAUTION_MEANINGS = {
         "The feed can make the rotor unstable (pneumatic hammer): shrink the pockets, narrow the gap or lower the "
         "supply pressure. With rotor_mass, stability_margin tells whether that mass is."
     ),
-    Caution.wide_gap: "The gap is over a quarter of a bare orifice, so the hole is the throat: give pocket_diameter.",
+    Caution.wide_gap: (
+        "The gap is over a quarter of a bare orifice, so the hole throttles the flow, and its jet enters the film "
+        "with an inertia that is left out: narrow the gap, or use wider holes."
+    ),
     Caution.no_threshold: "A motion stays stable up to max_search_speed, so its threshold is given as infinite.",
     Caution.unstable_from_rest: "A motion is unstable at the lowest speed searched, so its threshold is given as zero.",
     Caution.few_grooves: "There are too few grooves for narrow-groove theory at this speed: use method = 'full'.",

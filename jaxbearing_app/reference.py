@@ -50,7 +50,7 @@ def sections(name: str | None = None) -> list[Section]:
     for kinds in TABLES.values():
         if word and word in kinds:
             part = kinds[word]
-            return [Section(f"{word}: {_about(part)}", _KEY_HEADER, [_key_row(declared(k)) for k in part.keys()])]  # noqa: SIM118
+            return [Section(f"{word}: {_about(part)}", _KEY_HEADER, [_key_row(declared(k)) for k in part.keys()])]
     titles = {section.title.strip("[]").lower(): section for section in everything}
     if word in titles:
         return [titles[word]]
@@ -114,7 +114,7 @@ def _about(part: type[Part]) -> str:
 
 def _keys(part: type[Part]) -> str:
     needed = [field.name for field in fields(part) if field.default is MISSING]  # type: ignore[arg-type]
-    optional = [name for name in part.keys() if name not in needed]  # noqa: SIM118
+    optional = [name for name in part.keys() if name not in needed]
     return ", ".join(needed) + (f"; optional: {', '.join(optional)}" if optional else "")
 
 
@@ -122,7 +122,7 @@ def _with_owners(section: Section) -> Section:
     """One key's entry, with the shapes or feeds that take it."""
     (row,) = section.rows
     kinds = TABLES.get(section.title.strip("[]"), {})
-    owners = [label for label, part in kinds.items() if label and row[0] in part.keys()]  # noqa: SIM118
+    owners = [label for label, part in kinds.items() if label and row[0] in part.keys()]
     return Section(section.title, (*section.header, "for"), [(*row, ", ".join(owners))]) if owners else section
 
 

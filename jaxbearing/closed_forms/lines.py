@@ -12,7 +12,7 @@ from jaxtyping import Array, Float
 
 from jaxbearing.closed_forms.broadcasting import Values, Warnings, at_each, is_open
 from jaxbearing.errors import CaseError
-from jaxbearing.models.line_asymptote_film import Feed, Film, journal_film, sphere_film
+from jaxbearing.models.line_asymptote.film import Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import safe_root
 from jaxbearing.numerics.arrays import Flag, Real, Scalar
 

@@ -9,10 +9,10 @@ import jax.numpy as jnp
 from jaxbearing.checks import cleaned
 from jaxbearing.closed_forms.broadcasting import Values, Warnings, at_each, is_open
 from jaxbearing.errors import CaseError
-from jaxbearing.models import insert_series_terms
 from jaxbearing.models.gas_liquid import series as gas_liquid_series
 from jaxbearing.models.gas_liquid.layers import Layers, Wave
 from jaxbearing.models.gas_liquid.model import load_ratio
+from jaxbearing.models.insert_series.terms import ORDERS, Terms
 from jaxbearing.models.long_journal import series as long_journal_series
 from jaxbearing.models.long_journal.forces import Film
 from jaxbearing.models.radial_force import sign
@@ -177,10 +177,10 @@ def gas_liquid_profile(
 @partial(jax.jit, static_argnames="order")
 def insert_series(eccentricity: Real, bearing_number: Real, *, order: int = 4) -> Force:
     """The force that turning adds in the method of Loginov and others. Λ̄ is on the static film's mean pressure."""
-    order = _checked(order, insert_series_terms.ORDERS)
+    order = _checked(order, ORDERS)
 
     def point(eccentricity: Scalar, number: Scalar) -> tuple[Force, Flag]:
-        terms = insert_series_terms.Terms.of(eccentricity)
+        terms = Terms.of(eccentricity)
         restoring, tangential = terms.unit_force(number, order) * sign(number)
         film = Film(sign(number) * number, restoring, tangential, terms, warnings=terms.warnings(number))
         return _force(film, eccentricity, number), is_open(eccentricity)
@@ -191,9 +191,9 @@ def insert_series(eccentricity: Real, bearing_number: Real, *, order: int = 4) -
 @partial(jax.jit, static_argnames="order")
 def insert_series_pressure(angle: Real, eccentricity: Real, bearing_number: Real, *, order: int = 4) -> Values:
     """p_ω: the pressure that turning adds, over the static film's mean pressure."""
-    order = _checked(order, insert_series_terms.ORDERS)
+    order = _checked(order, ORDERS)
 
     def point(angle: Scalar, eccentricity: Scalar, number: Scalar) -> tuple[Scalar, Flag]:
-        return insert_series_terms.Terms.of(eccentricity).pressure(number, order, angle), is_open(eccentricity)
+        return Terms.of(eccentricity).pressure(number, order, angle), is_open(eccentricity)
 
     return at_each(point, angle, eccentricity, bearing_number)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from functools import partial
 from math import pi, radians
-from typing import Any
 
 from jaxbearing.declarations.types import Parameter
 
@@ -12,7 +11,7 @@ def _choice(name: str, table: str, meaning: str, *choices: str, default: str | N
     return Parameter(name, table, meaning, kind="choice", choices=choices, default=default)
 
 
-def _count(name: str, table: str, meaning: str, low: int, high: int, default: Any = None) -> Parameter:
+def _count(name: str, table: str, meaning: str, low: int, high: int, default: int | None = None) -> Parameter:
     return Parameter(name, table, meaning, kind="count", low=low, high=high, default=default)
 
 
@@ -23,16 +22,12 @@ _pressure = partial(Parameter, unit="Pa", shown="bar", low=100.0, high=1e8)
 _speed = partial(Parameter, unit="rad/s", shown="rpm", low=-1e7, high=1e7)
 _temperature = partial(Parameter, unit="K", shown="K", low=2.0, high=3000.0)
 
-SHAPES = ("journal", "long_journal", "hemispheres", "sphere", "cone", "annulus", "disc", "rectangle", "strip")
-FEEDS = ("porous_wall", "porous_inserts", "orifices", "orifice_lines", "annular_grooves")
-FLAT = ("annulus", "disc", "rectangle", "strip")
-SLIDING = ("rectangle", "strip")
-LINES = ("orifice_lines", "annular_grooves")
 GASES = ("air", "nitrogen", "helium", "hydrogen", "argon", "CO2")
 METHODS = ("full", "series", "asymptote", "narrow_groove", "fourier_galerkin")
 
+# The choices of `shape`, `kind` and `equation_of_state` are added as their parts are registered.
 _ALL = (
-    _choice("shape", "bearing", "The bearing's surface", *SHAPES),
+    _choice("shape", "bearing", "The bearing's surface"),
     _gap("clearance", "bearing", "Gap when centred (radial; a pad's flying height)", low=1e-8),
     _size("diameter", "bearing", "Diameter (the outer one of a flat shape or a cone)"),
     _size("length", "bearing", "Length of a journal, or of a rectangle in its sliding direction"),
@@ -53,11 +48,21 @@ _ALL = (
     Parameter("heat_capacity_ratio", "gas", "Ratio of the specific heats", low=1.01, high=2.0),
     Parameter("prandtl_number", "gas", "Prandtl number", low=0.0, high=10.0),
     _gap("mean_free_path", "gas", "Mean free path at ambient pressure (from the viscosity if absent)", low=0.0),
+    _choice("equation_of_state", "gas", "How the density follows from the pressure", default="ideal"),
     _choice("rarefaction", "gas", "Model of slip at the walls", "none", "first_order", "kinetic", default="none"),
-    _choice("kind", "feed", "How gas is supplied", *FEEDS),
+    _choice("kind", "feed", "How gas is supplied"),
     _pressure("supply_pressure", "feed", "Absolute supply pressure"),
     Parameter("permeability", "feed", "Darcy permeability of the porous material", "m^2", "m^2", 1e-20, 1e-8),
-    Parameter("free_flow", "feed", "Standard volume flow with no opposing surface", "m^3/s", "L/min", 1e-12, 1.0),
+    Parameter(
+        "free_flow",
+        "feed",
+        "Standard volume flow with no opposing surface",
+        "m^3/s",
+        "L/min",
+        1e-12,
+        1.0,
+        extensive=True,
+    ),
     _pressure("free_flow_pressure", "feed", "Absolute supply pressure at which free_flow holds"),
     _size("porous_thickness", "feed", "Thickness of the porous wall or inserts", high=0.5),
     Parameter(
@@ -66,11 +71,28 @@ _ALL = (
     _size("insert_diameter", "feed", "Diameter of each round insert"),
     _size("orifice_diameter", "feed", "Diameter of each orifice", low=1e-6, high=0.02),
     _size("pocket_diameter", "feed", "Diameter of the pocket under each orifice (no pocket if absent)"),
-    _gap("pocket_depth", "feed", "Depth of each pocket, for its volume", low=0.0, high=0.02, default=0.0),
+    _gap(
+        "pocket_depth",
+        "feed",
+        "Depth of each pocket (deep, at one pressure, if absent)",
+        low=0.0,
+        high=0.02,
+        default=0.0,
+        optional=True,
+    ),
     Parameter("discharge_coefficient", "feed", "Real over ideal flow of an orifice", low=0.01, high=1.0, default=0.8),
-    Parameter("max_mass_flow", "feed", "Largest flow of all feed lines together", "kg/s", "g/s", 0.0, 10.0),
     Parameter(
-        "flow_bias", "feed", "b in the weight 1 + b cos(φ − flow_bias_angle) of a line", low=-1, high=1, default=0.0
+        "max_mass_flow", "feed", "Largest flow of all feed lines together", "kg/s", "g/s", 0.0, 10.0, extensive=True
+    ),
+    Parameter(
+        "flow_bias",
+        "feed",
+        "b in the weight 1 + b cos(φ − flow_bias_angle) of a line",
+        low=-1,
+        high=1,
+        default=0.0,
+        zero_is_static=True,
+        off_centre=True,
     ),
     _angle("flow_bias_angle", "feed", "Where a biased line feeds most", default=0.0),
     _count("rows", "feed", "Number of rows or lines", 1, 16, 1),
@@ -84,27 +106,79 @@ _ALL = (
     Parameter("groove_width_ratio", "grooves", "Groove width over pitch", low=0.02, high=0.98, default=0.5),
     Parameter("groove_extent", "grooves", "Grooved share of the span, from the inlet edge", low=0.02, high=1.0),
     _choice("groove_member", "grooves", "The part that carries the grooves", "sleeve", "rotor", default="sleeve"),
-    _gap("taper", "form", "Gap at the outer edge less gap at the inner edge", default=0.0),
-    _gap("crown", "form", "Extra gap at the edges over the middle, as a parabola", default=0.0),
-    _gap("saddle", "form", "Amplitude of a saddle: more gap at the ends of x, less at the ends of y", default=0.0),
+    _gap("taper", "form", "Gap at the outer edge less gap at the inner edge", default=0.0, zero_is_static=True),
+    _gap("crown", "form", "Extra gap at the edges over the middle, as a parabola", default=0.0, optional=True),
+    _gap(
+        "saddle",
+        "form",
+        "Amplitude of a saddle: more gap at the ends of x, less at the ends of y",
+        default=0.0,
+        zero_is_static=True,
+        off_centre=True,
+    ),
     _count("lobe_count", "form", "Number of lobes around the bearing", 2, 24, 3),
-    _gap("lobe_amplitude", "form", "Amplitude of the lobes: half their peak-to-valley height", default=0.0),
+    _gap(
+        "lobe_amplitude",
+        "form",
+        "Amplitude of the lobes: half their peak-to-valley height",
+        default=0.0,
+        zero_is_static=True,
+        off_centre=True,
+    ),
     _angle("lobe_angle", "form", "Where the first lobe narrows the gap most", default=0.0),
-    Parameter("gap_function", "form", "Extra gap in metres, as f(grid_position, grid_angle)", kind="function"),
+    Parameter(
+        "gap_function", "form", "Extra gap in metres, as f(grid_position, grid_angle)", kind="function", off_centre=True
+    ),
     Parameter("gas_fraction", "liquid", "Mean share of the gap that gas fills (k)", low=0.0, high=1.0),
     Parameter("liquid_viscosity", "liquid", "Dynamic viscosity of the liquid", "Pa*s", "mPa*s", 1e-7, 1e4),
     Parameter("polytropic_exponent", "liquid", "κ in p ∝ ρ^κ for the gas layer", low=1.0, high=2.0, default=1.0),
     _temperature("sleeve_temperature", "thermal", "Temperature of the sleeve; the shaft is at the gas temperature"),
     _speed("speed", "operation", "Speed of the shaft, from x toward y", default=0.0),
     Parameter("bearing_number", "operation", "Λ = 6μωR²/(P_a c²), in place of a speed", low=-1e6, high=1e6),
-    Parameter("sliding_speed", "operation", "Speed of the runner under a flat shape", "m/s", "m/s", -1e3, 1e3, 0.0),
-    _angle("sliding_angle", "operation", "Direction of sliding, from x toward y", default=0.0),
+    Parameter(
+        "sliding_speed",
+        "operation",
+        "Speed of the runner under a flat shape",
+        "m/s",
+        "m/s",
+        -1e3,
+        1e3,
+        0.0,
+        off_centre=True,
+    ),
+    _angle("sliding_angle", "operation", "Direction of sliding, from x toward y", default=0.0, zero_is_static=True),
     _speed("sleeve_speed", "operation", "Speed of the sleeve", default=0.0),
-    Parameter("eccentricity", "operation", "Radial displacement over clearance (ε)", low=0.0, high=0.99, default=0.0),
+    Parameter(
+        "eccentricity",
+        "operation",
+        "Radial displacement over clearance (ε)",
+        low=0.0,
+        high=0.99,
+        default=0.0,
+        off_centre=True,
+    ),
     _angle("displacement_angle", "operation", "Direction in which the shaft is displaced", default=0.0),
-    Parameter("applied_load", "operation", "Load to carry, in place of a position", "N", "N", 0.0, 1e9),
+    Parameter(
+        "applied_load",
+        "operation",
+        "Load to carry, in place of a position",
+        "N",
+        "N",
+        0.0,
+        1e9,
+        off_centre=True,
+        extensive=True,
+    ),
     _angle("load_angle", "operation", "Direction in which the applied load pushes the shaft", default=0.0),
-    Parameter("axial_eccentricity", "operation", "Axial displacement over clearance", low=-20, high=20, default=0.0),
+    Parameter(
+        "axial_eccentricity",
+        "operation",
+        "Axial displacement over clearance",
+        low=-20,
+        high=20,
+        default=0.0,
+        zero_is_static=True,
+    ),
     _angle(
         "tilt",
         "operation",
@@ -113,13 +187,15 @@ _ALL = (
         low=-0.1,
         high=0.1,
         default=0.0,
+        zero_is_static=True,
+        off_centre=True,
     ),
     _angle("tilt_direction", "operation", "Direction in which the tilt closes the gap (at the +z end)", default=0.0),
     _pressure("inner_pressure", "operation", "Absolute pressure on the inner or −z edge (ambient if absent)"),
     _pressure("outer_pressure", "operation", "Absolute pressure on the outer or +z edge (ambient if absent)"),
     Parameter("whirl_ratio", "operation", "Whirl frequency over shaft speed", low=-1e3, high=1e3, default=1.0),
     _speed("whirl_frequency", "operation", "Frequency at which stiffness and damping are taken", shown="Hz"),
-    Parameter("rotor_mass", "operation", "Mass that this bearing carries", "kg", "kg", 1e-9, 1e5),
+    Parameter("rotor_mass", "operation", "Mass that this bearing carries", "kg", "kg", 1e-9, 1e5, extensive=True),
     _choice("method", "solver", "The model", *METHODS, default="full"),
     _choice("resolution", "solver", "Fineness of the mesh", "coarse", "standard", "fine", default="standard"),
     _count("order", "solver", "Order of a series (the highest if absent)", 1, 4),

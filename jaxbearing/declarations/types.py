@@ -24,6 +24,10 @@ class Parameter:
     kind: Literal["real", "count", "choice", "function"] = "real"
     choices: tuple[str, ...] = ()
     whole: bool = False  # a real that only makes sense whole in a finished design
+    extensive: bool = False  # per metre on an endless shape
+    optional: bool = False  # its part sees None unless it is given, since leaving it out is not its default
+    zero_is_static: bool = False  # a plain zero is a symmetry that the solver exploits, and so part of the program
+    off_centre: bool = False  # giving it takes away the film's symmetry about the axis
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import dump_document, quoted
 from jaxbearing.files.units import from_si
 from jaxbearing.memory import check_fits
-from jaxbearing.solving import output_unit, solve
+from jaxbearing.parts import shape_class
+from jaxbearing.solving import solve
 from jaxbearing.status import STATUS_MEANINGS, Status
 
 _NAMES = tuple(f"{kind}{pair}" for kind in "kc" for pair in TRANSLATIONS)
@@ -80,8 +81,8 @@ def coefficient_table(
     Without `frequencies`, each speed is taken at the case's own whirl, which is synchronous by default.
     The position or the applied load is held, whichever the case gives.
     """
-    endless = output_unit(case, "load") != OUTPUTS["load"].unit
-    if endless or "diameter" not in case:
+    surface = shape_class(case["shape"])
+    if surface.endless or not surface.turns:
         raise CaseError(f"shape = '{case['shape']}' cannot carry a rotor. Use a finite shape that turns.", "shape")
     names = [name for name in _NAMES if name in case.offered_outputs]
     if not names:

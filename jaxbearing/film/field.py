@@ -1,65 +1,52 @@
-"""The pressure between the points of integration: as a picture, at its peak, and as a sign of too coarse a mesh."""
+"""The pressure between the points of integration: as a picture, and at its peak."""
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
-from jaxbearing.film.axes import Points
-from jaxbearing.film.reynolds import Film
-from jaxbearing.numerics.polynomials import lobatto, to_modes
+from jaxbearing.film.equation import Equation
+from jaxbearing.meshing.mesh import on_points
+from jaxbearing.numerics.arrays import Real
 
 FIELDS = ("pressure", "grid_position", "grid_angle")
 
 
-def _sample(film: Film, w: Array, value: np.ndarray, x: np.ndarray) -> Array:
-    """The unknown, edge values included, shaped (elements, x, rows of `value`)."""
-    around, _ = film.space.around.functions(x)
-    excess = jnp.einsum("emn,qm,pn->eqp", film.space.local(w), around, value @ film.space.basis)
-    return excess if film.edges is None else excess + value @ film.edges
+def sample(film: Equation, x: Array, value: np.ndarray, around: np.ndarray) -> Array:
+    """The unknown, edge values included, shaped (elements, `around`, rows of the nodal functions' `value`)."""
+    functions, w = film.space.around.functions(around)[0], film.space.local(film.split(x)[0])
+    unknown = jnp.einsum("emn,qm,pn->eqp", w, functions, value @ film.space.basis)
+    return unknown if film.edges is None else unknown + on_points(value @ film.edges)
 
 
-def peak_pressure(film: Film, w: Array) -> Array:
+def peak_pressure(film: Equation, x: Array) -> Array:
     """The highest pressure on a fine grid, in Pa."""
     along, around = film.mesh.layout.along, film.space.around
     points = along.grid(6)
     value = points.value[len(points.t) // 2 :] if along.folded else points.value
-    x = np.linspace(0, 1, 6 * around.size if around.size > 1 else 1, endpoint=False)
-    return film.pressure(jnp.max(_sample(film, w, value, x)))[0] * film.case["ambient_pressure"]
+    spread = np.linspace(0, 1, 6 * around.size if around.size > 1 else 1, endpoint=False)
+    return film.pressure(jnp.max(sample(film, x, value, spread)))[0] * film.setting.ambient
 
 
-def pressure_field(film: Film, w: Array) -> dict[str, Array]:
+def pressure_field(film: Equation, x: Array) -> dict[str, Array]:
     """The pressure on a grid that follows the mesh, shaped (along, around), with both ends of each period."""
-    layout, around = film.mesh.layout, film.space.around
-    points: Points = layout.along.grid(2)
-    count = 48 if around.size == 1 else max(2 * around.size, 48 // around.elements)
-    x = np.linspace(0, 1, count + 1)
-    p = film.pressure(_sample(film, w, points.value, x))[0]
-    s, phi = layout.place(points.segment, jnp.asarray(points.t), jnp.asarray(x)[None, :, None])
+    layout, around, shape = film.mesh.layout, film.space.around, film.shape
+    points = layout.along.grid(2)
+    spread = np.linspace(0, 1, 1 + (48 if around.size == 1 else max(2 * around.size, 48 // around.elements)))
+    p = film.pressure(sample(film, x, points.value, spread))[0]
+    s, phi = layout.place(
+        on_points(points.segment), jnp.asarray(on_points(points.t)), jnp.asarray(spread)[None, :, None]
+    )
     # A real groove count can be traced, so only a whole count of copies is laid out around the bearing.
-    copies = layout.copies if isinstance(layout.copies, int) and film.case["shape"] != "strip" else 1
+    copies = layout.copies if isinstance(layout.copies, int) and not shape.endless else 1
 
-    def joined(values: Array, step: float | Array = 0.0) -> Array:
+    def joined(values: Array, step: Real = 0.0) -> Array:
         values = jnp.broadcast_to(values, p.shape)
         values = jnp.concatenate([values + k * step for k in range(copies)])
         return jnp.concatenate([values[:, :-1].reshape(-1, len(points.t)), values[-1, -1:]]).T
 
-    angle = joined(phi, film.surface.period / copies)
+    angle = joined(phi, shape.period / copies)
     return {
-        "pressure": joined(p) * film.case["ambient_pressure"],
-        "grid_position": joined(points.side * s) * film.surface.size,
-        "grid_angle": angle / film.surface.period if film.case["shape"] == "strip" else angle,
+        "pressure": joined(p) * film.setting.ambient,
+        "grid_position": joined(s * on_points(points.side.astype(float))) * shape.size,
+        "grid_angle": angle / shape.period if shape.endless else angle,
     }
-
-
-def is_rough(film: Film, w: Array) -> Array:
-    """Whether the highest polynomial terms are large. At `standard`, random loads that passed were within 1 %."""
-    along, around, w = film.mesh.layout.along, film.space.around, lax.stop_gradient(w)
-    if not around.chained and around.size > 1:
-        return jnp.asarray(False)
-    x = lobatto(around.size) if around.chained else np.zeros(1)
-    nodal = lax.stop_gradient(_sample(film, w, np.eye(len(film.space.basis)), x))
-    size = jnp.max(jnp.abs(nodal)) + 1e-6
-    rough = jnp.any(jnp.abs(nodal @ along.tails().T) > 0.08 * size)
-    if around.chained:
-        rough |= jnp.any(jnp.abs(jnp.einsum("q,eqp->ep", to_modes(around.size)[-1], nodal)) > 0.04 * size)
-    return rough

@@ -1,20 +1,18 @@
 """Between a shaft's eccentricity and the radial force on it, for the models that are not meshed."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
 from jaxbearing.declarations import PARAMETERS
+from jaxbearing.inputs import Inputs
 from jaxbearing.numerics.arrays import Scalar, Whole
 from jaxbearing.numerics.crossing import first_crossings
 from jaxbearing.numerics.implicit import as_root
 from jaxbearing.status import Status
-
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
 
 Rest = TypeVar("Rest")
 
@@ -32,7 +30,7 @@ def safe_root(square: Float[Array, "*shape"]) -> Float[Array, "*shape"]:
 
 
 def force_outputs(
-    case: "Case",
+    case: Inputs,
     force_at: Callable[[Scalar], tuple[Float[Array, "2"], Rest]],
     eccentricity: Scalar,
     direction: Scalar,

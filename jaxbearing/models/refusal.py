@@ -1,15 +1,11 @@
 """Refusing by name the keys that a model would otherwise ignore."""
 
-from typing import TYPE_CHECKING
-
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
-
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
+from jaxbearing.inputs import Inputs
 
 
-def refuse_unused(case: "Case", keys: tuple[str, ...], what: str) -> None:
+def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
     """Refuse all but `keys`, the bearing, a gas without slip, and built-in zeros. `what` names the model."""
     for key in case.values:
         parameter = PARAMETERS[key]

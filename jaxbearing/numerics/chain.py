@@ -63,7 +63,7 @@ def _join(links: Array, places: list[int], block: int) -> Array:
     ends = np.eye(joints)[np.array([places[:-1], places[1:]]).T]
     placement = np.einsum("kai,kbj->kabij", ends, ends)
     blocks = links.reshape(*links.shape[:2], 2, block, 2, block)
-    whole = jnp.einsum("kabij,gkaxby->gixjy", placement.astype(links.real.dtype), blocks)
+    whole = jnp.einsum("kabij,gkaxby->gixjy", placement.astype(links.dtype), blocks)
     return whole.reshape(len(links), joints * block, joints * block)
 
 

@@ -1,32 +1,33 @@
-"""Inverses and eigenvalues of small dense matrices. Nothing here is differentiated."""
+"""Inverses and eigenvalues of small dense matrices. Only `small_inverse` can be differentiated."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+T = TypeVar("T")
 _ELIMINATE_UP_TO = 32  # above this, LAPACK's call overhead no longer matters
 
 
-def _stacked(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
+def _stacked(function: Callable[[Array], T]) -> Callable[[Array], T]:
     """Apply a function of one stack of matrices to any leading axes, those that `vmap` adds among them."""
 
     @jax.custom_batching.custom_vmap
-    def apply(matrices: Array) -> Any:
+    def apply(matrices: Array) -> T:
         results = function(matrices.reshape(-1, *matrices.shape[-2:]))
         return jax.tree.map(lambda result: result.reshape(*matrices.shape[:-2], *result.shape[1:]), results)
 
     @apply.def_vmap
-    def batched(size: int, in_batched: list[bool], matrices: Array) -> tuple[Any, Any]:
+    def batched(size: int, in_batched: list[bool], matrices: Array) -> tuple[T, T]:
         results = apply(matrices)
         return results, jax.tree.map(lambda _: in_batched[0], results)
 
     return lambda matrices: apply(lax.stop_gradient(matrices))
 
 
-def _one_at_a_time(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
+def _one_at_a_time(function: Callable[[Array], T]) -> Callable[[Array], T]:
     # Two batched LAPACK calls that run side by side can deadlock XLA's CPU thread pool. Single ones cannot.
     return _stacked(lambda stack: lax.platform_dependent(stack, cpu=lambda a: lax.map(function, a), default=function))
 
@@ -37,7 +38,7 @@ def _gauss_jordan(stack: Array) -> Array:
     def eliminate(k: Array, a: Array) -> Array:
         on_diagonal, row = (index == k)[:, None], a[k]
         column = jnp.where(on_diagonal, -1, a[:, k])
-        row = jnp.where(on_diagonal, 1, row) / row[k]
+        row = jnp.where(on_diagonal, 1, row) / row[k][None]
         return jnp.where(on_diagonal[:, None] | on_diagonal[None], 0, a) - column[:, None] * row[None]
 
     # With the stack last, each step is one vectorised pass however small the matrices are.
@@ -47,6 +48,23 @@ def _gauss_jordan(stack: Array) -> Array:
 inverse = _one_at_a_time(jnp.linalg.inv)
 eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)))
 _unpivoted = _stacked(_gauss_jordan)
+
+
+def small_inverse(matrix: Array) -> Array:
+    """The inverse of a matrix of a few rows, by elimination with pivoting in plain arithmetic."""
+    size = len(matrix)
+    if size == 1:
+        return 1 / matrix
+    if size == 2:
+        (a, b), (c, d) = matrix
+        return jnp.array([[d, -b], [-c, a]]) / (a * d - b * c)
+    index, rows = jnp.arange(size), jnp.concatenate([matrix, jnp.eye(size, dtype=matrix.dtype)], axis=1)
+    for k in range(size):
+        best = jnp.argmax(jnp.where(index >= k, jnp.abs(rows[:, k]), -1))
+        rows = rows[jnp.where(index == k, best, jnp.where(index == best, k, index))]
+        pivot = rows[k : k + 1] / rows[k, k]
+        rows = jnp.where((index == k)[:, None], pivot, rows - rows[:, k : k + 1] * pivot)
+    return rows[:, size:]
 
 
 def definite_inverse(matrices: Array, block: int) -> Array:
@@ -61,6 +79,6 @@ def definite_inverse(matrices: Array, block: int) -> Array:
         rows = pivot @ lax.dynamic_update_slice_in_dim(rows, identity, start, 2)
         columns = lax.dynamic_update_slice_in_dim(columns, -identity, start, 1)
         inside = index // block == k
-        return jnp.where(inside[:, None] | inside, 0, a) - columns @ rows
+        return jnp.where((inside[:, None] | inside[None])[None], 0, a) - columns @ rows
 
     return lax.fori_loop(0, len(index) // block, step, lax.stop_gradient(matrices))

@@ -1,7 +1,7 @@
 """Linear solves on stored factors, differentiable without differentiating the factors."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -25,7 +25,7 @@ def largest(x: Array) -> Array:
     return jnp.max(size) + 0 * jnp.sum(size)
 
 
-def frozen(function: Callable[..., T], *args: Any) -> T:
+def frozen(function: Callable[..., T], *args: Array) -> T:
     """Call a function with derivatives switched off, also for the values that it closes over."""
     closed, captured = jax.closure_convert(function, *args)
     return closed(*lax.stop_gradient(args), *lax.stop_gradient(captured))
@@ -71,6 +71,7 @@ def solve_linear(matvec: Map, b: Array, invert: Map) -> Array:
         def solve(matvec: Map, b: Array) -> Array:
             # The inverse may work in single precision, whose range a derivative in SI units can leave.
             scale = largest(b) + jnp.finfo(b.dtype).tiny
+            scale = scale.astype(b.dtype)
             b /= scale
             return scale * refine(lambda x: matvec(x) - b, invert, jnp.zeros_like(b), 0.0)
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxbearing.numerics.dense import inverse
+from jaxbearing.numerics.dense import inverse, small_inverse
 from jaxbearing.numerics.linear import Map, anyone, choose, frozen, largest, refine, solve_linear, tolerance
 
 _MOST_FACTORISATIONS = 60
@@ -22,6 +22,14 @@ class Root(NamedTuple):
     converged: Array
 
 
+class Sought(NamedTuple):
+    """The end of `seek_root`. It is `cornered` if a bound or a fold stopped it, and not a failure of the residual."""
+
+    x: Array
+    converged: Array
+    cornered: Array
+
+
 class _Search(NamedTuple):
     x: Array
     step: Array
@@ -29,6 +37,7 @@ class _Search(NamedTuple):
     outcome: Array
 
 
+_Round = tuple[Array, _Search, list[Array], Array]
 _GOING, _STALE, _CONVERGED, _LOST = range(4)
 
 
@@ -68,11 +77,11 @@ def find_root(
             arrays = factors(x)
             return refine(residual, inverse_of(arrays), x, floor), arrays
 
-        def going(state: tuple[Any, ...]) -> Array:
+        def going(state: _Round) -> Array:
             # Points that are done repeat their last factorisation, which spares the batch from masking the factors.
             return anyone(state[1].outcome == _STALE) & (state[3] < _MOST_FACTORISATIONS)
 
-        def with_new_factors(state: tuple[Any, ...]) -> tuple[Any, ...]:
+        def with_new_factors(state: _Round) -> _Round:
             base, last, _, count = state
             again = last.outcome == _STALE
             base = jnp.where(again, last.x, base)
@@ -85,13 +94,56 @@ def find_root(
 
         empty = [jnp.zeros(array.shape, array.dtype) for array in factors.eval_shape(x)]
         start = _Search(x, x, jnp.zeros((), x.real.dtype), jnp.asarray(_STALE))
-        _, end, arrays, _ = lax.while_loop(going, with_new_factors, (x, start, empty, 0))
+        _, end, arrays, _ = lax.while_loop(going, with_new_factors, (x, start, empty, jnp.asarray(0)))
         return jnp.where(end.outcome == _CONVERGED, end.x, jnp.nan), arrays
 
     x, arrays = frozen(locate, guess)
     converged = ~jnp.isnan(largest(x))
     x = lax.custom_root(residual, x, lambda _, x: x, lambda jacobian, b: solve_linear(jacobian, b, inverse_of(arrays)))
     return Root(x, converged)
+
+
+def seek_root(
+    residual: Callable[[Array], tuple[Array, Array]], guess: Array, largest_step: Callable[[Array, Array], Array]
+) -> Sought:
+    """The same damped steps for a few unknowns whose residual is itself a costly solve. Nothing is differentiated.
+
+    The residual and its Jacobian come from one trace, so that solve is compiled once. `residual` also returns whether
+    x is out of bounds. `as_root` gives the result its derivatives.
+    """
+    target = tolerance(guess) ** 0.6  # the last step squares this
+
+    def both(x: Array) -> tuple[Array, tuple[Array, Array]]:
+        r, outside = residual(x)
+        return r, (r, outside)
+
+    def step(state: tuple[_Search, Array, Array, Array]) -> tuple[_Search, Array, Array, Array]:
+        old, inverted, _, count = state
+        x = old.x + old.share * old.step
+        jacobian, (r, outside) = jax.jacfwd(both, has_aux=True)(x)
+        fresh = small_inverse(jacobian)
+        move, shrink = -fresh @ r, jnp.linalg.norm(inverted @ r) / jnp.linalg.norm(old.step)
+        accept = jnp.isfinite(largest(move)) & ~outside & ((count == 0) | _shrinks(shrink, old.share))
+        arrived = jnp.linalg.norm(move) < target * jnp.linalg.norm(x) + 1e-10
+        share = jnp.minimum(1, largest_step(x, move))
+        taken = _Search(x, move, share, jnp.select([arrived, share <= 0], [_CONVERGED, _LOST], _GOING))
+        stalled = old.share * jnp.linalg.norm(old.step) <= 3e-4 * jnp.linalg.norm(old.x)
+        retry = _Search(old.x, old.step, old.share / 3, jnp.where(stalled, _LOST, _GOING))
+        return *choose(accept, (taken, fresh), (retry, inverted)), outside | jnp.isfinite(largest(r)), count + 1
+
+    def search(x: Array) -> tuple[_Search, Array, Array, Array]:
+        first = _Search(x, 0 * x, jnp.zeros((), x.dtype), jnp.asarray(_GOING))
+        start = first, jnp.eye(len(x), dtype=x.dtype), jnp.asarray(True), jnp.asarray(0)
+        return lax.while_loop(lambda s: (s[0].outcome == _GOING) & (s[3] < _MOST_FACTORISATIONS), step, start)
+
+    end, _, solved, _ = frozen(search, guess)
+    converged = end.outcome == _CONVERGED
+    return Sought(jnp.where(converged, end.x + end.step, jnp.nan), converged, (end.outcome == _LOST) & solved)
+
+
+def _shrinks(shrink: Array, share: Array) -> Array:
+    """Deuflhard's natural monotonicity: on the same factors, the next step is shorter than the one just taken."""
+    return shrink < 1 - share / 4
 
 
 def _dense(residual: Map) -> Callable[[Array], Map]:
@@ -104,7 +156,7 @@ def _dense(residual: Map) -> Callable[[Array], Map]:
 
 @dataclass(frozen=True, eq=False)
 class _Stepper:
-    """A step on factors made at `base`, damped until the next one is shorter (Deuflhard's natural monotonicity)."""
+    """A step on factors made at `base`, damped until the next one is shorter."""
 
     residual: Map
     invert: Map
@@ -133,6 +185,6 @@ class _Stepper:
         taken = _Search(jnp.where(arrived, x + share * step, x), step, share, outcome)
         # A short step that fails is taken anyway: new factors often get past the kink that stopped it.
         short = old.share < _SMALLEST_SHARE
-        accept = jnp.isfinite(size) & (share > 0) & ((shrink < 1 - old.share / 4) | small | short)
+        accept = jnp.isfinite(size) & (share > 0) & (_shrinks(shrink, old.share) | small | short)
         retry = _Search(old.x, old.step, old.share / 2, jnp.where(short, _LOST, _GOING))
         return choose(accept, taken, retry)

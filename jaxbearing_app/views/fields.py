@@ -11,19 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, ScalarFormatter
 
 from jaxbearing import OUTPUTS, Case, CaseError, Result
+from jaxbearing.parts import shape_class
 from jaxbearing.solving import output_unit
 from jaxbearing_app.views import drawing
 from jaxbearing_app.views.measures import Measure, measure
 
 TURN = 2 * math.pi
 _MOST_COLUMNS = 3000
-_POSITIONS = {
-    "journal": "axial position z",
-    "sphere": "arc from the equator",
-    "hemispheres": "arc from the equator",
-    "cone": "distance along the cone",
-    "strip": "position across the strip",
-}
 
 
 class _Mesh(NamedTuple):
@@ -65,7 +59,7 @@ def as_dataset(case: Case, result: Result) -> xr.Dataset:
 
 def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -> Figure:
     """A panel for each field of a point that is `ok`, whose case has these `values`."""
-    wide = len(names) == 1 and values["shape"] not in ("disc", "annulus")
+    wide = len(names) == 1 and shape_class(values["shape"]).view != "polar"
     figure, panels = drawing.wrapped(len(names), (6.4 if wide else 4.8, 3.8))
     for name, axes in zip(names, panels, strict=True):
         shown, field = measure(point, name), _trimmed(point[name])
@@ -99,21 +93,21 @@ def _profile(axes: Axes, shown: Measure, angle: np.ndarray, values: np.ndarray) 
 
 
 def _surface(axes: Axes, shown: Measure, mesh: _Mesh, values: Mapping[str, Any]) -> None:
-    shape, (angle, millimetres, field) = values["shape"], mesh
-    position = f"{_POSITIONS.get(shape, 'position')} [mm]"
+    shape, (angle, millimetres, field) = shape_class(values["shape"]), mesh
+    position = f"{shape.position_label} [mm]"
     # The mesh of a centred grooved bearing covers one groove and one ridge.
     pitch = TURN / values.get("groove_count", 1)
     period = pitch if np.allclose(angle[:, -1] - angle[:, 0], pitch, rtol=1e-4) else TURN
-    if shape == "strip" and np.ptp(field, axis=1).max() <= 1e-9 * abs(field).max():
+    if shape.view == "section" and np.ptp(field, axis=1).max() <= 1e-9 * abs(field).max():
         axes.plot(millimetres[:, 0], shown.shown(field[:, 0]), color=drawing.BLUE)
         axes.set(xlabel=position, ylabel=shown.label)
-    elif shape == "strip":
+    elif shape.view == "section":
         _fill(axes, shown, angle, millimetres, field)
         axes.set(xlabel="share of one period along the strip", ylabel=position)
-    elif shape == "rectangle":
-        _fill(axes, shown, angle * values["length"] * 1e3, millimetres, field)
+    elif shape.view == "plan":
+        _fill(axes, shown, angle * shape.size_of(values) * 1e3, millimetres, field)
         axes.set(xlabel="x [mm]", ylabel="y [mm]", aspect="equal")
-    elif shape in ("disc", "annulus"):
+    elif shape.view == "polar":
         angle, radius, field = _rounded(_tiled(mesh, period, range(math.ceil(TURN / period - 1e-6))))
         _fill(axes, shown, radius * np.cos(angle), radius * np.sin(angle), field)
         axes.set(xlabel="x [mm]", ylabel="y [mm]", aspect="equal")

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing import Case, CaseError, Result, Status, solve
-from jaxbearing.fit import fit_margins
+from jaxbearing.checks import geometry_margins
 
 FORMULA = "<objective>"  # the column of an objective that is a function of the outputs
 
@@ -100,7 +100,7 @@ def _solved(program: Program, case: Case | None, varied: jax.Array, others: jax.
     else:
         asked = [name for name in program.columns if name != FORMULA]
         case = case.replace(**dict(program.counts), **values, outputs=asked)
-        margins = {name: jnp.asarray(margin, float) for name, margin in fit_margins(case).items()}
+        margins = {name: jnp.asarray(margin, float) for name, margin in geometry_margins(case).items()}
         answer = solve(case) if asked else {}
     outputs, status, warnings = named_outputs(answer)
     if FORMULA in program.columns:

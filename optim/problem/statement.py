@@ -11,9 +11,9 @@ import jax
 import numpy as np
 
 from jaxbearing import OUTPUTS, Case, CaseError
+from jaxbearing.checks import geometry_margins
 from jaxbearing.errors import suggest
 from jaxbearing.files.documents import quoted
-from jaxbearing.fit import fit_margins
 from optim.problem import inputs
 from optim.problem.program import FORMULA, Program, Unshared, named_outputs
 from optim.problem.scenarios import Scenarios, read_scenarios
@@ -170,7 +170,7 @@ def _outputs(
     def build(case: Case, values: dict[str, jax.Array]) -> None:
         # Traced, so that what is refused is a combination of keys, and not the fit of the case's own values.
         for counts in configurations(variables):
-            fit_margins(changed := case.replace(**counts, **values))
+            geometry_margins(changed := case.replace(**counts, **values))
             nominal = case.replace(**counts, **{name: values[name] for name in designed})
         found.extend([tuple(n for n in changed.offered_outputs if n in nominal.offered_outputs), changed.outputs])
 

@@ -215,9 +215,10 @@ class _Parameters(dict[str, Any]):
     def __missing__(self, name: str) -> Any:
         if name not in DERIVED:
             return PARAMETERS[name].default
-        if isinstance(self["name"], xr.DataArray):  # a swept gas has its properties looked up one gas at a time
-            gases = np.unique(self["name"].values.astype(object))
-            return sum((self["name"] == gas) * _Parameters(self, {"name": gas})[name] for gas in gases)
+        for key in ("name", "shape"):  # a swept gas or shape is looked up one at a time
+            if isinstance(self[key], xr.DataArray):
+                labels = np.unique(self[key].values.astype(object))
+                return sum((self[key] == label) * _Parameters(self, {key: label})[name] for label in labels)
         return DERIVED[name](cast(Case, self))
 
 

@@ -7,8 +7,9 @@ from models.quick import OPTIONS, approx
 
 import jaxbearing as jb
 from jaxbearing.film.gap import gap
-from jaxbearing.film.layout_grooves import groove_layout
-from jaxbearing.film.surface import surface_of
+from jaxbearing.meshing.mesh import layout_of
+from jaxbearing.meshing.plan import Plan
+from jaxbearing.models.finite.evaluation import rotor_of
 
 # R = 1 m and c = 1 mm. The gap is taken at s = 0.7 along the profile and φ = 0.3.
 C, S, PHI = 1e-3, 0.7, 0.3
@@ -44,8 +45,8 @@ CONE_LEVER = (0.6 / np.sin(0.5) - S) * np.cos(0.5) ** 2 - S * np.sin(0.5) ** 2
     ],
 )
 def test_the_gap(bearing, keys, extra):
-    case = jb.Case(bearing).replace(**keys)
-    assert float(gap(case, surface_of(case), S, PHI)) == approx(1 + extra)
+    rotor = rotor_of(jb.Case(bearing).replace(**keys))
+    assert float(gap(*rotor.bearing, rotor.position, S, PHI)) == approx(1 + extra)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,9 @@ def test_the_first_groove_starts_upstream_and_ends_on_the_x_axis(bearing, segmen
 
     def corners():
         ends = jax.numpy.array([0.0, 1.0])
-        return groove_layout(case, surface_of(case)).place(np.full(2, segment), ends, ends[None, :, None])
+        rotor = rotor_of(case)
+        layout = layout_of(Plan.of(*rotor.bearing, rotor.position, moving=False))
+        return layout.place(np.full((1, 1, 2), segment), ends[None, None], ends[None, :, None])
 
     s, phi = jax.device_get(jax.jit(corners, compiler_options=OPTIONS)())
     order = [0, 1] if inlet < closed else [1, 0]

@@ -6,9 +6,10 @@ import jaxbearing as jb
 GYROS = [name for name in reference.EXPECTED if name.startswith("gyro")]
 OTHERS = ["plain_journal", "porous_inserts", "herringbone", "spiral_thrust", "orifice_disc"]
 PADS = ["porous_disc", "porous_annulus", "porous_rectangle"]
+POCKETS = ["pocket_shallow", "pocket_no_wider_than_hole"]
 
 
-@pytest.mark.parametrize("name", OTHERS + PADS)
+@pytest.mark.parametrize("name", OTHERS + PADS + POCKETS)
 def test_default_resolution_meets_an_independent_solver(name):
     assert not reference.check(name).warnings & jb.Caution.under_resolved
 

@@ -11,7 +11,7 @@ FOLDER = reference.FOLDER / "warned"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name != "pocket_without_depth"])
+@pytest.mark.parametrize("name", EXPECTED)
 def test_a_case_is_right_or_warns(name):
     result, wanted = jb.solve(jb.load(FOLDER / f"{name}.toml")), dict(EXPECTED[name])
     rules, raised = wanted.pop("warnings"), {flag.name for flag in jb.Caution if result.warnings & flag}

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from jaxbearing.film.rarefaction import kinetic_conductance
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import jax.numpy as jnp
 
 import jaxbearing.models.gas_liquid.full as full
 import jaxbearing.models.gas_liquid.series as series
+from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.gas_liquid.layers import Layers
 from jaxbearing.models.long_journal.forces import (
@@ -23,38 +23,35 @@ from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_output
 from jaxbearing.models.long_journal.ring import Points, ring_footprint
 from jaxbearing.numerics.arrays import Flag, Scalar
 
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
-
 _PROFILES = ("gas_thickness", "interface_speed", "velocity", "grid_height")
 _STEPS_ACROSS = 16  # in each layer
 _LIQUID_DENSITY = 1000.0  # water's, in kg/m³. Only the warning of turbulence depends on it
 
 
-def check(case: "Case") -> None:
+def check(case: Inputs) -> None:
     """Refuse the keys that this model would ignore."""
     keys = ("gas_fraction", "liquid_viscosity", "polytropic_exponent", "sleeve_speed")
     refuse_others(case, keys, "a long_journal with [liquid]", highest_order=1)
 
 
-def offered_outputs(case: "Case") -> tuple[str, ...]:
+def offered_outputs(case: Inputs) -> tuple[str, ...]:
     """Every output that this case can give."""
     layers = ("load_ratio", "minimum_gas_thickness", "minimum_liquid_thickness")
     return (*common_outputs(case), *FRICTION, *layers, *_PROFILES)
 
 
-def default_outputs(case: "Case") -> tuple[str, ...]:
+def default_outputs(case: Inputs) -> tuple[str, ...]:
     """The outputs to give when none are asked for."""
     return defaults_among(offered_outputs(case))
 
 
-def footprint(case: "Case") -> int:
+def footprint(case: Inputs) -> int:
     """Roughly the bytes of working memory that one point needs."""
     fields = 2**18 if {*FIELDS, *_PROFILES}.intersection(case.outputs) else 0
     return fields + (512 if case["method"] == "series" else 2 * ring_footprint(case["resolution"]))
 
 
-def evaluate(case: "Case") -> Answer:
+def evaluate(case: Inputs) -> Answer:
     """Solve the film, and give its outputs in SI."""
     ratio = case["viscosity"] / case["liquid_viscosity"]
     layers = Layers.of(*bearing_numbers(case), case["gas_fraction"], ratio, case["polytropic_exponent"])
@@ -77,7 +74,7 @@ def evaluate(case: "Case") -> Answer:
     return assemble(case, partial(film_of, layers), details, partial(_is_turbulent, case, layers))
 
 
-def _is_turbulent(case: "Case", layers: Layers, film: Film) -> Flag:
+def _is_turbulent(case: Inputs, layers: Layers, film: Film) -> Flag:
     """Each layer is judged where it is fullest, with the speed across it in the centred film."""
     k, speeds = layers.gas_fraction, jnp.abs(case["speed"]) + jnp.abs(case["sleeve_speed"])
     across_gas, across_liquid = layers.interface(1.0, 1.0, 0.0)
@@ -97,7 +94,7 @@ def load_ratio(layers: Layers, film: Film, film_of: Callable[[Layers], Film]) ->
     return jnp.where(unpumped, jnp.where(layers.gas_fraction % 1 == 0, 1, jnp.inf), size / size_alone)
 
 
-def _fields(case: "Case", layers: Layers, profile: series.Profile) -> dict[str, Points]:
+def _fields(case: Inputs, layers: Layers, profile: series.Profile) -> dict[str, Points]:
     z, w = layers.gas_fraction * profile.gas, (1 - layers.gas_fraction) * profile.liquid
     share = jnp.linspace(0, 1, _STEPS_ACROSS + 1, dtype=z.dtype)[:, None]
     bulge, speed = 3 * profile.gradient[None] * share * (share - 1), profile.interface_speed[None]

@@ -4,21 +4,19 @@ Angles θ run from the narrowest gap, from x toward y, so that h = 1 − ε cos 
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 
 from jaxbearing.derived import squeeze_time
 from jaxbearing.gas_range import real_gas_warning
+from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.long_journal.ring import Points
 from jaxbearing.models.radial_force import carry, safe_root, sign
 from jaxbearing.numerics.arrays import Flag, Scalar, Whole
 from jaxbearing.status import Caution, Status
-
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
 
 FIELD_POINTS = {"coarse": 64, "standard": 128, "fine": 256}
 _TURBULENT_ABOVE, _TAYLOR_LIMIT = 1000.0, 41.2
@@ -49,7 +47,7 @@ class Film(NamedTuple, Generic[State]):
         return self.scale * safe_root(self.restoring**2 + self.tangential**2)
 
 
-def bearing_numbers(case: "Case") -> tuple[Scalar, Scalar]:
+def bearing_numbers(case: Inputs) -> tuple[Scalar, Scalar]:
     """6μωR²/(P_a c²) with the gas's viscosity, for the shaft's speed and for the sleeve's."""
     return jnp.asarray(case["bearing_number"]), jnp.asarray(case["sleeve_speed"] * squeeze_time(case) / 2)
 
@@ -60,7 +58,7 @@ def off_centre(eccentricity: Scalar) -> Scalar:
     return jnp.where(eccentricity < floor, floor, eccentricity)
 
 
-def friction(case: "Case", on_shaft: Scalar, on_sleeve: Scalar) -> dict[str, Scalar]:
+def friction(case: Inputs, on_shaft: Scalar, on_sleeve: Scalar) -> dict[str, Scalar]:
     """The friction outputs, from the torques over P_a c R that hold the shaft back and draw the sleeve on."""
     unit = case["ambient_pressure"] * case["clearance"] * case["diameter"] / 2
     slip = sign(case["speed"] - case["sleeve_speed"])
@@ -71,25 +69,25 @@ def friction(case: "Case", on_shaft: Scalar, on_sleeve: Scalar) -> dict[str, Sca
     }
 
 
-def is_turbulent(case: "Case", reynolds_number: Scalar, share: Scalar | float = 1.0) -> Flag:
+def is_turbulent(case: Inputs, reynolds_number: Scalar, share: Scalar | float = 1.0) -> Flag:
     """Whether a layer with this share of the clearance and this ρUH/μ is turbulent, or past Taylor's limit."""
     taylor_squared = reynolds_number**2 * share * case["clearance"] / (case["diameter"] / 2)
     return (reynolds_number > _TURBULENT_ABOVE) | (taylor_squared > _TAYLOR_LIMIT**2)
 
 
-def shear_reynolds_number(case: "Case", speed: Scalar, density: Scalar | float, viscosity: Scalar) -> Scalar:
+def shear_reynolds_number(case: Inputs, speed: Scalar, density: Scalar | float, viscosity: Scalar) -> Scalar:
     """ρUc/μ, for an angular speed of one side of a layer over the other."""
     return density * jnp.abs(speed) * case["diameter"] / 2 * case["clearance"] / viscosity
 
 
-def gas_reynolds_number(case: "Case", speed: Scalar) -> Scalar:
+def gas_reynolds_number(case: Inputs, speed: Scalar) -> Scalar:
     """The same for the gas at ambient pressure."""
     density = case["ambient_pressure"] / (case["gas_constant"] * case["temperature"])
     return shear_reynolds_number(case, speed, density, case["viscosity"])
 
 
 def assemble(
-    case: "Case",
+    case: Inputs,
     film_at: Callable[[Scalar], Film[State]],
     details: Callable[[Film[State], Scalar, Points], dict[str, Points]],
     turbulent: Callable[[Film[State]], Flag],

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.long_journal.forces import (
     Film,
@@ -25,13 +26,10 @@ from jaxbearing.models.radial_force import sign
 from jaxbearing.numerics.arrays import Flag, Scalar
 from jaxbearing.status import Caution, Status
 
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
-
 _ROUGHEST = 3e-3
 
 
-def check(case: "Case") -> None:
+def check(case: Inputs) -> None:
     """Refuse the keys that this model would ignore."""
     if "sleeve_temperature" in case:
         refuse_others(case, ("closure", "sleeve_temperature"), "a long_journal with [thermal]", highest_order=ORDERS)
@@ -39,17 +37,17 @@ def check(case: "Case") -> None:
         refuse_others(case, ("closure", "sleeve_speed"), "a long_journal", highest_order=ORDERS)
 
 
-def offered_outputs(case: "Case") -> tuple[str, ...]:
+def offered_outputs(case: Inputs) -> tuple[str, ...]:
     """Every output that this case can give. The thermal equation says nothing of the shear."""
     return common_outputs(case) + (() if "sleeve_temperature" in case else FRICTION)
 
 
-def default_outputs(case: "Case") -> tuple[str, ...]:
+def default_outputs(case: Inputs) -> tuple[str, ...]:
     """The outputs to give when none are asked for."""
     return defaults_among(offered_outputs(case))
 
 
-def footprint(case: "Case") -> int:
+def footprint(case: Inputs) -> int:
     """Roughly the bytes of working memory that one point needs."""
     fields = 2**15 if set(FIELDS).intersection(case.outputs) else 0
     return fields + (2**13 if case["method"] == "series" else ring_footprint(case["resolution"]))
@@ -62,7 +60,7 @@ class Groups(NamedTuple):
     inertia: Scalar
 
 
-def evaluate(case: "Case") -> Answer:
+def evaluate(case: Inputs) -> Answer:
     """Solve the film, and give its outputs in SI."""
     shaft, sleeve = bearing_numbers(case)
     groups, sensible = Groups(shaft + sleeve, jnp.zeros_like(shaft)), jnp.asarray(True)
@@ -99,7 +97,7 @@ def evaluate(case: "Case") -> Answer:
     return answer._replace(status=jnp.where(sensible, answer.status, int(Status.invalid)))
 
 
-def _thermal_factors(case: "Case") -> tuple[Scalar, Scalar]:
+def _thermal_factors(case: Inputs) -> tuple[Scalar, Scalar]:
     radius, energy = case["diameter"] / 2, case["gas_constant"] * case["temperature"]
     reynolds = case["ambient_pressure"] / energy * case["speed"] * case["clearance"] ** 2 / case["viscosity"]
     dissipation = (

@@ -1,12 +1,8 @@
 """What every long journal offers, and what it refuses by name."""
 
-from typing import TYPE_CHECKING
-
 from jaxbearing.errors import CaseError
+from jaxbearing.inputs import Inputs
 from jaxbearing.models.refusal import refuse_unused
-
-if TYPE_CHECKING:
-    from jaxbearing.case import Case
 
 FIELDS = ("pressure", "grid_position", "grid_angle")
 FRICTION = ("friction_torque", "sleeve_torque", "power_loss")
@@ -22,7 +18,7 @@ _DEFAULTS = (
 )
 
 
-def refuse_others(case: "Case", keys: tuple[str, ...], what: str, highest_order: int) -> None:
+def refuse_others(case: Inputs, keys: tuple[str, ...], what: str, highest_order: int) -> None:
     """Refuse whatever a long journal would ignore. `keys` are those that this one, `what`, takes as well."""
     method = case["method"]
     if method not in ("full", "series"):
@@ -36,7 +32,7 @@ def refuse_others(case: "Case", keys: tuple[str, ...], what: str, highest_order:
         raise CaseError(f"order = {case['order']} is not offered for {what}. Give at most {highest_order}.", "order")
 
 
-def common_outputs(case: "Case") -> tuple[str, ...]:
+def common_outputs(case: Inputs) -> tuple[str, ...]:
     """The outputs of every long journal."""
     solved = ("eccentricity", "displacement_angle") if "applied_load" in case else ()
     forces = ("load", "attitude_angle", "force_x", "force_y", "stiffness", "load_coefficient", "stiffness_coefficient")

@@ -1,0 +1,1 @@
+"""Finite elements on a product basis, with no knowledge of bearings."""

@@ -1,0 +1,92 @@
+"""The Mach and Reynolds numbers of a steady film, which say whether Reynolds' equation holds for it."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxbearing.fem.terms import dense, times, total
+from jaxbearing.film.equation import Equation, State
+from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
+from jaxbearing.parts.regions import Spirals
+
+
+class FlowRegime(NamedTuple):
+    """The largest of each number in the film."""
+
+    mach: Scalar  # of the mean velocity at which gas leaves an open edge
+    reynolds: Scalar  # ρUH/μ, of the shear anywhere or of the flow through an open edge
+    taylor: Scalar  # the shear's Reynolds number times √(c/R), where the surface curves along the motion
+
+    @property
+    def sonic(self) -> Flag:
+        """Whether the gas's inertia matters at an edge."""
+        return self.mach > 0.3
+
+    @property
+    def turbulent(self) -> Flag:
+        """Whether the flow may not be laminar."""
+        return (self.reynolds > 1000) | (self.taylor > 41.2)
+
+
+def flow_regime(film: Equation, state: State) -> FlowRegime:
+    """Feed holes and their pockets are left out: the discharge coefficient stands for the flow there."""
+    setting, fluid, law, size = film.setting, film.setting.fluid, film.law, film.shape.size
+    local, density, spirals = law(state.point), fluid.density(state.p), film.plan.find(Spirals)
+
+    def per_flux(p: Real) -> Real:
+        thickening = fluid.thickening(p)
+        return setting.flow_unit / (size * fluid.viscosity) / (1.0 if thickening is None else thickening)
+
+    # Minus the mass flux along and around, and that over the depth of the film.
+    backward = [jnp.broadcast_to(dense(flux), state.p.shape) for flux in film.balance(local, state)[1:]]
+    crossing, leaving = [], []
+    for (flux, carried), p in _at_open_edges(
+        film, [jnp.stack([b, b * density / dense(local.storage)]) for b in backward]
+    ):
+        crossing.append(jnp.max(jnp.abs(flux)) * per_flux(p))
+        leaving.append(jnp.max(-carried) / (fluid.density(p) * fluid.sound_speed(p)))
+
+    along, around = map(dense, law.relative)
+    depth = total(state.point.h, times(spirals.depth, film.mesh.site.masks["groove"]) if spirals else None)
+    shear = 2 * per_flux(state.p) * hypot(along, around) * density * dense(depth)
+    # By Rayleigh's criterion, a sleeve that outruns the shaft makes no vortices.
+    driven = (dense(law.dragging[1]) + around) * around > 0
+    curvature = jnp.where(driven, film.shape.radial(film.mesh.s) / film.mesh.radius, 0.0)
+    return FlowRegime(
+        mach=reduce(jnp.maximum, leaving, jnp.zeros(())) * size / setting.time_unit,
+        reynolds=reduce(jnp.maximum, crossing, jnp.max(shear)),
+        taylor=jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size),
+    )
+
+
+def _at_open_edges(film: Equation, fluxes: list[Array]) -> Iterator[tuple[Array, Real]]:
+    """For each open edge, the outward part of these fluxes (along, around) on it, and the pressure there."""
+    points, along, around = film.mesh.points, film.mesh.layout.along, film.space.around
+    (inner, outer), spirals = film.edge_pressures, film.plan.find(Spirals)
+    ends = [(along.cells[-1].segment, 1.0, 1, outer)] + [(0, 0.0, -1, inner)] * (not along.closed_centre)
+    for side in np.unique(points.side):
+        for segment, end, outward, pressure in ends:
+            near = (points.side == side) & (points.segment == segment) & ~points.on_line
+            distance = np.where(near, np.abs(points.t - end), np.inf)
+            if distance.min() < 0.25:  # a folded mesh holds only one of two equal edges
+                values = float(side * outward) * _extrapolated(fluxes[0], distance)
+                if spirals and not spirals.smeared and segment in spirals.inlets:
+                    # The flux is singular where a groove's wall meets the edge, so grooves and ridges give their means.
+                    width = jnp.broadcast_to(film.mesh.area, film.space.points)[None, ..., distance.argmin()]
+                    values = jnp.sum(values * width, -1) / jnp.sum(width, -1)
+                yield values, pressure
+    if around.held:
+        for outward in (-1, 1):
+            elements, distance = np.array(around.held) - (outward > 0), np.abs(around.points - (outward > 0))
+            yield outward * _extrapolated(fluxes[1][:, elements].mT, np.asarray(distance)), outer
+
+
+def _extrapolated(values: Array, distance: np.ndarray) -> Array:
+    """The value at no distance, on the line through the two nearest points of the last axis."""
+    first, second = np.argsort(distance)[:2]
+    reach = float(distance[first] / (distance[second] - distance[first]))
+    return (1 + reach) * values[..., first] - reach * values[..., second]

@@ -1,0 +1,69 @@
+"""How many elements, and of what degree, each kind of mesh has at each resolution."""
+
+from math import ceil
+from typing import NamedTuple
+
+from jaxbearing.meshing.plan import Plan
+from jaxbearing.parts.regions import Spots
+
+
+class Resolution(NamedTuple):
+    """Polynomial degrees, but for `elements`: the count around the bearing, a groove, or the space between spots."""
+
+    elements: int
+    around: int
+    along: int
+    across: int  # the middle segment, the smooth zone beside grooves, or the space between rows
+    inside: int = 0  # an insert, a hole or the ring of pocket around it
+
+
+_MESHES = {  # coarse, standard, fine
+    "plain": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
+    "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
+    "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
+    "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
+    "paired_grooves": ((1, 5, 13, 5), (1, 7, 18, 8), (1, 12, 24, 12)),
+    "herringbone": ((1, 4, 8, 4), (1, 6, 12, 6), (1, 10, 18, 10)),
+    "spots": ((1, 4, 3, 4, 4), (1, 5, 4, 6, 4), (2, 7, 9, 14, 8)),
+    "holes": ((2, 4, 5, 8, 3), (2, 5, 8, 12, 3), (4, 6, 12, 20, 5)),
+    "pockets": ((1, 3, 4, 6, 2), (2, 3, 6, 8, 2), (3, 5, 10, 16, 4)),
+}
+
+
+def chosen(plan: Plan, mesh: str) -> Resolution:
+    """One row of the table, at the case's resolution."""
+    return Resolution(*_MESHES[mesh][("coarse", "standard", "fine").index(str(plan.setting.solver.resolution))])
+
+
+def is_uniform(plan: Plan) -> bool:
+    """Whether a film with no features around it is the same all around."""
+    return plan.shape.endless or (plan.centred and not plan.shape.open_sides)
+
+
+def smooth_resolution(plan: Plan, banded: bool) -> Resolution:
+    """For a film with no features around it. One that is `banded` has lines or narrow grooves."""
+    if is_uniform(plan):
+        return chosen(plan, "profile")
+    curved = not plan.shape.cylindrical and not plan.shape.is_flat()
+    varied = curved or banded or plan.moving or plan.slides_across or plan.needs.irregular
+    resolution = chosen(plan, "rich" if varied else "plain")
+    elements = resolution.elements * (2 if plan.needs.irregular else 1)
+    if plan.needs.waves:
+        elements = max(elements, (3 if plan.setting.solver.resolution == "fine" else 2) * (plan.needs.waves + 1))
+    return resolution._replace(elements=elements)
+
+
+def spiral_resolution(plan: Plan) -> Resolution:
+    """For resolved grooves. A journal's are the mildest, which is welcome when all of them must be meshed."""
+    if plan.shape.cylindrical and not plan.centred:
+        return chosen(plan, "herringbone")
+    return chosen(plan, "paired_grooves" if plan.shape.paired else "grooves")
+
+
+def spot_resolution(plan: Plan, spots: Spots) -> Resolution:
+    """For inserts and orifices."""
+    resolution = chosen(plan, "pockets" if spots.core is not None else "holes" if spots.level else "spots")
+    if not plan.shape.cylindrical or len(spots.rows) == 1:  # the film beyond the rows is wider, or curves
+        resolution = resolution._replace(along=resolution.along + 3, across=resolution.across + 2)
+    parts = ceil(resolution.elements * max(1, max(6, 2 * plan.needs.waves) / spots.per_row))
+    return resolution._replace(elements=parts + parts % 2 if plan.shape.open_sides else parts)

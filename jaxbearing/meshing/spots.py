@@ -1,0 +1,103 @@
+"""The mesh of rows of round inserts or pockets. Elements follow each rim exactly, so its size enters smoothly.
+
+The square [-1, 1]² maps onto a disc by (α √(1 − β²/2), β √(1 − α²/2)). Between the discs the mesh runs straight from
+rim to rim, graded geometrically, which makes the logarithmic pressure around a small hole nearly linear.
+A spot with a core is that disc within a ring of eight more cells, across which the logarithm is exactly linear.
+"""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxbearing.fem.bases import Cell, Values, chain
+from jaxbearing.fem.segments import EVEN, Segment, pick, pick_segment
+from jaxbearing.meshing.layout import Layout, along_axis
+from jaxbearing.meshing.plan import Plan
+from jaxbearing.meshing.resolution import spot_resolution
+from jaxbearing.numerics.arrays import Real
+from jaxbearing.parts.regions import Spots
+
+
+def spot_layout(plan: Plan, spots: Spots) -> Layout:
+    """Along the profile, the spaces alternate with the rows. Around it, they alternate with the spots."""
+    if plan.position.x is not None:
+        # Spots lie all around, in wide gaps and narrow. A mesh that ignores the position also makes stiffness cheap.
+        plan = plan._replace(position=plan.position._replace(eccentricity=0.5))
+    shape, resolution, rows = plan.shape, spot_resolution(plan, spots), len(spots.rows)
+    pitch, width = shape.period / spots.per_row, 1 if spots.core is None else 3  # cells across a spot
+    inside = EVEN if spots.layer is None else 1.7 * spots.layer * plan.closest**1.5 / spots.radius
+    within, (spaces, between) = Segment(-1.0, 1.0, inside, inside), _spaces(plan, spots, pitch)
+
+    degrees = [resolution.across, *[resolution.inside] * width] * rows + [resolution.along]
+    degrees[0] = resolution.along
+
+    # Fewer than three spots would let a centred bearing feel a force or a direction.
+    repeats = shape.endless or (not shape.open_sides and plan.centred and spots.per_row >= 3)
+    parts, sectors = resolution.elements, 1 if repeats else spots.per_row
+    # In each sector the spot has the parts below zero, and `parts` more fill the space up to the next.
+    element = np.arange(sectors * (parts + width))[:, None, None] - shape.open_sides * (parts // 2)
+    sector, part = element // (parts + width), element % (parts + width) - width
+    column = part + (width + 1) // 2
+    start = ((pitch - 1) / 2 if shape.open_sides else 0.0) + sector.astype(float) * pitch
+
+    def on_row(centre: Real, beta: Array, b: Array, x: Array) -> tuple[Real, Real]:
+        alpha, a = _in_spot(np.where(part < 0, column, 2), within, x)
+        along, around = _on_spot(spots, alpha, beta, a, b)
+        s, phi = shape.offset(centre, along, around)
+        share = jnp.where(part < 0, 0.0, between.share((np.maximum(part, 0.0) + x) / parts))
+        return s, phi + share * (pitch - 2 * phi)
+
+    def cell_of(segment: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The space before it, whether it is in a row, and which cell of that row, from the middle."""
+        return segment // (width + 1), segment % (width + 1) > 0, segment % (width + 1) - (width + 1) // 2
+
+    def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
+        space, in_row, cell = cell_of(segment)
+        below, above = np.where(in_row, space, np.maximum(space - 1, 0)), np.minimum(space, rows - 1)
+        at_low, at_high = segment == 0, space == rows
+        s0, phi0 = on_row(pick(spots.rows, below), *_in_spot(np.where(in_row, cell, 2 - 4 * at_low), within, t), x)
+        s1, phi1 = on_row(pick(spots.rows, above), jnp.asarray(2.0 * at_high - 1), jnp.ones(()), x)
+        s0, s1 = jnp.where(at_low, shape.low, s0), jnp.where(at_high, shape.high, s1)
+        share = jnp.where(in_row, 0.0, pick_segment(spaces, space).share(t))
+        return share * (s1 - s0) + s0, share * (phi1 - phi0) + phi0 + start
+
+    def masks(segment: np.ndarray, x: Values) -> dict[str, Real]:
+        _, in_row, cell = cell_of(segment)
+        spot = in_row & (part < 0)
+        return {"spot": spot.astype(float), "core": (spot & (cell == 0) & (column == 0)).astype(float)}
+
+    def phase(x: Array) -> Array:
+        # Polynomials cannot cancel e^(iφ) on a disc, so a spot at one pressure needs a phase that is level there.
+        return jnp.where(part < 0, 0.0, (np.maximum(part, 0.0) + x) / parts) * pitch
+
+    along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)])
+    around = chain(len(element), resolution.around, (0,) * shape.open_sides)
+    layout = Layout(along, around, place, masks, repeats and shape.turns, spots.per_row // sectors, True, True)
+    return layout._replace(phase=phase) if spots.level else layout
+
+
+def _spaces(plan: Plan, spots: Spots, pitch: Real) -> tuple[list[Segment], Segment]:
+    """The stretches between the rows, and that between two spots. They reach to where the mesh leaves a rim."""
+    shape, rows, rim, corner = plan.shape, spots.rows, 2.5 * spots.radius, spots.radius / 2**0.5
+    starts, ends = [shape.low, *(row + corner for row in rows)], [*(row - corner for row in rows), shape.high]
+    scales = [plan.inner_layer(), *[rim] * 2 * len(rows), plan.layer(shape.high)]
+    arc = pitch * shape.radius(sum(rows) / len(rows))
+    spaces = [Segment(starts[k], ends[k], *scales[2 * k : 2 * k + 2]) for k in range(len(rows) + 1)]
+    return spaces, Segment(0.0, jnp.sqrt((arc - 2 * corner) ** 2 + rim**2), rim, rim)
+
+
+def _in_spot(cell: np.ndarray, within: Segment, t: Array) -> tuple[Array, Array]:
+    """The coordinate on the square, and the share of the ring crossed, in the disc (0), the ring (±1) or beyond."""
+    crossed = np.where(cell == 1, 0.0, cell != 0) + np.where(np.abs(cell) == 1, cell, 0.0) * t
+    return jnp.where(cell == 0, within.at(t), np.sign(cell).astype(float)), crossed
+
+
+def _on_spot(spots: Spots, alpha: Array, beta: Array, a: Array, b: Array) -> tuple[Real, Real]:
+    """The displacement from a spot's centre, along and around."""
+    along, around = beta * jnp.sqrt(1 - alpha**2 / 2), alpha * jnp.sqrt(1 - beta**2 / 2)
+    if spots.core is None:
+        return spots.radius * along, spots.radius * around
+    # The side cells narrow outward to an eighth of a turn, which makes room on the rim for the corner cells.
+    size, turn = spots.core * jnp.exp((a + b - a * b) * jnp.log(spots.radius / spots.core)), jnp.pi / 8 * (b - a)
+    cos, sin = jnp.cos(alpha * beta * turn), jnp.sin(alpha * beta * turn)
+    return size * (along * cos + around * sin), size * (around * cos - along * sin)

@@ -1,0 +1,115 @@
+"""One steady film, and from it the outputs that were asked for."""
+
+from math import prod
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.film import field, statics
+from jaxbearing.film.bearing import Bearing
+from jaxbearing.film.equation import State
+from jaxbearing.film.steady import Film
+from jaxbearing.film.validity.cautions import bits, doubts
+from jaxbearing.film.validity.hammer import can_hammer
+from jaxbearing.film.validity.roughness import peak_is_rough
+from jaxbearing.film.validity.round_off import without_round_off
+from jaxbearing.inputs import Inputs
+from jaxbearing.meshing.mesh import layout_of
+from jaxbearing.meshing.plan import Plan
+from jaxbearing.models.answer import Answer
+from jaxbearing.models.finite.loads import steady_with_loads
+from jaxbearing.models.finite.motion import by_way, dynamic_outputs, is_driven, is_dynamic, ways_for
+from jaxbearing.numerics.arrays import Real
+from jaxbearing.parts.assembly import position_of
+from jaxbearing.rotor.rotor import PointMass
+from jaxbearing.rotor.thresholds import threshold_speeds
+from jaxbearing.status import Caution, Status
+
+_WORST_UNDERSHOOT = 0.5  # any at all raises a warning
+
+
+def rotor_of(case: Inputs) -> PointMass:
+    """The bearing of a case, with its position or its load, and the mass that it carries."""
+    bearing = Bearing.of(case)
+    load = (case["applied_load"], case["load_angle"]) if "applied_load" in case else None
+    return PointMass(bearing, position_of(case, bearing.setting), load, case["rotor_mass"])
+
+
+def evaluate(case: Inputs) -> Answer:
+    """Solve the film, and compute `case.outputs`."""
+    rotor, wanted, outputs, warnings = rotor_of(case), set(case.outputs), {}, jnp.asarray(0)
+    if ways := ways_for(case, "threshold_speed"):
+        speeds, warnings = threshold_speeds(rotor, ways, case["speed"], case["max_search_speed"])
+        outputs = by_way(ways, "threshold_speed", speeds)
+    if wanted <= outputs.keys() and rotor.load:
+        return Answer(outputs, warnings=warnings)
+
+    rotor, overloaded = rotor.settled()
+    dynamic = {name for name in wanted if is_dynamic(name)}
+    static = wanted - dynamic - outputs.keys()
+    film = rotor.film(moving=not static)
+    narrowest = film.narrowest()
+    status = jnp.select(
+        [overloaded, narrowest <= 0, film.mesh.tangled],
+        [int(Status.overloaded), int(Status.film_collapse), int(Status.invalid)],
+        int(Status.ok),
+    )
+    if not static | dynamic:
+        return Answer(outputs, status, warnings)
+
+    x, loads = steady_with_loads(rotor, film, wanted) if static else (film.steady(), {})
+    state = film.state(x)
+    outputs |= loads | _static_outputs(film, x, state, narrowest, wanted)
+    outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
+    warnings |= bits({Caution.under_resolved: peak_is_rough(film, x)} if "peak_pressure" in wanted else {})
+    if dynamic:
+        # Static outputs keep their own mesh, so that they do not change with what else is asked for.
+        moving = rotor.film(moving=True) if static else film
+        same = moving.space.shape == film.space.shape
+        motion, raised = dynamic_outputs(case, rotor, moving, x if same else moving.steady())
+        outputs, warnings = outputs | motion, warnings | raised
+    elif any(feature.may_hammer for feature in film.features) and not ways:
+        warnings |= bits({Caution.pneumatic_hammer: can_hammer(film, x, is_driven(case))})
+    sound = film.undershoot(x) < _WORST_UNDERSHOOT
+    status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
+    return Answer(outputs, status, warnings | doubts(film, x, narrowest, bool(dynamic)))
+
+
+def footprint(case: Inputs) -> int:
+    """The element matrices and their factors, and the arrays over the points."""
+    sizes = {}
+    dynamic = any(is_dynamic(name) or name.endswith("threshold_speed") for name in case.outputs)
+
+    def measure(case: Inputs) -> None:
+        rotor = rotor_of(case)
+        layout = layout_of(Plan.of(*rotor.bearing, rotor.any_position(), dynamic))
+        sizes["along"], sizes["points"] = layout.along.basis().shape[1], len(layout.along.quadrature().t)
+        sizes["elements"], sizes["around"] = layout.around.elements, layout.around.size + 1
+
+    jax.eval_shape(measure, case)
+    matrices = sizes["elements"] * (sizes["around"] * sizes["along"]) ** 2
+    points = prod(sizes[name] for name in ("elements", "around", "points"))
+    return 8 * (4 * matrices + 30 * points) * (3 if dynamic else 1)
+
+
+def _static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted: set[str]) -> dict[str, Real]:
+    clearance, position = film.setting.clearance, film.plan.position
+    moments = {"moment_x": "a", "moment_y": "b"}
+    outputs: dict[str, Real] = {name: statics.force(film, state, moments[name]) for name in moments if name in wanted}
+    outputs |= {"minimum_gap": narrowest * clearance, "clearance": clearance}
+    outputs |= {"eccentricity": position.eccentricity, "displacement_angle": position.direction}
+    if wanted.intersection(statics.FLOWS):
+        outputs |= statics.flows(film, state)
+    if wanted.intersection(statics.FRICTION):
+        outputs |= statics.friction(film, x)
+    if wanted.intersection(field.FIELDS):
+        outputs |= field.pressure_field(film, x)
+    if "peak_pressure" in wanted:
+        outputs["peak_pressure"] = field.peak_pressure(film, x)
+    if "mean_pressure" in wanted:
+        outputs["mean_pressure"] = film.mesh.integral(state.p) / film.mesh.integral(1.0) * film.setting.ambient
+    for feature, steady in film.views(x, state, narrowest):
+        if wanted.intersection(feature.offers()):
+            outputs |= feature.outputs(steady)
+    return outputs

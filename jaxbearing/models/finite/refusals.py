@@ -1,0 +1,65 @@
+"""The combinations that the finite-bearing model refuses, each by name. Each feature refuses its own as well."""
+
+from jaxbearing.errors import CaseError
+from jaxbearing.inputs import Inputs
+from jaxbearing.parts import Grooves, Shape, shape_class
+from jaxbearing.parts.assembly import features_of, setting_of
+
+_INSTEAD = {
+    "speed": "give sliding_speed",
+    "sliding_speed": "give speed",
+    "whirl_ratio": "give whirl_frequency",
+    "saddle": "remove it, or describe the shape by lobes",
+}
+
+
+def check(case: Inputs) -> None:
+    """Refuse the combinations that are not offered."""
+    shape, method = shape_class(case["shape"]), case["method"]
+    for key in ("inner_pressure",) * shape.has_one_edge() + shape.refused:
+        if key in case and (key != "axial_eccentricity" or case.active(key)):
+            raise CaseError(f"{key} does not apply to a {shape.label}: {_INSTEAD.get(key, 'remove it')}.", key)
+    for key in ("gas_fraction", "sleeve_temperature", "closure"):
+        if key in case:
+            raise CaseError(f"{key} applies to shape = 'long_journal' only, not to a {shape.label}. Remove it.", key)
+    for key, owner in (("order", "series"), ("harmonics", "fourier_galerkin"), ("elements", "fourier_galerkin")):
+        if key in case and method != owner:
+            raise CaseError(f"{key} = {case[key]} applies to method = '{owner}' only. Remove it.", key)
+    if shape.is_flat() and "applied_load" in case and "bearing_number" in case:
+        remedy = "Give the speed instead."
+        raise CaseError(f"bearing_number needs the clearance, which applied_load sets. {remedy}", "bearing_number")
+    _check_method(case, shape)
+    _check_one_mesh(case)
+    _check_turning_sleeve(case)
+
+
+def _check_method(case: Inputs, shape: type[Shape]) -> None:
+    method = case["method"]
+    if method != "full" and not any(isinstance(feature, Grooves) for feature in features_of(case)):
+        raise CaseError(f"method = '{method}' needs grooves. Add [grooves], or use method = 'full'.", "method")
+    if method == "fourier_galerkin" and (len(shape.groove_inlets) > 1 or not case.centred):
+        offered = "centred hemispheres, cones, annuli and discs"
+        raise CaseError(f"method = 'fourier_galerkin' is for {offered} only. Use method = 'full'.", "method")
+
+
+def _check_one_mesh(case: Inputs) -> None:
+    """A mesh follows the regions of one feature."""
+    meshed = [feature for feature in features_of(case) if feature.has_regions]
+    if len(meshed) > 1:
+        (one, other), key = meshed[:2], "kind" if meshed[0].label else meshed[0].keys()[0]
+        what = f"kind = '{one.label}'" if one.label else f"[{one.table}]"
+        remedy = "Remove one of them" + (", or use kind = 'porous_wall'." if one.label else ".")
+        raise CaseError(f"{what} is not offered together with [{other.table}]. {remedy}", key)
+
+
+def _check_turning_sleeve(case: Inputs) -> None:
+    """A film is steady only while all that varies around the sleeve stands still."""
+    if isinstance(case["sleeve_speed"], float) and case["sleeve_speed"] == 0:
+        return
+    for feature in features_of(case):
+        if key := feature.varies_around(setting_of(case)):
+            raise CaseError(
+                f"sleeve_speed is not offered with {key}, which would turn with the sleeve and make the film "
+                "unsteady. Remove it, and give the speed relative to the sleeve.",
+                "sleeve_speed",
+            )

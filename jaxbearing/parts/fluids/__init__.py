@@ -1,0 +1,1 @@
+"""The lubricants, one to a file."""

@@ -1,0 +1,46 @@
+"""The ideal gas."""
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxbearing.numerics.arrays import Real, rounded_root
+from jaxbearing.parts.fluids.fluid import Fluid
+from jaxbearing.properties.gases import is_real_gas
+from jaxbearing.status import Caution
+
+# A nozzle's flow goes as the root of the pressure drop. It is rounded off near zero, where the slope is infinite.
+_ROUNDING = 3e-5
+
+
+class IdealGas(Fluid, label="ideal"):
+    """The density is proportional to the pressure and the viscosity is constant, so Ψ = p² − 1."""
+
+    example = {"rarefaction": "first_order"}
+
+    def density(self, p: Real) -> Real:
+        return p
+
+    def thickening(self, p: Real) -> None:
+        return None
+
+    def potential(self, p: Real) -> Real:
+        return p**2 - 1
+
+    def pressure(self, potential: Array) -> tuple[Array, Array]:
+        p = jnp.sqrt(1 + potential)
+        return p, potential / (1 + p)
+
+    def sound_speed(self, p: Real) -> Real:
+        return (self.heat_capacity_ratio * self.gas_constant * self.temperature) ** 0.5
+
+    def nozzle_flux(self, supply: Real, p: Array) -> Array:
+        kappa, forward = self.heat_capacity_ratio, p < supply
+        critical, upstream = (2 / (kappa + 1)) ** (kappa / (kappa - 1)), jnp.where(forward, supply, p)
+        log = jnp.log(jnp.maximum(jnp.where(forward, p, supply) / upstream, critical))
+        drive = -jnp.exp(2 / kappa * log) * jnp.expm1((kappa - 1) / kappa * log)
+        unit = self.ambient_pressure * jnp.sqrt(2 * kappa / ((kappa - 1) * self.gas_constant * self.temperature))
+        return unit * upstream * rounded_root(jnp.where(forward, drive, -drive), _ROUNDING)
+
+    def warnings(self, highest: Array) -> dict[Caution, Real]:
+        pressure = highest * self.ambient_pressure
+        return {Caution.real_gas: is_real_gas(self.name, self.temperature, pressure, self.gas_constant)}

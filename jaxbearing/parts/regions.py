@@ -1,0 +1,49 @@
+"""The regions whose borders a mesh must follow, in the shape's own coordinates. Each names the masks that it makes."""
+
+from typing import NamedTuple, TypeAlias
+
+from jaxbearing.numerics.arrays import Real
+
+
+class Lines(NamedTuple):
+    """Rings of no width, each integrated as one more row of points. Mask: `line`.
+
+    A law that is `steep` somewhere along a line needs more points there.
+    """
+
+    positions: list[Real]
+    steep: bool = False
+
+
+class Spots(NamedTuple):
+    """Rows of round patches, or with no `rows` one at the closed centre. Masks: `spot`, and `core` within it.
+
+    `layer` is the depth to which the rim is felt inside, over the narrowest gap to the power 3/2. A `level` spot
+    has one pressure, or a `core` of that radius that has, so its surroundings are steep and its inside is not.
+    """
+
+    rows: list[Real]
+    per_row: int
+    radius: Real
+    layer: Real | None = None
+    core: Real | None = None
+    level: bool = False
+
+
+class Spirals(NamedTuple):
+    """Grooves that run from the shape's inlets to the closed `ends`. Masks: `groove`, and `inlet`.
+
+    `inlets` tells, for each grooved stretch between the ends, whether it opens at its low (−1) or high (1) side, and
+    the mask `inlet` holds that sign. Grooves that are `smeared` are too many to follow, so the mask is their band.
+    """
+
+    ends: list[Real]
+    inlets: dict[int, int]
+    number: Real
+    angle: Real
+    width_ratio: Real
+    depth: Real
+    smeared: bool = False
+
+
+Region: TypeAlias = Lines | Spots | Spirals

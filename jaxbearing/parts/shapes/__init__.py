@@ -1,0 +1,1 @@
+"""The surfaces that a film can lie on, one to a file."""

@@ -1,0 +1,1 @@
+"""How the sleeve yields to the film, one to a file."""
