@@ -13,6 +13,7 @@ from jaxbearing.parts.fluids.ideal import IdealGas
 from jaxbearing.parts.part import Part, Rule
 from jaxbearing.parts.registry import FLUIDS, LABEL_KEYS, TABLES, register, shape_class
 from jaxbearing.parts.shapes.cone import Cone
+from jaxbearing.parts.shapes.cup import Cup
 from jaxbearing.parts.shapes.journal import Journal, LongJournal
 from jaxbearing.parts.shapes.ring import Annulus, Disc
 from jaxbearing.parts.shapes.shape import Shape
@@ -22,7 +23,7 @@ from jaxbearing.parts.walls.wall import Wall
 
 # This is also the order of the tables in a written case and in the reference.
 for _kind in (
-    *(Journal, LongJournal, Hemispheres, Sphere, Cone, Annulus, Disc, Rectangle, Strip),
+    *(Journal, LongJournal, Hemispheres, Sphere, Cone, Annulus, Disc, Rectangle, Strip, Cup),
     *(Gas, IdealGas),
     *(PorousWall, PorousInserts, Orifices, OrificeLines, AnnularGrooves),
     *(Grooves, FormError),
@@ -38,6 +39,7 @@ __all__ = [
     "Annulus",
     "Cone",
     "Coupling",
+    "Cup",
     "Disc",
     "Effect",
     "Feature",

@@ -4,7 +4,7 @@ import reference
 import jaxbearing as jb
 
 GYROS = [name for name in reference.EXPECTED if name.startswith("gyro")]
-OTHERS = ["plain_journal", "porous_inserts", "herringbone", "spiral_thrust", "orifice_disc"]
+OTHERS = ["cup_porous", "plain_journal", "porous_inserts", "herringbone", "spiral_thrust", "orifice_disc"]
 PADS = ["porous_disc", "porous_annulus", "porous_rectangle"]
 POCKETS = ["pocket_shallow", "pocket_no_wider_than_hole"]
 
