@@ -1,19 +1,26 @@
 """Fits of an `IdealGas` to CoolProp. Importing this module imports CoolProp, which takes seconds."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from CoolProp import CoolProp
 from numpy.polynomial import chebyshev
-from scipy.optimize import brentq, linprog
+from scipy.optimize import brentq
 
 from jaxbearing.properties.ideal import LARGEST_DEVIATION, ROOM_TEMPERATURE, Curve, IdealGas, stretched
 
 COLDEST, HOTTEST, HIGHEST_PRESSURE = 2.0, 3000.0, 1e8  # what a case may ask for
-_DILUTE = 1e-7  # kg/m³
+_DILUTE = (1e-7, 1e-5, 1e-3, 1e-2)  # kg/m³
 _CLOSE_ENOUGH, _MOST_TERMS = 1.5e-3, 24
 _MOST_KNOTS = 40
+
+
+def aliases() -> list[tuple[str, str]]:
+    """Each of CoolProp's names for a fluid, with the fluid's own name. Those come last, so that they prevail."""
+    names = CoolProp.get_global_param_string("FluidsList").split(",")
+    return [(alias, name) for name in names for alias in CoolProp.get_aliases(name)] + [(name, name) for name in names]
 
 
 def fit_ideal_gas(name: str) -> IdealGas:
@@ -22,36 +29,34 @@ def fit_ideal_gas(name: str) -> IdealGas:
     temperatures = np.geomspace(max(state.Tmin(), COLDEST), min(state.Tmax(), HOTTEST), 400)
 
     def curve(read: Callable[[], float]) -> Curve | None:
-        at = partial(_dilute, state, read)
+        at = partial(dilute_property, state, read)
         values = np.array([at(temperature) for temperature in temperatures])
-        if not np.all(values > 0):
+        if np.mean(values > 0) < 0.5:
             return None
-        if step := _step(at, temperatures, values):
-            values /= np.where(temperatures <= step[0], 1 + step[1], 1)
-        return _fit_curve(temperatures, values)._replace(step=step)
+        known, values = temperatures[values > 0], values[values > 0]
+        if step := _step(at, known, values):
+            values /= np.where(known <= step[0], 1 + step[1], 1)
+        return _fit_curve(known, values, step)
 
     viscosity, ratio = curve(state.viscosity), curve(lambda: state.cpmass() / state.cvmass())
+    prandtl_number = curve(state.Prandtl)
     assert ratio is not None
+    temperatures = temperatures[temperatures >= max(ratio.coldest, (viscosity or ratio).coldest)]
     limits = np.array([_ideal_limit(state, temperature, viscosity is not None) for temperature in temperatures])
     knots = _knots(1 / temperatures, np.log(limits))
-    return IdealGas(
-        name,
-        state.gas_constant() / state.molar_mass(),
-        viscosity,
-        ratio,
-        curve(state.Prandtl),
-        tuple(temperatures[knots].tolist()),
-        tuple(limits[knots].tolist()),
-    )
+    rows = (tuple(row[knots].tolist()) for row in (temperatures, limits))
+    return IdealGas(name, state.gas_constant() / state.molar_mass(), viscosity, ratio, prandtl_number, *rows)
 
 
-def _dilute(state: CoolProp.AbstractState, read: Callable[[], float], temperature: float) -> float:
+def dilute_property(state: CoolProp.AbstractState, read: Callable[[], float], temperature: float) -> float:
+    """What `read` gives at zero density, or NaN. CoolProp's corresponding states may fail at one density only."""
     state.specify_phase(CoolProp.iphase_gas)
-    try:
-        state.update(CoolProp.DmassT_INPUTS, _DILUTE, temperature)
-        return read()
-    except ValueError:
-        return np.nan
+    for density in _DILUTE:
+        with suppress(ValueError):
+            state.update(CoolProp.DmassT_INPUTS, density, temperature)
+            if (value := read()) > 0:
+                return value
+    return np.nan
 
 
 def _step(at: Callable[[float], float], temperatures: np.ndarray, values: np.ndarray) -> tuple[float, ...]:
@@ -65,35 +70,25 @@ def _step(at: Callable[[float], float], temperatures: np.ndarray, values: np.nda
     return (round(high, 4), round(jump, 6)) if abs(jump) > 2 * _CLOSE_ENOUGH and high < ROOM_TEMPERATURE else ()
 
 
-def _fit_curve(temperatures: np.ndarray, values: np.ndarray) -> Curve:
-    """The shortest series that is close enough. Outside the data it is held near a power law, so it stays positive."""
-    exponent = round(float(np.log(values[-1] / values[0]) / np.log(temperatures[-1] / temperatures[0])), 1)
-    exponent = exponent if exponent > 0.3 else 0.0
-    reduced = values / (temperatures / ROOM_TEMPERATURE) ** exponent
-    outside = np.geomspace(COLDEST, HOTTEST, 80)
-    outside = outside[(outside < temperatures[0]) | (outside > temperatures[-1])]
-    x = np.asarray(stretched(np.concatenate([temperatures, outside])))
-    wanted = np.concatenate([reduced, np.interp(outside, temperatures, reduced)])
-    inside = (np.arange(len(x)) < len(temperatures)).astype(float)
-    fits = []
-    for terms in range(1, _MOST_TERMS + 1):
-        basis = np.column_stack([np.ones_like(x), x[:, None] * chebyshev.chebvander(x, terms - 1)]) / wanted[:, None]
-        # The least largest error inside the data, with the error outside it under 30 %.
-        rows = np.block([[basis, -inside[:, None]], [-basis, -inside[:, None]]])
-        slack = 0.3 * (1 - inside)
-        best = linprog(np.eye(terms + 2)[-1], rows, np.concatenate([1 + slack, slack - 1]), bounds=(None, None))
-        if best.success:
-            at_room, *series, error = best.x.tolist()
-            fits.append((error, Curve(at_room, exponent, tuple(term / at_room for term in series))))
-            if error < _CLOSE_ENOUGH:
-                break
-    # Where CoolProp's own curve is not smooth, more terms gain little.
-    return next(curve for error, curve in fits if error <= max(_CLOSE_ENOUGH, 1.1 * fits[-1][0]))
+def _fit_curve(temperatures: np.ndarray, values: np.ndarray, step: tuple[float, ...]) -> Curve | None:
+    """The shortest series that is close enough. A cold end at which CoolProp's correlation runs wild is cut off."""
+    for first in range(0, len(values) // 2, 10):
+        kept, wanted = temperatures[first:], values[first:]
+        ends = float(kept[0]), float(kept[-1])
+        exponent = round(float(np.log(wanted[-1] / wanted[0]) / np.log(ends[1] / ends[0])), 1)
+        exponent = exponent if exponent > 0.3 else 0.0
+        x, wanted = np.asarray(stretched(kept, *ends)), wanted / kept**exponent
+        for degree in range(_MOST_TERMS):
+            series = chebyshev.chebfit(x, wanted, degree, w=1 / wanted)
+            if np.max(np.abs(chebyshev.chebval(x, series) / wanted - 1)) < _CLOSE_ENOUGH:
+                curve = Curve(1.0, exponent, *ends, (series / series[0]).tolist(), step)
+                return curve._replace(at_room=float(series[0] * curve.shape(ROOM_TEMPERATURE)))
+    return None
 
 
 def _ideal_limit(state: CoolProp.AbstractState, temperature: float, viscous: bool) -> float:
     """The lowest pressure at which ρ/μ is too far from the ideal gas's, or the gas condenses."""
-    dilute = _dilute(state, state.viscosity, temperature) if viscous else 1.0
+    dilute = dilute_property(state, state.viscosity, temperature) if viscous else 1.0
     densest = 3 * state.rhomass_critical()
     if temperature < state.T_critical():
         state.unspecify_phase()

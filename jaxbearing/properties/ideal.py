@@ -12,31 +12,44 @@ from jaxbearing.numerics.arrays import Real
 
 ROOM_TEMPERATURE = 293.15
 LARGEST_DEVIATION = 0.03  # of ρ/μ from the ideal gas's
+_EDGE = 1.0001  # just past the ends, so that the slope there is the curve's
 
 
-def stretched(temperature: Real) -> Real:
-    """The variable of the fits: zero at 20 °C, and much like a logarithm."""
-    return 2 * ((temperature / ROOM_TEMPERATURE) ** 0.125 - 1)
+def stretched(temperature: Real, coldest: float, hottest: float) -> Real:
+    """The variable of the fits: much like a logarithm, from −1 to 1, and constant outside."""
+    low, high = coldest**0.125, hottest**0.125
+    x = (temperature**0.125 - (low + high) / 2) * (2 / (high - low))
+    return (abs(x + _EDGE) - abs(x - _EDGE)) / 2
 
 
 class Curve(NamedTuple):
-    """A property as a function of temperature. Plain arithmetic, so a float stays a float and an array its kind."""
+    """A property as a power of the temperature times a series. Outside the series' range, the power alone goes on.
+
+    This is plain arithmetic, so a float stays a float and an array keeps its kind.
+    """
 
     at_room: float
     exponent: float
-    series: tuple[float, ...]  # Chebyshev coefficients
+    coldest: float
+    hottest: float
+    series: Sequence[float]  # Chebyshev coefficients
     # Where CoolProp changes its correlation (helium, at 100 K): the temperature, and the relative jump on cooling.
-    step: tuple[float, ...] = ()
+    step: Sequence[float] = ()
 
     def __call__(self, temperature: Real) -> Real:
-        x = stretched(temperature)
+        return self.at_room * (self.shape(temperature) / self.shape(ROOM_TEMPERATURE))
+
+    def shape(self, temperature: Real) -> Real:
+        """The curve, but for a factor."""
+        x = stretched(temperature, self.coldest, self.hottest)
         last: Real = 0.0
         before: Real = 0.0
+        twice = 2 * x
         for coefficient in self.series[:0:-1]:
-            last, before = coefficient + 2 * x * last - before, last
-        power = (temperature / ROOM_TEMPERATURE) ** self.exponent if self.exponent else 1.0
-        value = self.at_room * power * (1 + x * (self.series[0] + x * last - before))
-        return value * (1 + self._jump(temperature) - self._jump(ROOM_TEMPERATURE)) if self.step else value
+            last, before = coefficient - before + twice * last, last
+        value = self.series[0] - before + x * last
+        value = value * temperature**self.exponent if self.exponent else value
+        return value * (1 + self._jump(temperature)) if self.step else value
 
     def _jump(self, temperature: Real) -> Real:
         """The step, spread over a few per cent of its temperature."""
@@ -60,7 +73,7 @@ class IdealGas(NamedTuple):
     def from_record(cls, record: list) -> "IdealGas":
         """The inverse of `json.dumps`."""
         name, gas_constant, *curves, temperatures, limits = record
-        viscosity, ratio, prandtl = (row and Curve(row[0], row[1], tuple(row[2]), tuple(row[3])) for row in curves)
+        viscosity, ratio, prandtl = (row and Curve(*row) for row in curves)
         return cls(name, gas_constant, viscosity, ratio, prandtl, tuple(temperatures), tuple(limits))
 
 
