@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+import jax
 import numpy as np
 import xarray as xr
 
@@ -66,6 +67,7 @@ def _timed(
     case: Case, key: str, values: np.ndarray, device: str, precision: str, seconds: float
 ) -> tuple[xr.Dataset, float]:
     """A sweep over an even choice of the `values`, and its seconds per point."""
+    jax.clear_caches()  # or JAX would reuse constants that it made in the other precision
     guess = sweeps.estimate(case, {key: values}, precision=precision, workers=0, device=device)
     count = int(np.clip(seconds * guess.points / guess.seconds, _FEWEST_POINTS, values.size))
     space = {key: values[np.linspace(0, values.size - 1, count).round().astype(int)]}
