@@ -123,7 +123,8 @@ def session(
             client, device = stack.enter_context(local_cluster(workers, local)), local
         if client is not None:
             # The few solves that are left to this process stay off the workers' cards.
-            settings, device = replace(settings, device=device), "cpu"
+            settings = replace(settings, device=device)
+            device = "cpu" if "cpu" in (jax.config.jax_platforms or "cpu") else None  # type: ignore[attr-defined]
         if device:
             stack.enter_context(jax.default_device(devices.first_device(device)))
         yield Session(settings, Watch(progress, cancel), client, check)
