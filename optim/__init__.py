@@ -28,7 +28,7 @@ released_modules.keep(
         "rounds": "local.rounds",
         "running": "session",
         "scenarios": "problem.scenarios",
-        "search": "search.multistart",
+        "search": "search.multistart search.lockstep",
         "starts": "search.starts",
         "step": "local.step",
         "stored": "search.stored_starts",

@@ -4,19 +4,20 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Required, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Required, TypedDict, Unpack, cast
 
 from jaxbearing import CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files.documents import quoted
 from optim.front import Front, trace_front
-from optim.problem.inputs import Model, table, whole_number
+from optim.problem.inputs import table, whole_number
 from optim.problem.statement import Goal, Objective, Problem, read_problem
 from optim.report.optimum import Optimum
-from optim.search.multistart import Settings
+from optim.search.lockstep import Settings
 from optim.search.progress import Progress
 from optim.search.stored_starts import best_stored
 from optim.session import read_settings, session
+from sweeps.subjects.subject import Model
 
 if TYPE_CHECKING:
     import optax
@@ -105,7 +106,7 @@ class Plan:
 
     problem: Problem
     settings: Settings
-    start_from: Any
+    start_from: "xr.Dataset | str | os.PathLike[str] | None"
     second: Goal | None
     points: int
 
@@ -150,5 +151,5 @@ def prepare(
     return Plan(problem, settings, options.get("start_from"), second, points)
 
 
-def _run_options(options: Mapping[str, Any]) -> Any:
-    return {name: options[name] for name in RunOptions.__annotations__ if name in options}
+def _run_options(options: Mapping[str, object]) -> RunOptions:
+    return cast(RunOptions, {name: options[name] for name in RunOptions.__annotations__ if name in options})

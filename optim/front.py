@@ -119,7 +119,7 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
         }
     rows = [
         [*columns],
-        *([show(problem.model, name, values[row]) for name, values in columns.items()] for row in range(len(optima))),
+        *([show(problem.subject, name, values[row]) for name, values in columns.items()] for row in range(len(optima))),
     ]
     ok = all(one.ok for one in optima)
     message = f"{len(optima)} designs on the front." if len(optima) > 1 else "One design is the best in both outputs."

@@ -4,12 +4,12 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import jax
 import optax
 
-from jaxbearing import Case, CaseError
+from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
 from optim.local.point import Stop
 from optim.problem.inputs import whole_number
@@ -20,30 +20,38 @@ from optim.report.checking import check, idle_variables, restrictions
 from optim.report.failure import explain_failure
 from optim.report.optimum import Optimum
 from optim.report.summary import summarise
-from optim.search.multistart import Finish, Outcome, Settings, search
+from optim.search.lockstep import Settings
+from optim.search.multistart import Finish, Outcome, search
 from optim.search.progress import Progress, Watch
+from sweeps import devices, local_cluster
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _MOST_STARTS = 100_000
 _MANY_STARTS = 64  # enough to pay for starting a cluster
 
 
-def read_settings(problem: Problem, starts: Any, seed: Any, optimizer: Any, max_iterations: Any) -> Settings:
+def read_settings(
+    problem: Problem, starts: object, seed: object, optimizer: object, max_iterations: object
+) -> Settings:
     """Checked settings, with the defaults that suit `problem`."""
     if starts is None:
         # A threshold is a search of its own, and costs a hundred other solves.
         starts = 1 if any(name.endswith("threshold_speed") for name in problem.columns) else 4
+    steps = None
     if optimizer is not None:
         if not isinstance(optimizer, optax.GradientTransformation):
             raise CaseError(
                 f"optimizer = {quoted(optimizer)} is not one of optax's. Try optax.adam(0.05).", "optimizer"
             )
-        optimizer = optax.with_extra_args_support(optimizer)
+        steps = optax.with_extra_args_support(optimizer)
     if max_iterations is None:
         max_iterations = 200 if optimizer is None else 3000
     return Settings(
         whole_number(starts, "starts", 1, _MOST_STARTS),
         whole_number(seed, "seed", 0, 2**32 - 1),
-        optimizer,
+        steps,
         whole_number(max_iterations, "max_iterations", 1, 10**6),
     )
 
@@ -54,7 +62,7 @@ class Session:
 
     settings: Settings
     watch: Watch
-    client: Any
+    client: "Client | None"
     refine: bool
 
     def search(self, problem: Problem, hints: Sequence[Mapping[str, float]] = ()) -> Outcome:
@@ -69,10 +77,8 @@ class Session:
                 status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
             )
         checked, design, stop = check(best, self.watch, self.refine), design_of(best), best.ending.stop
-        case = None
-        if isinstance(problem.model, Case):
-            first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
-            case = problem.model.replace(**design, **first, outputs=problem.reported)
+        first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
+        case = problem.subject.at(design | first, problem.reported, {})
         doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
         if stop not in (Stop.flat, Stop.infinite):
             doubts += idle_variables(outcome)
@@ -100,21 +106,18 @@ def session(
     *,
     check: bool = True,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
     device: str | None = None,
 ) -> Iterator[Session]:
     """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
-    from sweeps import local_cluster
-    from sweeps.execution import devices
-
     devices.check_name(device)
     if workers is not None and whole_number(workers, "workers", 0, 4096) and client is not None:
         raise CaseError("workers and client are alternatives. Give only one of them.", "workers")
     if client is None:
         local = devices.local_device(device, workers)
-        if workers is None and isinstance(problem.model, Case):
+        if workers is None and problem.subject.built_in:
             # As many as there are batches of starts, or none if there would be only one.
             workers = min(devices.default_workers(local), 2 * settings.starts // _MANY_STARTS)
             workers = workers if workers > 1 else 0

@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack, cast
 
 import optax
 
 from jaxbearing import Case, CaseError
-from jaxbearing.checks import declared
 from jaxbearing.errors import suggest
 from jaxbearing.files import case_from_document, read_document
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
@@ -18,10 +17,11 @@ from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
 from optim.api import SIGNS, Plan, RunOptions, prepare
 from optim.front import Front
-from optim.problem.inputs import number, pair, table
+from optim.problem.inputs import number, pair, table, whole_number
 from optim.problem.statement import Goal
 from optim.problem.variables import configurations
 from optim.report.optimum import Optimum
+from sweeps import declarations
 
 __all__ = ["Study", "from_document", "load"]
 
@@ -56,7 +56,7 @@ def load(path: str | os.PathLike[str]) -> Study:
     return from_document(read_document(path), Path(path).parent)
 
 
-def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] | None = None) -> Study:
+def from_document(document: Mapping[str, object], folder: str | os.PathLike[str] | None = None) -> Study:
     """The study that raw tables describe. A path in it is taken from `folder`, and refused if there is none."""
     case = case_from_document(document)
     document = with_plain_keys(document)
@@ -66,7 +66,7 @@ def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] | 
             'There is no [optimize] table. Add one, with maximize = "OUTPUT" and [optimize.vary].', "optimize"
         )
     given = _known(written, "optimize", _KEYS)
-    options: dict[str, Any] = {name: given[name] for name in _AS_WRITTEN if name in given}
+    options: dict[str, object] = {name: given[name] for name in _AS_WRITTEN if name in given}
     options |= {
         "vary": {name: _bounds(reader, name, ends) for name, ends in _table(given, "vary").items()},
         "subject_to": {name: _limits(reader, name, ends) for name, ends in _table(given, "subject_to").items()},
@@ -79,14 +79,14 @@ def from_document(document: Mapping[str, Any], folder: str | os.PathLike[str] | 
     second, points = None, 1
     if "pareto" in given:
         front = _known(given["pareto"], "optimize.pareto", (*SIGNS, "points"))
-        second, points = _goal(front, "optimize.pareto"), front.get("points", 11)
+        second, points = _goal(front, "optimize.pareto"), whole_number(front.get("points", 11), "points", 2, 1000)
     plan = prepare(case, *_goal(given, "optimize"), options, second, points)
     sizes = len(plan.problem.scenarios), len(configurations(plan.problem.variables)), plan.points
     reader.report()
     return Study(case, plan.settings.starts, plan.settings.max_iterations, *sizes, plan)
 
 
-def _known(written: Any, place: str, keys: Iterable[str]) -> Mapping[str, Any]:
+def _known(written: object, place: str, keys: Iterable[str]) -> Mapping[str, object]:
     given = table(written, place, 'maximize = "load"')
     for key in given:
         if key not in keys:
@@ -94,25 +94,25 @@ def _known(written: Any, place: str, keys: Iterable[str]) -> Mapping[str, Any]:
     return given
 
 
-def _table(given: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+def _table(given: Mapping[str, object], key: str) -> Mapping[str, object]:
     examples = {"vary": 'clearance = ["20 µm", "60 µm"]', "tolerances": 'clearance = "2 µm"'}
     return with_dotted_names(table(given.get(key), key, examples.get(key, 'mass_flow = {max = "5 g/s"}')))
 
 
-def _word(value: Any) -> Any:
+def _word(value: object) -> object:
     return plain_name(value) if isinstance(value, str) else value
 
 
-def _goal(given: Mapping[str, Any], place: str) -> Goal:
+def _goal(given: Mapping[str, object], place: str) -> Goal:
     ways = [way for way in SIGNS if way in given]
     if len(ways) != 1:
         remedy = "For a front, move one to [optimize.pareto]." if ways else 'Add maximize = "OUTPUT".'
         raise CaseError(f"[{place}] needs exactly one of maximize and minimize. {remedy}", "maximize")
-    return Goal(_word(given[ways[0]]), SIGNS[ways[0]])
+    return Goal(cast(str, _word(given[ways[0]])), SIGNS[ways[0]])  # `prepare` refuses any other name
 
 
 def _in_range(reader: Reader, name: str, written: Sequence[object]) -> Sequence[float | str]:
-    declared(name[:80])
+    declarations.parameter(name[:80])
     values: Sequence[float | str] = reader.values(name, written)
     for value, si in zip(written, values, strict=True):
         check_range(name, value, si, reader.setting)
@@ -120,7 +120,7 @@ def _in_range(reader: Reader, name: str, written: Sequence[object]) -> Sequence[
 
 
 def _bounds(reader: Reader, name: str, ends: object) -> Sequence[float | str]:
-    if declared(name[:80]).kind == "choice":
+    if declarations.parameter(name[:80]).kind == "choice":
         raise CaseError(f"vary: {name} is not a quantity of the bearing. Run one study for each value.", name)
     return _in_range(reader, name, pair(ends, f"vary: {name}", name))
 
@@ -137,7 +137,7 @@ def _limits(reader: Reader, name: str, ends: object) -> dict[str, float | str | 
 
 
 def _width(reader: Reader, name: str, written: object) -> float:
-    declared(name[:80])
+    declarations.parameter(name[:80])
     sizes = reader.tolerance(name, written)
     if "sigma" in sizes or sizes["low"] != -sizes["high"]:
         raise CaseError(
@@ -164,7 +164,7 @@ def _operating_points(reader: Reader, written: object) -> object:
     return [{name: next(columns[name]) for name in point} for point in points]
 
 
-def _optimizer(given: Mapping[str, Any]) -> Any:
+def _optimizer(given: Mapping[str, object]) -> optax.GradientTransformation | None:
     name = _word(given.get("optimizer", "lbfgs"))
     if name not in _OPTIMIZERS:
         raise CaseError(
@@ -182,7 +182,7 @@ def _optimizer(given: Mapping[str, Any]) -> Any:
     return getattr(optax, name)(rate)
 
 
-def _store(path: Any, folder: str | os.PathLike[str] | None) -> str | None:
+def _store(path: object, folder: str | os.PathLike[str] | None) -> str | None:
     if path is None:
         return None
     if folder is None:

@@ -2,9 +2,9 @@
 
 from sweeps import released_modules, study
 from sweeps.analysis import accessor  # noqa: F401
+from sweeps.devices import share_gpu_memory
 from sweeps.errors import Cancelled, DamagedStore, SweepError, SweepWarning
 from sweeps.execution.cluster import local_cluster
-from sweeps.execution.devices import share_gpu_memory
 from sweeps.execution.running import Estimate, estimate, run
 from sweeps.progress import Progress
 from sweeps.spaces.axes import Range
@@ -49,16 +49,16 @@ released_modules.keep(
         "accessor": "analysis.accessor",
         "axes": "spaces.axes",
         "blocks": "storage.blocks",
-        "case_model": "subjects.case",
-        "cluster": "execution.cluster execution.devices",
+        "case_model": "subjects.case.values",
+        "cluster": "execution.cluster devices",
         "distributions": "spaces.distributions",
         "function_model": "subjects.function",
         "layout": "storage.layout",
-        "model": "subjects.program",
+        "model": "subjects.program subjects.swept",
         "place": "storage.location",
         "pools": "execution.pools",
         "reductions": "analysis.reductions",
-        "refinement": "execution.refinement",
+        "refinement": "execution.refinement analysis.accessor",
         "running": "execution.running",
         "sequences": "spaces.sequences",
         "sizing": "execution.sizing",

@@ -1,4 +1,4 @@
-"""A model over a space: what is stored for it, and how any run of its points is computed."""
+"""A swept subject: what is stored for it, and how any run of its points is computed."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,17 +6,17 @@ from contextlib import contextmanager, nullcontext
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import jax
 import numpy as np
 
 from jaxbearing import CaseError, Status
+from sweeps.devices import is_out_of_memory
 from sweeps.errors import SweepError
-from sweeps.execution.devices import is_out_of_memory
 from sweeps.spaces.axes import distinct_rows
 from sweeps.spaces.space import Space, axes_of, deviations_of
-from sweeps.subjects.program import Model, Variable, Variant, gradient_name
+from sweeps.subjects.subject import Variant
+from sweeps.subjects.swept import Swept, Variable, gradient_name
 
 Arrays = dict[str, np.ndarray]
 PRECISIONS = {"double": np.float64, "single": np.float32}
@@ -26,7 +26,7 @@ PRECISIONS = {"double": np.float64, "single": np.float32}
 class Job:
     """Everything that a worker needs. `batch` points are solved at once, on the first `device` of that kind."""
 
-    model: Model
+    model: Swept
     space: Space
     precision: str
     batch: int = 1
@@ -56,8 +56,8 @@ class Job:
         """The unit and meaning of a coordinate."""
         for parameter, column in deviations_of(self.space).items():
             if column == name:
-                return Variable(self.model.parameter(parameter).units, f"Deviation of {parameter} from its nominal")
-        return self.model.parameter(name)
+                return Variable(self.model.variable(parameter).units, f"Deviation of {parameter} from its nominal")
+        return self.model.variable(name)
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
@@ -65,7 +65,7 @@ class Job:
         variables = dict(self.model.outputs)
         for name, output in self.model.outputs.items():
             for parameter in self.model.gradients:
-                units = _quotient(output.units, self.model.parameter(parameter).units)
+                units = _quotient(output.units, self.model.variable(parameter).units)
                 meaning = f"Derivative of {name} with respect to {parameter}"
                 variables[gradient_name(name, parameter)] = Variable(units, meaning, output.sizes)
         return variables
@@ -76,14 +76,14 @@ class Job:
         numbers = sum(math.prod(variable.sizes.values()) for variable in self.variables.values())
         return numbers * np.dtype(PRECISIONS[self.precision]).itemsize + 5
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         """The whole study, as JSON."""
         space = [
             {"dimension": axis.dimension, "size": axis.size, "parameters": list(axis.names)} | axis.definition()
             for axis in axes_of(self.space)
         ]
         asked = {"outputs": list(self.model.outputs), "gradients": list(self.model.gradients)}
-        return self.model.definition() | asked | {"precision": self.precision, "space": space}
+        return {**self.model.definition, **asked, "precision": self.precision, "space": space}
 
     def columns(self, points: range) -> Arrays:
         """The coordinates of a run of points."""
@@ -178,7 +178,9 @@ class Job:
         }
 
     @contextmanager
-    def loaded(self, variant: Variant) -> Iterator[tuple[Callable[[np.ndarray], Any], tuple[str, ...]]]:
+    def loaded(
+        self, variant: Variant
+    ) -> Iterator[tuple[Callable[[np.ndarray], dict[str, jax.Array]], tuple[str, ...]]]:
         """The compiled program of a variant, and the coordinates that it takes as rows."""
         device = jax.devices(self.device)[0]
         # The client's precision does not travel with a task, so it is set around every call.

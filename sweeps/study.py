@@ -9,17 +9,18 @@ from typing import Any
 
 import xarray as xr
 
-from jaxbearing import PARAMETERS, Case, CaseError
-from jaxbearing.checks import declared
+from jaxbearing import Case, CaseError
 from jaxbearing.files import case_from_document, read_document, to_si
 from jaxbearing.files.documents import plain_name, quoted, with_plain_keys
 from jaxbearing.files.names import own_key, table_of
 from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
+from sweeps import declarations
 from sweeps.execution.running import Estimate, estimate, make_job, run
 from sweeps.spaces.from_document import read_space
-from sweeps.spaces.space import Space, deviations_of, scattered
-from sweeps.subjects.case import with_whole_counts, without_displaced
+from sweeps.spaces.space import Space, scattered
+from sweeps.subjects.case.values import without_displaced
+from sweeps.subjects.swept import swept_names, with_whole_counts
 
 __all__ = ["Study", "from_document", "load"]
 
@@ -56,7 +57,7 @@ def load(path: "str | os.PathLike[str]") -> Study:
     return from_document(read_document(path), Path(path).parent)
 
 
-def from_document(document: Mapping[str, Any], folder: "str | os.PathLike[str] | None" = None) -> Study:
+def from_document(document: Mapping[str, object], folder: "str | os.PathLike[str] | None" = None) -> Study:
     """The study that raw tables describe. Without a `folder` to read from, one that names a file is refused."""
     document = with_plain_keys(document)
     entries = document.get("sweep")
@@ -73,7 +74,7 @@ def from_document(document: Mapping[str, Any], folder: "str | os.PathLike[str] |
     return study
 
 
-def _gradients(given: Any) -> tuple[str, ...]:
+def _gradients(given: object) -> tuple[str, ...]:
     names = given.split(",") if isinstance(given, str) else given
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         remedy = 'Write it as ["clearance", ...].'
@@ -81,17 +82,17 @@ def _gradients(given: Any) -> tuple[str, ...]:
     return tuple(plain_name(name)[:80] for name in names if name.strip())
 
 
-def _base_case(document: dict[str, Any], space: Space) -> Case:
+def _base_case(document: Mapping[str, object], space: Space) -> Case:
     """The file's case. If that is only whole or valid with swept values, then with those of some valid point."""
     try:
         return case_from_document(document)
     except CaseError as error:
         fault = error
-    swept = [name for name in space.names if name not in deviations_of(space).values()]
+    swept = swept_names(space)
     _check_written(document)
     # Gauge pressures are read above the file's own ambient pressure, whichever point stands in.
     swept = [name for name in swept if name != "ambient_pressure"]
-    columns = scattered(with_whole_counts(space), 256)[1]
+    columns = scattered(with_whole_counts(space, declarations.parameter), 256)[1]
     faults = []
     for row in zip(*(columns[name].tolist() for name in swept), strict=True):
         try:
@@ -101,16 +102,16 @@ def _base_case(document: dict[str, Any], space: Space) -> Case:
     raise faults[0] if faults else fault
 
 
-def _check_written(document: dict[str, Any]) -> None:
+def _check_written(document: Mapping[str, object]) -> None:
     """A slip is refused even in a value that the sweep replaces."""
     reader = Reader.of(document)
-    for name, parameter in PARAMETERS.items():
-        table = document.get(parameter.table)
+    for name in declarations.parameter_names():
+        table = document.get(declarations.parameter(name).table)
         if isinstance(table, dict) and name in table:
             check_range(name, table[name], to_si(name, table[name], reader.setting), reader.setting)
 
 
-def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+def _with_values(document: Mapping[str, object], values: Mapping[str, object]) -> dict[str, object]:
     tables = {
         key: without_displaced(deepcopy(each), values) if isinstance(each, dict) else each
         for key, each in document.items()
@@ -118,6 +119,6 @@ def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, 
     }
     for name, value in values.items():
         # With its unit spelt out, a number that is known to be in SI is not questioned.
-        unit = {"rad": "rad", "rad/s": "rad/s", "K": "K", "Pa": "Pa abs"}.get(declared(name).unit)
+        unit = {"rad": "rad", "rad/s": "rad/s", "K": "K", "Pa": "Pa abs"}.get(declarations.parameter(name).unit)
         table_of(tables, name)[own_key(name)] = f"{value:.17e} {unit}" if unit else value
     return tables

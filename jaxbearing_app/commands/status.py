@@ -38,7 +38,7 @@ def command(
 def summary(store: str, progress: "Progress", ds: "xr.Dataset") -> str:
     """The progress, the counts, the warnings that points carry, and the check's errors, for people."""
     from jaxbearing.status import CAUTION_MEANINGS
-    from sweeps.execution.refinement import blind_spot
+    from sweeps.analysis.accessor import blind_spot
     from sweeps.storage.reading import warned
 
     share = 1000 * progress.done // progress.total / 10  # rounded down, so that 100 means finished

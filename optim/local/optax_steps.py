@@ -2,12 +2,12 @@
 
 from collections.abc import Generator
 from functools import partial
-from typing import Any
 from weakref import WeakValueDictionary
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+import optax
 
 from optim.local.lagrangian import AugmentedLagrangian
 from optim.local.point import Point
@@ -18,11 +18,13 @@ _STEPPERS: WeakValueDictionary[int, "Stepper"] = WeakValueDictionary()
 
 
 class Stepper:
-    """The optimiser moves angles whose sines span the box: every angle is within bounds, and a bound can be reached."""
+    """Each variable is a sine between its bounds, and the angle is optimised, so a bound is reached but not passed."""
 
     merit: AugmentedLagrangian
 
-    def __init__(self, optimizer: Any, start: Point, lower: np.ndarray, upper: np.ndarray) -> None:
+    def __init__(
+        self, optimizer: optax.GradientTransformationExtraArgs, start: Point, lower: np.ndarray, upper: np.ndarray
+    ) -> None:
         self.optimizer, self.lower, self.upper = optimizer, lower, upper
         self.scale = start.steepness or 1.0
         self.angles = np.arcsin(2 * (start.x - lower) / np.where(lower < upper, upper - lower, 1.0) - 1) / 2
@@ -77,7 +79,13 @@ class Stepper:
 
 
 @partial(jax.jit, static_argnums=0)
-def _update(optimizer: Any, number: jax.Array, state: Any, angles: jax.Array, measured: jax.Array) -> Any:
+def _update(
+    optimizer: optax.GradientTransformationExtraArgs,
+    number: jax.Array,
+    state: optax.OptState,
+    angles: jax.Array,
+    measured: jax.Array,
+) -> tuple[optax.Updates, optax.OptState]:
     def look_up(at: jax.Array) -> jax.Array:
         return jax.pure_callback(lambda number, at: _STEPPERS[int(number)].look_up(np.array(at)), measured, number, at)
 

@@ -2,9 +2,9 @@
 
 from collections import deque
 from collections.abc import Generator
-from typing import Any
 
 import numpy as np
+import optax
 
 from optim.local.descent import descend, restore
 from optim.local.lagrangian import AugmentedLagrangian, Multipliers
@@ -16,7 +16,13 @@ _ROUND = 100  # the most steps between two updates of the multipliers
 _LANDING = 5
 
 
-def in_rounds(optimizer: Any, start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int) -> Run:
+def in_rounds(
+    optimizer: optax.GradientTransformationExtraArgs,
+    start: Point,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    max_iterations: int,
+) -> Run:
     """Minimise from `start` with `optimizer`, renewing the multipliers and the penalty after each round."""
     stepper, path = Stepper(optimizer, start, lower, upper), [start]
     multipliers = Multipliers(np.full(start.goal.shape, 1 / start.goal.shape[1]), np.zeros(len(start.rows)))

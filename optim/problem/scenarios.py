@@ -1,6 +1,5 @@
 """The operating points and manufacturing deviations at which a robust design is judged."""
 
-import inspect
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -9,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from jaxbearing import Case, CaseError
-from jaxbearing.checks import declared
+from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
 from optim.problem import inputs
+from sweeps.subjects.subject import Subject
 
 _MOST = 1025
 
@@ -32,38 +31,32 @@ class Scenarios:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def applied(self, model: inputs.Model, design: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    def applied(self, subject: Subject, design: Mapping[str, float | np.ndarray]) -> dict[str, np.ndarray]:
         """The design's parameters and the scenarios' own, with a last axis along the scenarios."""
         values = {name: np.asarray(value, float)[..., None] for name, value in design.items()} | self.settings
         for name, deviation in self.deviations.items():
-            values[name] = (values[name] if name in values else nominal(model, name)) + deviation
+            values[name] = (values[name] if name in values else subject.nominal(name)) + deviation
         return values
 
 
-def nominal(model: inputs.Model, name: str) -> Any:
-    """The model's own value of a parameter: the case's, or the default of the function's argument. It may be None."""
-    if isinstance(model, Case):
-        return model[name]
-    argument = inspect.signature(model).parameters.get(name)
-    return None if argument is None or argument.default is argument.empty else argument.default
-
-
-def read_scenarios(model: inputs.Model, operating_points: Any, tolerances: Any, vary: Mapping[str, Any]) -> Scenarios:
+def read_scenarios(
+    subject: Subject, operating_points: object, tolerances: object, vary: Mapping[str, tuple[float, float]]
+) -> Scenarios:
     """Each operating point, made exactly and at every corner of the tolerances."""
-    settings = _settings(model, operating_points)
+    settings = _settings(subject, operating_points)
     for name, values in settings.items():
         if name in vary:
             raise CaseError(f"{name} is both in vary and in operating_points. Remove it from one.", name)
-        _check_real(model, name, "operating_points", values.min(), values.max())
+        _check_real(subject, name, "operating_points", values.min(), values.max())
     widths = {}
     for name, width in inputs.table(tolerances, "tolerances", "clearance = 2e-6").items():
         widths[name] = inputs.number(width, f"tolerances: {name}", name)
         if widths[name] <= 0:
             raise CaseError(f"tolerances: {name} = {width:g} is not positive. Give the w of ±w.", name)
-        about = vary.get(name, settings.get(name, nominal(model, name)))
+        about = vary.get(name, settings.get(name, subject.nominal(name)))
         if about is None:
             raise CaseError(f"tolerances: {name} has no value to deviate from. Give it one, or vary it.", name)
-        _check_real(model, name, "tolerances", np.min(about) - widths[name], np.max(about) + widths[name])
+        _check_real(subject, name, "tolerances", np.min(about) - widths[name], np.max(about) + widths[name])
     points = len(next(iter(settings.values()), [0]))
     _check_size(points * (2 ** len(widths) + bool(widths)), "tolerances")
     signs = np.array([[0] * len(widths), *(itertools.product((-1, 1), repeat=len(widths)) if widths else ())], float)
@@ -76,13 +69,13 @@ def read_scenarios(model: inputs.Model, operating_points: Any, tolerances: Any, 
     )
 
 
-def _settings(model: inputs.Model, given: Any) -> dict[str, np.ndarray]:
+def _settings(subject: Subject, given: object) -> dict[str, np.ndarray]:
     key = "operating_points"
     if isinstance(given, Sequence) and not isinstance(given, str):
         points = [inputs.table(point, key, "speed = 1000") for point in given]
         _check_size(len(points), key)
     else:
-        grid = dict(inputs.table(given, key, "speed = [1000, 2000]"))
+        grid: dict[str, Any] = dict(inputs.table(given, key, "speed = [1000, 2000]"))
         for name, values in grid.items():
             if not (isinstance(values, list | tuple | range) or np.ndim(values) == 1) or not len(values):
                 raise CaseError(f"{key}: {name} = {quoted(values)} is not a list of values. Give [a, b, ...].", name)
@@ -95,9 +88,9 @@ def _settings(model: inputs.Model, given: Any) -> dict[str, np.ndarray]:
     return {name: np.array([inputs.number(point[name], f"{key}: {name}", name) for point in points]) for name in names}
 
 
-def _check_real(model: inputs.Model, name: str, place: str, low: float, high: float) -> None:
-    inputs.check_parameter(model, name, place, low, high)
-    if isinstance(model, Case) and (declared(name).kind == "count" or declared(name).whole):
+def _check_real(subject: Subject, name: str, place: str, low: float, high: float) -> None:
+    inputs.check_parameter(subject, name, place, low, high)
+    if subject.parameter(name).kind == "count" or subject.parameter(name).whole:
         raise CaseError(f"{place}: {name} is a count, which is the same in every bearing made. Move it to vary.", name)
 
 

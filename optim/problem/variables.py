@@ -4,14 +4,13 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from jaxbearing import Case, CaseError
-from jaxbearing.checks import declared
+from jaxbearing import CaseError
 from jaxbearing.errors import suggest
 from optim.problem import inputs
+from sweeps.subjects.subject import Subject
 
 _DECADES = 100.0  # a positive range of at least this ratio is searched on a logarithmic scale
 _MOST_CONFIGURATIONS = 256
@@ -31,7 +30,7 @@ class Variable:
     def _logarithmic(self) -> bool:
         return self.low > 0 and self.high >= _DECADES * self.low
 
-    def value(self, x: Any) -> np.ndarray:
+    def value(self, x: float | np.ndarray) -> np.ndarray:
         """The value at the share `x` of the range. Rounding never takes it past a bound, or off a whole number."""
         value = self.low * (self.high / self.low) ** x if self._logarithmic else self.low + (self.high - self.low) * x
         if self.whole:
@@ -45,14 +44,14 @@ class Variable:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value - self.low) / ((self.high - self.low) or 1.0)
 
-    def stretch(self, x: Any) -> np.ndarray:
+    def stretch(self, x: float | np.ndarray) -> np.ndarray:
         """d value / d x."""
         if self._logarithmic:
             return self.value(x) * math.log(self.high / self.low)
         return np.full(np.shape(x), self.high - self.low)
 
 
-def read_variables(model: inputs.Model, vary: Any, whole: Iterable[str], moved: Iterable[str]) -> tuple[Variable, ...]:
+def read_variables(subject: Subject, vary: object, whole: Iterable[str], moved: Iterable[str]) -> tuple[Variable, ...]:
     """Checked variables. `moved` names the parameters that scenarios change."""
     vary = inputs.table(vary, "vary", "clearance = [low, high]")
     if not vary:
@@ -61,7 +60,7 @@ def read_variables(model: inputs.Model, vary: Any, whole: Iterable[str], moved: 
     for name in whole:
         if name not in vary:
             raise CaseError(f"whole: '{name}' is not varied. {suggest(name, vary)}", "whole")
-    variables = tuple(_variable(model, name, vary[name], name in whole, [*vary, *moved]) for name in vary)
+    variables = tuple(_variable(subject, name, vary[name], name in whole, [*vary, *moved]) for name in vary)
     counts = [variable for variable in variables if variable.enumerated]
     if (total := math.prod(int(count.high - count.low) + 1 for count in counts)) > _MOST_CONFIGURATIONS:
         raise CaseError(
@@ -72,15 +71,15 @@ def read_variables(model: inputs.Model, vary: Any, whole: Iterable[str], moved: 
     return variables
 
 
-def _variable(model: inputs.Model, name: str, bounds: Any, whole: bool, traced: list[str]) -> Variable:
+def _variable(subject: Subject, name: str, bounds: object, whole: bool, traced: list[str]) -> Variable:
     place = f"vary: {name}"
     low, high = (inputs.number(end, place, name) for end in inputs.pair(bounds, place, name))
-    inputs.check_parameter(model, name, "vary", low, high)
-    shown = f"{place} = [{inputs.show(model, name, low)}, {inputs.show(model, name, high)}]"
+    inputs.check_parameter(subject, name, "vary", low, high)
+    shown = f"{place} = [{inputs.show(subject, name, low)}, {inputs.show(subject, name, high)}]"
     if low > high:
         raise CaseError(f"{shown} runs downward. Give the lower bound first.", name)
-    enumerated = isinstance(model, Case) and model.is_static(name, traced)
-    if whole := whole or enumerated or (isinstance(model, Case) and declared(name).whole):
+    enumerated = subject.is_static(name, traced)
+    if whole := whole or enumerated or subject.parameter(name).whole:
         low, high = float(math.ceil(low)), float(math.floor(high))
         if low > high:
             raise CaseError(f"{shown} holds no whole number. Widen it.", name)

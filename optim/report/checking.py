@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxbearing import PARAMETERS, Case, Status
+from jaxbearing import Status
 from jaxbearing.status import explain
 from optim.local.lagrangian import active_rows, balance
 from optim.local.point import Stop
-from optim.problem.inputs import Model, show
+from optim.problem.inputs import show
 from optim.problem.program import FORMULA
 from optim.problem.statement import Limit
 from optim.report.optimum import Active
 from optim.search.evaluator import GAP
 from optim.search.multistart import Finish, Outcome
 from optim.search.progress import Watch
+from sweeps.spaces.axes import Value
+from sweeps.subjects.resolution import relative_changes
+from sweeps.subjects.subject import Subject
 
 _DOUBT = 0.01  # a relative change with resolution that is worth a warning
-_CLOSED_FORMS = ("series", "asymptote")
 
 Columns = dict[str, np.ndarray]  # by name, along the scenarios
 
@@ -32,26 +34,15 @@ class Check(NamedTuple):
     warnings: list[str]
 
 
-def other_resolution(case: Case) -> tuple[Case, str]:
-    """The case at the next finer resolution, or at the next coarser if there is no finer."""
-    if case["method"] == "fourier_galerkin":
-        sizes = {name: min(2 * case[name], int(PARAMETERS[name].high)) for name in ("harmonics", "elements")}
-        if all(size == case[name] for name, size in sizes.items()):
-            sizes = {name: size // 2 for name, size in sizes.items()}
-        return case.replace(**sizes), ", ".join(f"{name} = {size}" for name, size in sizes.items())
-    resolution = "fine" if case["resolution"] == "standard" else "standard"
-    return case.replace(resolution=resolution), f"resolution = {resolution}"
-
-
 def check(finish: Finish, watch: Watch, refine: bool) -> Check:
     """Solve for the outputs that the search did not need, and for all of them at another resolution."""
     evaluator, point = finish.evaluator, finish.ending.point
-    problem, model = evaluator.problem, evaluator.problem.model
+    problem, twin = evaluator.problem, evaluator.problem.subject.twin({})
     outputs, warnings, flags = dict(zip(problem.columns, point.table.T, strict=True)), [], point.warnings
 
-    def solved(case: Case, names: list[str], what: str) -> tuple[Columns, int]:
+    def solved(settings: Mapping[str, Value], names: list[str], what: str) -> tuple[Columns, int]:
         watch.stage(f"checking {what}")
-        batch = evaluator.run(point.x[None], problem.program(evaluator.counts, names), 1, case)
+        batch = evaluator.run(point.x[None], problem.solver({**evaluator.counts, **settings}, names), 1)
         watch.solved(batch.status.size)
         if status := int(batch.status[batch.status != Status.ok].max(initial=0)):
             warnings.append(f"The design fails to solve {what} ({Status(status).name}), so do not trust it.")
@@ -59,19 +50,18 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
 
     refined: Columns = {}
     label = ""
-    if isinstance(model, Case):
-        if extras := [name for name in problem.reported if name not in outputs]:
-            more, more_flags = solved(model, extras, "for its other outputs")
-            outputs, flags = outputs | more, flags | more_flags
-        if refine and model["method"] in _CLOSED_FORMS:
-            warnings.append(
-                f"method = '{model['method']}' is an approximation that no resolution refines, so this answer is "
-                "unchecked: solve it with method = 'full'."
-            )
-        elif refine:
-            case, label = other_resolution(model)
-            refined, _ = solved(case, sorted(outputs), f"with {label}")
-            warnings += _doubts(finish, outputs, refined, label)
+    if extras := [name for name in problem.reported if name not in outputs]:
+        more, more_flags = solved({}, extras, "for its other outputs")
+        outputs, flags = outputs | more, flags | more_flags
+    if refine and twin and twin.approximation:
+        warnings.append(
+            f"{twin.approximation} is an approximation that no resolution refines, so this answer is "
+            "unchecked: solve it with method = 'full'."
+        )
+    elif refine and twin:
+        label = twin.label
+        refined, _ = solved(twin.settings, sorted(outputs), f"with {label}")
+        warnings += _doubts(finish, outputs, refined, label)
     order = [name for name in (*problem.reported, FORMULA) if name in outputs]
     return Check(
         {n: outputs[n] for n in order}, {n: refined[n] for n in order if refined}, label, warnings + explain(flags)
@@ -85,16 +75,15 @@ def worst(limit: Limit, columns: Mapping[str, np.ndarray]) -> float:
 
 def _doubts(finish: Finish, outputs: Columns, refined: Columns, label: str) -> Iterator[str]:
     problem = finish.evaluator.problem
-    with np.errstate(invalid="ignore"):
-        one, other = outputs[problem.goal.name], refined[problem.goal.name]
-        moved = (abs(one - other) > _DOUBT * np.minimum(abs(one), abs(other))).nonzero()[0]
+    name, subject = problem.goal.name, problem.subject
+    one, other = outputs[name], refined[name]
+    moved = np.flatnonzero(relative_changes(one, other, subject.units(name)[0], subject.negligible(name)) > _DOUBT)
     if moved.size:
-        name = problem.goal.name
-        before, after = (show(problem.model, name, values[moved[0]]) for values in (one, other))
+        before, after = (show(problem.subject, name, values[moved[0]]) for values in (one, other))
         yield f"With {label}, {name.strip('<>')} goes from {before} to {after}: optimise at a finer resolution."
     for limit, scale in zip(problem.limits, finish.evaluator.scales or (), strict=True):
         if limit.sign * (worst(limit, refined) - limit.value) > _DOUBT / 10 * scale:
-            found, bound = (show(problem.model, limit.name, v) for v in (worst(limit, refined), limit.value))
+            found, bound = (show(problem.subject, limit.name, v) for v in (worst(limit, refined), limit.value))
             yield f"With {label}, {limit.name} is {found}, past its {limit.side} of {bound}: tighten the limit."
 
 
@@ -145,12 +134,12 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
         value = float(design[variable.name])
         if variable.low < variable.high and value in (variable.low, variable.high):
             sign, worth = 1 if value == variable.low else -1, None
-            if variable in slopes and not _at_end_of_range(problem.model, variable.name, value):
+            if variable in slopes and not _at_end_of_range(problem.subject, variable.name, value):
                 x, slope = slopes[variable]
                 worth = gain(sign * slope / variable.stretch(x))
             found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, worth))
     return tuple(found)
 
 
-def _at_end_of_range(model: Model, name: str, value: float) -> bool:
-    return isinstance(model, Case) and value in (PARAMETERS[name].low, PARAMETERS[name].high)
+def _at_end_of_range(subject: Subject, name: str, value: float) -> bool:
+    return value in (subject.parameter(name).low, subject.parameter(name).high)

@@ -1,20 +1,19 @@
 """A search's history and an answer's scenarios, as xarray datasets that zarr and NetCDF can hold."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case
 from optim.local.point import Stop
-from optim.problem import inputs
 from optim.problem.program import FORMULA
 from optim.problem.statement import Problem
 from optim.report.storing import FORMAT
 from optim.search.multistart import Outcome
 
-if TYPE_CHECKING:
-    import xarray as xr
+Dims = str | tuple[str, ...]
+Described = tuple[Dims, ArrayLike, Mapping[str, object]]
 
 
 def goal_name(problem: Problem) -> str:
@@ -22,15 +21,11 @@ def goal_name(problem: Problem) -> str:
     return "objective" if problem.goal.name == FORMULA else problem.goal.name
 
 
-def described(problem: Problem, dims: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+def described(problem: Problem, dims: Dims, values: Mapping[str, ArrayLike]) -> dict[str, Described]:
     """Parameters and outputs as xarray variables, with their units and meanings."""
-    known = (OUTPUTS | PARAMETERS) if isinstance(problem.model, Case) else {}
+    subject = problem.subject
     return {
-        name: (
-            dims,
-            value,
-            {"units": inputs.units(problem.model, name)[0], "long_name": getattr(known.get(name), "meaning", name)},
-        )
+        name: (dims, value, {"units": subject.units(name)[0], "long_name": subject.meaning(name)})
         for name, value in values.items()
         if name != FORMULA
     }
@@ -38,8 +33,6 @@ def described(problem: Problem, dims: Any, values: Mapping[str, Any]) -> dict[st
 
 def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
     """Every accepted design of every run. A run ends on its answer, and is padded with NaN."""
-    import xarray as xr
-
     ends = [finish.ending for finish in outcome.finishes]
     paths = [end.path if end.path[-1] is end.point else [*end.path, end.point] for end in ends]
     shape = (len(paths), max(map(len, paths), default=0))
@@ -59,7 +52,7 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
         "objective": (
             dims,
             objective,
-            {"units": inputs.units(problem.model, problem.goal.name)[0], "long_name": "The objective"},
+            {"units": problem.subject.units(problem.goal.name)[0], "long_name": "The objective"},
         ),
         "violation": (dims, violation, {"units": "1", "long_name": "Largest relative excess over a limit"}),
         "stop": (
@@ -83,11 +76,9 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
 
 def scenarios(problem: Problem, design: Mapping[str, float], outputs: Mapping[str, np.ndarray]) -> "xr.Dataset | None":
     """The outputs of one design in each scenario, if there are several."""
-    import xarray as xr
-
     if len(problem.scenarios) == 1:
         return None
-    values = problem.scenarios.applied(problem.model, design)
+    values = problem.scenarios.applied(problem.subject, design)
     coords = described(problem, "scenario", {name: values[name] for name in problem.scenarios.names})
     coords["scenario_weight"] = (
         "scenario",

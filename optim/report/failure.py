@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +12,17 @@ from optim.local.point import Stop
 from optim.problem.inputs import show
 from optim.problem.statement import Goal, Limit, Problem
 from optim.report.checking import worst
-from optim.search.multistart import Finish, Outcome, Settings, search
+from optim.search.lockstep import Settings
+from optim.search.multistart import Finish, Outcome, search
 from optim.search.progress import Watch
 from optim.search.starts import samples
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 def explain_failure(
-    problem: Problem, outcome: Outcome, settings: Settings, watch: Watch, client: Any
+    problem: Problem, outcome: Outcome, settings: Settings, watch: Watch, client: "Client | None"
 ) -> tuple[str, str, tuple[str, ...]]:
     """The status, the message, and the names of the limits or rules at fault."""
     if outcome.best is None:
@@ -43,14 +47,14 @@ def explain_failure(
     if alone:
         sentences = [
             f"{_stated(problem, limit)} cannot be met: the {'least' if limit.sign > 0 else 'most'} found is "
-            f"{show(problem.model, limit.name, worst(limit, _columns(best)))}, at {design_text(best)}."
+            f"{show(problem.subject, limit.name, worst(limit, _columns(best)))}, at {design_text(best)}."
             for limit, best in alone.items()
         ]
         remedy = "Relax the limit, or widen the bounds."
         return "infeasible", " ".join([*sentences, remedy]), tuple(dict.fromkeys(limit.name for limit in alone))
     rivals = missed if len(missed) > 1 else problem.limits
     found = " and ".join(
-        f"{name} = {show(problem.model, name, worst(m, columns))}" for m in missed for name in [m.name]
+        f"{name} = {show(problem.subject, name, worst(m, columns))}" for m in missed for name in [m.name]
     )
     message = (
         f"{' and '.join(_stated(problem, limit) for limit in rivals)} cannot be met together: the nearest design has "
@@ -61,8 +65,8 @@ def explain_failure(
 
 def design_text(finish: Finish) -> str:
     """Where a run ended."""
-    model, design = finish.evaluator.problem.model, finish.evaluator.design(finish.ending.point.x)
-    return ", ".join(f"{name} = {show(model, name, float(value))}" for name, value in design.items())
+    subject, design = finish.evaluator.problem.subject, finish.evaluator.design(finish.ending.point.x)
+    return ", ".join(f"{name} = {show(subject, name, float(value))}" for name, value in design.items())
 
 
 def _columns(finish: Finish) -> dict[str, np.ndarray]:
@@ -70,7 +74,7 @@ def _columns(finish: Finish) -> dict[str, np.ndarray]:
 
 
 def _stated(problem: Problem, limit: Limit) -> str:
-    return f"{limit.name} {'<=' if limit.sign > 0 else '>='} {show(problem.model, limit.name, limit.value)}"
+    return f"{limit.name} {'<=' if limit.sign > 0 else '>='} {show(problem.subject, limit.name, limit.value)}"
 
 
 def _nothing_solved(outcome: Outcome, seed: int) -> tuple[str, str, tuple[str, ...]]:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from jaxbearing import Case, CaseError
-from jaxbearing.files import document_from_case, dump_document
+from sweeps.subjects.kinds import subject_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,10 +68,10 @@ class Optimum:
 
     def case_text(self) -> str:
         """The optimum as the text of a case file."""
-        if self.case is None:
+        if (subject := subject_of(self.case)) is None:
             why = "the model is a function" if self.design else "no design meets the limits"
             raise CaseError(f"There is no case to write: {why}.")
-        return dump_document(document_from_case(self.case))
+        return subject.text()
 
     def write_case(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write the optimum as a case file. An existing file raises `FileExistsError`, unless `overwrite` is set."""
@@ -80,7 +80,7 @@ class Optimum:
             file.write(text)
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """Nested values as JSON can hold them."""
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}

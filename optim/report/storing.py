@@ -3,13 +3,16 @@
 import os
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    import xarray as xr
+import xarray as xr
+from zarr.codecs import Crc32cCodec, ZstdCodec
 
-    from sweeps.storage.checksums import Document
-    from sweeps.storage.location import Location
+from jaxbearing import CaseError
+from sweeps import DamagedStore
+from sweeps.storage import checksums, inspection
+from sweeps.storage.checksums import Document
+from sweeps.storage.layout import FORMAT_VERSION
+from sweeps.storage.location import Location
 
 FORMAT = "jaxbearing optimisation"
 _REMEDY = "Run the optimisation again, with --history and --overwrite."
@@ -17,12 +20,6 @@ _REMEDY = "Run the optimisation again, with --history and --overwrite."
 
 def store(dataset: "xr.Dataset", path: Path) -> bool:
     """Write a history or a front as zarr, in place of what is there. One with no design is left out: then False."""
-    from zarr.codecs import Crc32cCodec, ZstdCodec
-
-    from sweeps.storage import checksums
-    from sweeps.storage.layout import FORMAT_VERSION
-    from sweeps.storage.location import Location
-
     if not any(variable.size for variable in dataset.data_vars.values()):
         return False
     encoding = {name: {"compressors": (ZstdCodec(), Crc32cCodec())} for name in dataset.variables}
@@ -44,9 +41,6 @@ def store(dataset: "xr.Dataset", path: Path) -> bool:
 
 def is_search_store(source: "str | os.PathLike[str]") -> bool:
     """Whether this is the store of a history or a front, damaged or not."""
-    from jaxbearing import CaseError
-    from sweeps.storage.location import Location
-
     try:
         return _identified(Location.of(source)) is not None
     except CaseError:
@@ -55,12 +49,6 @@ def is_search_store(source: "str | os.PathLike[str]") -> bool:
 
 def open_search(source: "str | os.PathLike[str]") -> "xr.Dataset | None":
     """A stored history or front, in memory; None if the store is not one. Damage raises `sweeps.DamagedStore`."""
-    import xarray as xr
-
-    from sweeps import DamagedStore
-    from sweeps.storage import checksums, inspection
-    from sweeps.storage.location import Location
-
     if (found := _identified(place := Location.of(source))) is None:
         return None
     root, manifests = found
@@ -87,8 +75,6 @@ def open_search(source: "str | os.PathLike[str]") -> "xr.Dataset | None":
 
 def _identified(place: "Location") -> "tuple[Document, dict[str, Document | None]] | None":
     """The root and the copies of the manifest, if any of them says that the store is ours."""
-    from sweeps.storage import checksums
-
     root = checksums.parsed(place.read(checksums.ROOT)) or {}
     names = place.entries() if place.listable else checksums.arrays_of(root)
     files = {key: place.read(key) for key in (f"{name}/{checksums.MANIFEST}" for name in names)}

@@ -25,19 +25,19 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> str:
     """The design, its outputs, what holds it back, and the other designs at which runs ended."""
-    model, objective = problem.model, optimum.objective or 0.0
+    subject, objective = problem.subject, optimum.objective or 0.0
     word = "Least" if problem.goal.sign > 0 else "Greatest"
     count = len(problem.scenarios)
     over = f" ({'mean' if problem.mean else 'worst'} of {count} scenarios)" * (count > 1)
-    blocks = [f"{word} {goal_name(problem)}{over}: {show(model, problem.goal.name, objective)}\n{optimum.message}"]
-    blocks.append("Design\n" + aligned([(name, show(model, name, value)) for name, value in optimum.design.items()]))
+    blocks = [f"{word} {goal_name(problem)}{over}: {show(subject, problem.goal.name, objective)}\n{optimum.message}"]
+    blocks.append("Design\n" + aligned([(name, show(subject, name, value)) for name, value in optimum.design.items()]))
     blocks.append("Outputs\n" + aligned(list(_outputs(problem, checked))))
     if problem.limits:
         rows = [
             (
                 name,
-                f"{limit.side} {show(model, name, limit.value)}",
-                f"reaches {show(model, name, worst(limit, checked.outputs))}",
+                f"{limit.side} {show(subject, name, limit.value)}",
+                f"reaches {show(subject, name, worst(limit, checked.outputs))}",
             )
             for limit in problem.limits
             for name in [limit.name]
@@ -56,7 +56,7 @@ def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
             continue
         spread = other = ""
         if len(values) > 1:
-            low, high = (show(problem.model, name, value) for value in (values.min(), values.max()))
+            low, high = (show(problem.subject, name, value) for value in (values.min(), values.max()))
             spread = f"{low} to {high} in the scenarios"
         if checked.refined:
             value = checked.refined[name][0]
@@ -65,8 +65,8 @@ def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
                 if np.isfinite([value, values[0]]).all() and values[0]
                 else ""
             )
-            other = f"{show(problem.model, name, value)}{change} with {checked.label}"
-        yield name, show(problem.model, name, values[0]), *filter(None, (other, spread))
+            other = f"{show(problem.subject, name, value)}{change} with {checked.label}"
+        yield name, show(problem.subject, name, values[0]), *filter(None, (other, spread))
 
 
 def _restriction(problem: Problem, active: Active, objective: float) -> tuple[str, str, str]:
@@ -74,7 +74,7 @@ def _restriction(problem: Problem, active: Active, objective: float) -> tuple[st
     what = (
         "the parts all but touch"
         if geometry
-        else f"{active.kind}: {active.side} {show(problem.model, active.name, active.value)}"
+        else f"{active.kind}: {active.side} {show(problem.subject, active.name, active.value)}"
     )
     if active.gain is None:
         return active.name, what, ""
@@ -86,7 +86,11 @@ def _restriction(problem: Problem, active: Active, objective: float) -> tuple[st
         step, relaxed = abs(active.value) / 100, "relaxing it by 1 %"
     gained = active.gain * step
     share = f" ({figures(100 * gained / abs(objective), 2)} %)" if objective and math.isfinite(objective) else ""
-    return active.name, what, f"{relaxed} gains {show(problem.model, problem.goal.name, float(f'{gained:.3g}'))}{share}"
+    return (
+        active.name,
+        what,
+        f"{relaxed} gains {show(problem.subject, problem.goal.name, float(f'{gained:.3g}'))}{share}",
+    )
 
 
 def _rivals(problem: Problem, outcome: Outcome) -> Iterator[tuple[str, str]]:
@@ -96,7 +100,7 @@ def _rivals(problem: Problem, outcome: Outcome) -> Iterator[tuple[str, str]]:
         if len(shown) <= _MOST_RIVALS and not any(same_design(finish, other) for other in shown):
             shown.append(finish)
             point = finish.ending.point
-            value = show(problem.model, problem.goal.name, problem.goal.sign * point.objective)
+            value = show(problem.subject, problem.goal.name, problem.goal.sign * point.objective)
             design = finish.evaluator.design(point.x)
             fractional = any(variable.whole and design[variable.name] % 1 for variable in problem.variables)
             yield "past a limit" if point.violation else value, design_text(finish) + " (not whole)" * fractional

@@ -2,16 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 import jax
 import numpy as np
 
-from jaxbearing import Case, Status
+from jaxbearing import Status
 from jaxbearing.memory import check_memory
-from jaxbearing.solving import footprint
 from optim.local.point import SLACK, Point
-from optim.problem.program import Batch
+from optim.problem.program import Batch, Solver
 from optim.problem.statement import Problem
 
 GAP = 1e-4  # the least margin of geometry, mostly as a share of the span: parts that touch cannot be solved or made
@@ -25,8 +23,8 @@ class Evaluator:
 
     def __init__(self, problem: Problem, counts: Mapping[str, int], lanes: int) -> None:
         self.problem, self.counts = problem, counts
-        self.program = problem.program(counts, problem.columns, slopes=True)
-        memory = footprint(problem.model) * (1 + len(problem.relaxed)) if isinstance(problem.model, Case) else 1
+        self.solver = problem.solver(counts, problem.columns, slopes=True)
+        memory = problem.form(counts).footprint * (1 + len(problem.relaxed))
         if jax.default_backend() == "cpu":
             check_memory(memory)
         widest, points = min(max(_MEMORY // memory, 1), _WIDEST), lanes * len(problem.scenarios)
@@ -37,27 +35,27 @@ class Evaluator:
         self.scales: list[float] | None = None
         self.failures: Counter[Status] = Counter()
 
-    def design(self, x: np.ndarray) -> dict[str, Any]:
+    def design(self, x: np.ndarray) -> dict[str, float | np.ndarray]:
         """The value of every variable at `x`, whose last axis runs along the relaxed variables."""
-        values = self.counts | {v.name: v.value(x[..., index]) for index, v in enumerate(self.problem.relaxed)}  # type: ignore[operator]
+        relaxed = {v.name: v.value(x[..., index]) for index, v in enumerate(self.problem.relaxed)}
+        values: dict[str, float | np.ndarray] = {**self.counts, **relaxed}
         return {variable.name: values[variable.name] for variable in self.problem.variables}
 
-    def run(self, x: np.ndarray, program: Any, width: int, model: Any = None) -> Batch:
-        """What `program` gives for the designs `x`, in each scenario."""
-        problem = self.problem
-        values = problem.scenarios.applied(problem.model, self.design(x))
-        return program(problem.model if model is None else model, values, (len(x), len(problem.scenarios)), width)
+    def run(self, x: np.ndarray, solver: Solver, width: int) -> Batch:
+        """What `solver` gives for the designs `x`, in each scenario."""
+        scenarios = self.problem.scenarios
+        return solver(scenarios.applied(self.problem.subject, self.design(x)), (len(x), len(scenarios)), width)
 
     def margins(self, x: np.ndarray) -> dict[str, np.ndarray]:
         """The least margin of each rule of geometry for the designs `x`, without solving them."""
-        if not isinstance(self.problem.model, Case):
+        if not self.problem.subject.has_margins:
             return {}
-        batch = self.run(x, self.problem.program(self.counts, ()), 1024)
+        batch = self.run(x, self.problem.solver(self.counts, ()), 1024)
         return {name: margin.min(axis=1) for name, margin in batch.margins.items()}
 
     def points(self, x: np.ndarray) -> list[Point | None]:
         """Solve the designs `x`. One that fails in any scenario is None."""
-        problem, batch = self.problem, self.run(x, self.program, self.width)
+        problem, batch = self.problem, self.run(x, self.solver, self.width)
         self.rules = tuple(batch.margins)
         stretch = np.array([v.stretch(x[:, index]) for index, v in enumerate(problem.relaxed)]).reshape(-1, len(x)).T
         values = np.dstack([batch.values, *batch.margins.values()])

@@ -1,35 +1,27 @@
 """The whole search: every combination of counts, many starts in step, then whole numbers by branch and bound."""
 
 import math
-from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optim.local.descent import descend
-from optim.local.point import Ending, Point, Run
-from optim.local.rounds import in_rounds
+from optim.local.point import Ending
 from optim.problem.statement import Problem
 from optim.problem.variables import configurations
+from optim.search.cluster import run_on_cluster
 from optim.search.evaluator import Evaluator
+from optim.search.lockstep import Settings, Start, run_together
 from optim.search.progress import Watch
+from sweeps.execution.driver import Driver
+
+if TYPE_CHECKING:
+    from distributed import Client
 from optim.search.starts import first_points
 
 _SAME = 1e-3  # two ends this close, as a share of the bounds, are one optimum
 _UNBATCHED = 4  # up to this many starts, idle lanes would cost more than a batch saves
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How to search."""
-
-    starts: int
-    seed: int
-    optimizer: Any
-    max_iterations: int
-    device: str | None = None  # that the workers of a cluster use
 
 
 class Finish(NamedTuple):
@@ -52,15 +44,16 @@ class Outcome(NamedTuple):
     evaluators: list[Evaluator]
 
 
-Start = tuple[Point, np.ndarray, np.ndarray]  # a solved design, and the box that its run keeps to
-
-
 def search(
-    problem: Problem, settings: Settings, watch: Watch, client: Any = None, hints: Sequence[Mapping[str, float]] = ()
+    problem: Problem,
+    settings: Settings,
+    watch: Watch,
+    client: "Client | None" = None,
+    hints: Sequence[Mapping[str, float]] = (),
 ) -> Outcome:
     """Search all of `problem`. `hints` are designs that are worth a look as starts."""
-    crew = getattr(client, "embedded_crew", None)  # whose workers may still be starting
-    workers = max(len(client.nthreads()), crew.size if crew else 1) if client is not None else 1
+    driver = None if client is None else Driver(client, partial(watch.solved, 0))
+    workers = driver.size if driver else 1
     share = math.ceil(settings.starts / workers)
     lanes = 1 if share <= _UNBATCHED else math.ceil(share / 2)
     evaluators = [Evaluator(problem, counts, lanes) for counts in configurations(problem.variables)]
@@ -71,43 +64,12 @@ def search(
         watch.plan(problem, len(points) - settings.starts)
         starts = [(point, evaluator.lower, evaluator.upper) for point in points]
         watch.stage("searching", evaluator.counts)
-        if client is None:
+        if driver is None:
             endings = run_together(evaluator, starts, settings, watch)
         else:
-            from optim.search.cluster import run_on_cluster
-
-            endings = run_on_cluster(client, workers, evaluator, starts, settings, watch)
+            endings = run_on_cluster(driver, workers, evaluator, starts, settings, watch)
         finishes += [Finish(evaluator, ending, "start") for ending in endings]
     return Outcome(_best_whole(finishes, settings, watch), finishes, evaluators)
-
-
-def run_together(evaluator: Evaluator, starts: Iterable[Start], settings: Settings, watch: Watch) -> list[Ending]:
-    """Run every start to its end. The designs that the runs ask for are solved together, in vmapped batches."""
-    runs = [_begin(start, settings) for start in starts]
-    endings: dict[int, Ending] = {}
-    waiting: deque[tuple[int, np.ndarray]] = deque()
-
-    def advance(index: int, point: Point | None) -> None:
-        try:
-            waiting.append((index, runs[index].send(point)))
-        except StopIteration as end:
-            endings[index] = end.value
-            watch.ended(end.value.point)
-
-    for index in range(len(runs)):
-        advance(index, None)
-    lanes = max(evaluator.width // len(evaluator.problem.scenarios), 1)
-    while waiting:
-        indices, designs = zip(*(waiting.popleft() for _ in range(min(lanes, len(waiting)))), strict=True)
-        for index, point in zip(indices, watch.solve(evaluator, np.array(designs)), strict=True):
-            advance(index, point)
-    return [endings[index] for index in range(len(runs))]
-
-
-def _begin(start: Start, settings: Settings) -> Run:
-    if settings.optimizer is None or (start[1] == start[2]).all():
-        return descend(*start, settings.max_iterations)
-    return in_rounds(settings.optimizer, *start, settings.max_iterations)
 
 
 def same_design(one: Finish, other: Finish) -> bool:

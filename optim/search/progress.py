@@ -9,6 +9,7 @@ import numpy as np
 from optim.local.point import Point
 from optim.problem.statement import Problem
 from optim.search.evaluator import Evaluator
+from sweeps import Cancelled
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,6 @@ class Watch:
         if self._report is not None:
             self._report(progress)
         if self._cancel is not None and self._cancel.is_set():
-            from sweeps import Cancelled
-
             raise Cancelled("The optimisation was cancelled.")
 
     def _best(self, points: list[Point | None]) -> float | None:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.stats import qmc
 
 from optim.local.point import Point
-from optim.problem.scenarios import nominal
 from optim.search.evaluator import GAP, Evaluator
 from optim.search.progress import Watch
 
@@ -28,9 +27,9 @@ def first_points(
 ) -> list[Point]:
     """Up to `count` solved designs, best first."""
     problem = evaluator.problem
-    own = {variable.name: nominal(problem.model, variable.name) for variable in problem.relaxed}
+    own = {variable.name: problem.subject.nominal(variable.name) for variable in problem.relaxed}
     designs = [own | dict(hint) for hint in (*hints, {})]
-    given = [[0.5 if d[v.name] is None else v.share(float(d[v.name])) for v in problem.relaxed] for d in designs]
+    given = [[0.5 if (at := d[v.name]) is None else v.share(float(at)) for v in problem.relaxed] for d in designs]
     x = np.vstack([np.reshape(given, (len(given), -1)) * evaluator.upper, samples(evaluator, seed, count)])
     x = x[np.sort(np.unique(x, axis=0, return_index=True)[1])] if x.shape[1] else x[:1]
     least = np.min([np.ones(len(x)), *evaluator.margins(x).values()], axis=0)

@@ -2,17 +2,15 @@
 
 import os
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
+import xarray as xr
 
+import sweeps
 from jaxbearing import CaseError, Result, Status
 from optim.problem.program import FORMULA, formula_value
 from optim.problem.statement import Problem
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 def best_stored(
@@ -21,10 +19,6 @@ def best_stored(
     """The varied parameters of the sweep's best points within the bounds, and within the limits if any are."""
     if source is None:
         return []
-    import xarray as xr
-
-    import sweeps
-
     ds = source if isinstance(source, xr.Dataset) else sweeps.open_store(source)
     variables = [variable for variable in problem.variables if variable.name in ds.coords]
     if not variables:
@@ -47,8 +41,6 @@ def best_stored(
 
 
 def _objective(problem: Problem, ds: "xr.Dataset") -> "xr.DataArray":
-    import xarray as xr
-
     names = [problem.goal.name] if problem.formula is None else [name for name in problem.reported if name in ds]
     if problem.formula is None:
         if names[0] not in ds:
@@ -58,7 +50,7 @@ def _objective(problem: Problem, ds: "xr.Dataset") -> "xr.DataArray":
         return ds[names[0]]
     formula = problem.formula.call
 
-    def one(*values: Any) -> jax.Array:
+    def one(*values: jax.typing.ArrayLike) -> jax.Array:
         return formula_value(formula, Result(dict(zip(names, values, strict=True)), int(Status.ok), 0))
 
     def block(*arrays: np.ndarray) -> np.ndarray:

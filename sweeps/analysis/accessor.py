@@ -3,20 +3,20 @@
 import json
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
-from jaxbearing import PARAMETERS, Case, CaseError, Status
-from jaxbearing.derived import DERIVED
+from jaxbearing import Case, CaseError, Status
 from jaxbearing.errors import suggest
 from sweeps.analysis import reductions
-from sweeps.spaces.axes import DEVIATION
+from sweeps.spaces.axes import DEVIATION, Value
 from sweeps.spaces.space import whole_number
+from sweeps.storage.checksums import Document
 from sweeps.storage.reading import check_source
-from sweeps.subjects.case import shifted, without_displaced
-from sweeps.subjects.program import gradient_name
+from sweeps.subjects.kinds import stored_kind
+from sweeps.subjects.subject import Stored
+from sweeps.subjects.swept import gradient_name
 
 Limits = Mapping[str, tuple[float | None, float | None]]
 
@@ -33,21 +33,21 @@ class SweepAccessor:
         self._ds = dataset
 
     @property
-    def study(self) -> dict[str, Any]:
+    def study(self) -> Document:
         """The study that made the dataset, as the store's format describes it."""
         if "study" not in self._ds.attrs:
             raise CaseError("This dataset has lost the attributes of its sweep. Open the store again.")
         return dict(json.loads(self._ds.attrs["study"]))
 
     @property
-    def refinement(self) -> dict[str, Any] | None:
+    def refinement(self) -> Document | None:
         """What the check at a finer resolution found, if it ran."""
         return json.loads(self._ds.attrs.get("refinement", "null"))
 
     @property
     def base_case(self) -> Case:
         """The case whose values the sweep replaced."""
-        return Case.from_values(self._base_values())
+        return self._case({}, [], {})
 
     def counts(self) -> dict[str, int]:
         """How many points have each status."""
@@ -95,7 +95,8 @@ class SweepAccessor:
             if name not in stored or gradient_name(output, str(name)) not in self._ds:
                 remedy = f"Sweep with gradients = [{repr(name) if name else '...'}]."
                 raise CaseError(f"No gradient of {output} {f'in {name} ' if name else ''}is stored. {remedy}", name)
-        steps, sums = dict(changes or {name: self._parameters()[name] for name in stored}), dict[str, Any]()
+        steps: Mapping[str, Stored] = changes if changes else {name: self._parameters()[name] for name in stored}
+        sums: dict[str, xr.DataArray] = {}
         for name, step in steps.items():
             effect = self._ds[gradient_name(output, name)] * step
             usable = self._ok() & np.isfinite(effect) & np.isfinite(values)
@@ -121,7 +122,7 @@ class SweepAccessor:
         share = (self._allowed(limits).sum(over) / ran.where(ran > 0)).compute()
         return share.rename("yield").drop_attrs(deep=False).assign_attrs(units="1", long_name="Yield")
 
-    def case_at(self, **where: Any) -> Case:
+    def case_at(self, **where: Value) -> Case:
         """The case at one point: the dataset's only one, or the one with these coordinates (indices, for samples)."""
         point, swept = self._ds, self._swept()
         for name, value in where.items():
@@ -132,15 +133,13 @@ class SweepAccessor:
             raise CaseError(f"The dataset has lost the coordinate {lost[0]}. Select without drop=True.", lost[0])
         values = {name: point[name].values.item() for name in swept}
         steps = {name: values.pop(column) for name, column in self._deviations().items()}
-        return shifted(self.base_case.replace(**values, outputs=self.study["outputs"]), steps)
+        return self._case(values, self.study["outputs"], steps)
 
-    def _base_values(self) -> dict[str, Any]:
-        values = self.study.get("case")
-        if values is None:
-            raise CaseError("This is the sweep of a function, so it holds no case.")
-        if "gap_function" in values:
-            raise CaseError("A store holds no code, so a case with a gap_function cannot be rebuilt.", "gap_function")
-        return dict(values)
+    def _case(self, values: Mapping[str, Value], outputs: list[str], steps: Mapping[str, float]) -> Case:
+        kind, definition = stored_kind(self.study)
+        case = kind.rebuilt(definition).at(values, outputs, steps)
+        assert case is not None
+        return case
 
     def _swept(self) -> list[str]:
         return [name for axis in self.study["space"] for name in axis["parameters"]]
@@ -149,10 +148,10 @@ class SweepAccessor:
         trials = [axis for axis in self.study["space"] if axis["dimension"] == "trial" and "seed" in axis]
         return {name.removesuffix(DEVIATION): name for axis in trials for name in axis["parameters"]}
 
-    def _parameters(self) -> "_Parameters":
-        study, deviations = self.study, self._deviations()
+    def _parameters(self) -> dict[str, Stored]:
+        (kind, definition), deviations = stored_kind(self.study), self._deviations()
         given = {name: self._ds[name] for name in self._swept() if name not in deviations.values()}
-        values = _Parameters(study.get("case") or study["function"]["defaults"], given)
+        values = kind.stored_inputs(definition, given)
         for name, column in deviations.items():
             values[name] = values[name] + self._ds[column]
         return values
@@ -206,31 +205,21 @@ class SweepAccessor:
         return chosen.assign_coords(numbered)
 
 
-class _Parameters(dict[str, Any]):
-    """Parameters as numbers or arrays, read as a case reads them: given, implied, or by default."""
-
-    def __init__(self, base: dict[str, Any], swept: dict[str, Any]) -> None:
-        super().__init__(without_displaced(base, swept) | swept)
-
-    def __missing__(self, name: str) -> Any:
-        if name not in DERIVED:
-            return PARAMETERS[name].default
-        for key in ("name", "shape"):  # a swept gas or shape is looked up one at a time
-            if isinstance(self[key], xr.DataArray):
-                labels = np.unique(self[key].values.astype(object))
-                return sum((self[key] == label) * _Parameters(self, {key: label})[name] for label in labels)
-        return DERIVED[name](cast(Case, self))
+def blind_spot(ds: xr.Dataset) -> str:
+    """What to say beside the check's figures, so that a closed form's 0 % does not pass for its error."""
+    kind, definition = stored_kind(ds.sweep.study)
+    return kind.blind_spot(kind.stored_inputs(definition, {str(name): ds[name] for name in ds.coords}))
 
 
 def _names(names: str | Iterable[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
-def _is_number(value: Any) -> bool:
-    return np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+def _is_number(value: object) -> bool:
+    return np.asarray(value, object).ndim == 0 and np.asarray(value).dtype.kind in "biuf"
 
 
-def _select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
+def _select(ds: xr.Dataset, name: str, value: Value) -> xr.Dataset:
     if name in ds.dims and name not in ds.coords:
         return ds.isel({name: whole_number(name, value, 0, ds.sizes[name] - 1)})
     if name not in ds.coords:

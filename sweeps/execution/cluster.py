@@ -16,8 +16,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from jaxbearing.cache import cache_folder
+from sweeps.devices import default_workers, local_device, worker_settings
 from sweeps.errors import Cancelled, SweepError
-from sweeps.execution.devices import default_workers, local_device, worker_settings
 from sweeps.spaces.space import whole_number
 
 if TYPE_CHECKING:

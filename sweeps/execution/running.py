@@ -5,20 +5,21 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import jax
 import xarray as xr
 
-from jaxbearing import Case, CaseError
+from jaxbearing import CaseError
 from sweeps.execution.sweep import Sweep
 from sweeps.job import PRECISIONS, Job
 from sweeps.progress import Progress
 from sweeps.spaces.space import Space, as_space, whole_number
 from sweeps.storage.layout import stored_bytes
 from sweeps.storage.location import Location
-from sweeps.subjects.case import CaseModel
-from sweeps.subjects.function import FunctionModel
+from sweeps.subjects.kinds import subject_of
+from sweeps.subjects.subject import Model
+from sweeps.subjects.swept import Swept
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -27,8 +28,8 @@ _WRITTEN_PER_SECOND = 200e6  # bytes that one worker compresses and stores
 
 
 def run(
-    model: Case | Callable[..., Any],
-    space: Space | Mapping[str, Any],
+    model: Model,
+    space: Space | Mapping[str, object],
     store: "str | os.PathLike[str] | None" = None,
     *,
     gradients: Iterable[str] = (),
@@ -86,8 +87,8 @@ class Estimate:
 
 
 def estimate(
-    model: Case | Callable[..., Any],
-    space: Space | Mapping[str, Any],
+    model: Model,
+    space: Space | Mapping[str, object],
     *,
     gradients: Iterable[str] = (),
     precision: str = "double",
@@ -106,8 +107,8 @@ def estimate(
 
 
 def make_job(
-    model: Case | Callable[..., Any],
-    space: Space | Mapping[str, Any],
+    model: Model,
+    space: Space | Mapping[str, object],
     gradients: Iterable[str] = (),
     precision: str = "double",
     static: Iterable[str] = (),
@@ -117,16 +118,11 @@ def make_job(
     if not isinstance(precision, str) or precision not in PRECISIONS:
         raise CaseError(f"precision = {precision!r} is not offered. Give 'double' or 'single'.", "precision")
     space, gradients, static = as_space(space), _names(gradients), _names(static)
-    checked: CaseModel | FunctionModel
+    subject = subject_of(model, static, units)
+    if subject is None:
+        raise CaseError(f"{model!r:.80} cannot be swept. Give a Case, as from jaxbearing.load, or a function.")
     with jax.enable_x64(True):
-        if isinstance(model, Case):
-            if static or units:
-                raise CaseError("static and units are for functions. A case declares its own, so leave them out.")
-            checked = CaseModel(model, space, gradients)
-        elif callable(model):
-            checked = FunctionModel(model, space, gradients, static, units or {})
-        else:
-            raise CaseError(f"{model!r:.80} cannot be swept. Give a Case, as from jaxbearing.load, or a function.")
+        checked = Swept(subject, space, gradients)
     return Job(checked, checked.space, precision)
 
 

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,10 +14,11 @@ import zarr
 
 from jaxbearing import CaseError, Status
 from jaxbearing.memory import check_memory
+from sweeps.devices import check_name, default_workers, local_device
 from sweeps.errors import Cancelled, SweepError, SweepWarning, named
 from sweeps.execution import cluster, refinement, sizing, tasks
-from sweeps.execution.devices import check_name, default_workers, local_device
-from sweeps.execution.pools import InProcess, OnCluster, Task
+from sweeps.execution.driver import Task
+from sweeps.execution.pools import InProcess, OnCluster
 from sweeps.job import Job
 from sweeps.progress import Progress, from_tally
 from sweeps.spaces.space import whole_number
@@ -25,7 +27,6 @@ from sweeps.storage.blocks import Blocks
 from sweeps.storage.checksums import Document
 from sweeps.storage.inspection import Found, Survey
 from sweeps.storage.location import Location
-from sweeps.subjects.case import CaseModel
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -101,7 +102,7 @@ class Sweep:
             self.counts, check = survey.counts, check and not checked
             if faults:
                 self._warn(f"The store was damaged, and that part is done again: {named(faults)}.", 1)
-        check = check and isinstance(job.model, CaseModel)
+        check = check and job.model.subject.twin({}) is not None
         for variant, reason in list(job.model.refused.items())[:5]:
             values = ", ".join(f"{name} = {value}" for name, value in variant)
             self._warn(f"Points with {values} are invalid: {reason}", 1)
@@ -163,14 +164,16 @@ class Sweep:
         writer: writing.Writer,
         check: bool,
     ) -> None:
-        def work() -> Iterator[Task]:
+        def work() -> Iterator[Task[Job, tasks.Solved | list[refinement.Sample]]]:
             # The check has its own program to compile, so with several workers it starts first.
             early = check and pool.threads > 1
-            yield from [(refinement.solve_finer,)] * early
+            yield from [refinement.solve_finer] * early
             for block in range(len(blocks)):
                 if blocks.position(block) not in done:
-                    yield tasks.solve_block, blocks, block, writer if writer.place else None
-            yield from [(refinement.solve_finer,)] * (check and not early)
+                    yield partial(
+                        tasks.solve_block, blocks=blocks, block=block, writer=writer if writer.place else None
+                    )
+            yield from [refinement.solve_finer] * (check and not early)
 
         samples = []
         self._report("solving")

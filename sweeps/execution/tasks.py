@@ -1,26 +1,19 @@
 """What workers do. Each task takes the job, and a `check` to call between batches."""
 
 import time
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
 
-import cloudpickle
 import jax
 import numpy as np
 
-from jaxbearing.cache import enable_compilation_cache
-from sweeps.errors import SweepError
-from sweeps.execution.cluster import stop_if_dropped
+from sweeps.execution.driver import Check
 from sweeps.job import Arrays, Job
 from sweeps.progress import tally
 from sweeps.spaces.space import scattered
 from sweeps.storage.blocks import Blocks
 from sweeps.storage.location import Location
 from sweeps.storage.writing import Writer
-from sweeps.versions import mismatch, versions
 
-Check = Callable[[], None]
+Solved = tuple[int, np.ndarray, Arrays | None]  # a block, the tally of its points, and perhaps its results
 _PROBE_SECONDS = 0.1
 _LONG_SECONDS = 3.0
 
@@ -42,38 +35,12 @@ def measure(job: Job, check: Check) -> tuple[float, float]:
     return compiled - start, float(np.mean(times[1:] or times)) / job.batch
 
 
-def solve_block(
-    job: Job, check: Check, blocks: Blocks, block: int, writer: Writer | None
-) -> tuple[int, np.ndarray, Arrays | None]:
+def solve_block(job: Job, check: Check, blocks: Blocks, block: int, writer: Writer | None) -> Solved:
     """Solve one block and store it. The results come back only if there is no writer for them."""
     results = job.solve_run(blocks.run(block), check)
     if writer:
         writer.write_block(blocks, block, results)
     return block, tally(results["status"]), None if writer else results
-
-
-def on_worker(parcel: bytes, task: Callable[..., Any], *arguments: Any) -> Any:
-    """Run a task in a dask worker, with the job that `parcel` holds."""
-    return task(_unpacked(parcel), stop_if_dropped, *arguments)
-
-
-def packed(job: Job) -> bytes:
-    """The job, for workers that have the client's versions."""
-    return cloudpickle.dumps((versions(), cloudpickle.dumps(job)))
-
-
-@lru_cache(maxsize=4)
-def _unpacked(parcel: bytes) -> Job:
-    # Unpacked once, since a function that is unpickled again is compiled again.
-    wanted, job = cloudpickle.loads(parcel)
-    if difference := mismatch(wanted, versions()):
-        raise SweepError(f"A worker that joined later has {difference}.")
-    enable_compilation_cache()
-    try:
-        return cloudpickle.loads(job)
-    except (ImportError, AttributeError) as error:
-        remedy = "Install its module on the workers, define it in the main script, or give workers=0."
-        raise SweepError(f"The workers cannot load your function ({error}). {remedy}") from None
 
 
 def device_memory(device: str | None) -> tuple[str, int] | None:

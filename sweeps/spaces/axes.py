@@ -4,13 +4,14 @@ import hashlib
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from jaxbearing import CaseError
 from sweeps.spaces import sequences
 from sweeps.spaces.distributions import Distribution
+
+Value = float | str  # of one parameter at one point
 
 DEVIATION = "_deviation"
 MOST_VARIANTS = 1000  # each is a compilation
@@ -29,12 +30,12 @@ class Axis(ABC):
         """The coordinates at these indices."""
 
     @abstractmethod
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         """What fixes the values, as JSON."""
 
-    def combinations(self, names: list[str]) -> list[dict[str, Any]]:
+    def combinations(self, names: list[str]) -> list[dict[str, Value]]:
         """The distinct combinations of some coordinates, in order of first appearance."""
-        found: dict[tuple[Any, ...], None] = {}
+        found: dict[tuple[Value, ...], None] = {}
         for start in range(0, self.size, 2**18):
             columns = self.take(np.arange(start, min(start + 2**18, self.size)))
             first, _ = distinct_rows([columns[name] for name in names])
@@ -72,7 +73,7 @@ class Listed(Axis):
     def take(self, index: np.ndarray) -> dict[str, np.ndarray]:
         return {name: column[index] for name, column in self.columns.items()}
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         # Whole numbers are widened so that 1 and 1.0 make the same study.
         columns = {name: col.astype(float) if col.dtype.kind == "i" else col for name, col in self.columns.items()}
         if self.size <= _LISTED_IN_FULL:
@@ -118,7 +119,7 @@ class Ranged(Axis):
     def take(self, index: np.ndarray) -> dict[str, np.ndarray]:
         return {self.dimension: self.values.take(index)}
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         return {"kind": "range", "start": self.values.start, "stop": self.values.stop, "scale": self.values.scale}
 
 
@@ -149,7 +150,7 @@ class Sampled(Axis):
             columns[name] = np.round(spread.quantile(share)).astype(np.int64)
         return columns
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         spreads = {name: {"kind": type(spread).__name__} | asdict(spread) for name, spread in self.spreads.items()}
         # The first sample tells the study from one whose libraries draw other numbers from the same seed.
         first = [f"{column[0]:.6g}" for column in self.take(np.zeros(1, np.int64)).values()]

@@ -7,12 +7,12 @@ from functools import reduce
 from operator import mul
 from pathlib import Path
 
-from jaxbearing import PARAMETERS, CaseError
-from jaxbearing.checks import declared
+from jaxbearing import CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files.documents import plain_name, quoted
 from jaxbearing.files.names import is_parameter, with_dotted_names
 from jaxbearing.files.reader import Reader
+from sweeps import declarations
 from sweeps.spaces import space
 from sweeps.spaces.axes import Range
 from sweeps.spaces.distributions import Distribution, LogUniform, Normal, Uniform
@@ -61,9 +61,8 @@ def _check_name(name: str, keywords: Collection[str]) -> None:
     if name in _KEYWORDS:
         raise CaseError(f"{name} belongs directly under [sweep], above its other tables. Move it.", name)
     if not is_parameter(name):
-        raise CaseError(
-            f"[sweep]: {quoted(name)} is not a parameter. {suggest(name[:80], [*PARAMETERS, *keywords])}", name
-        )
+        remedy = suggest(name[:80], [*declarations.parameter_names(), *keywords])
+        raise CaseError(f"[sweep]: {quoted(name)} is not a parameter. {remedy}", name)
 
 
 def _check_keys(name: str, given: dict[str, object], needed: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:
@@ -81,7 +80,7 @@ def _values(
     _check_name(name, keywords)
     if not isinstance(given, dict):
         return reader.values(name, given if isinstance(given, list) else [given])
-    parameter = declared(name)
+    parameter = declarations.parameter(name)
     if parameter.kind == "choice":
         raise CaseError(f"{name} is a choice, so it has no range. List the values, in brackets.", name)
     if "step" in given and ("count" in given or _word(given.get("scale", "linear")) != "linear"):
@@ -95,7 +94,7 @@ def _values(
     values = space.checked_range(name, Range(start, stop, count, _word(given.get("scale", "linear"))))
     if parameter.kind != "count":
         return values
-    counts = space.grid({name: values}).distinct(name)
+    counts = [float(each) for each in space.grid({name: values}).distinct(name)]
     for each in counts:
         if abs(each - round(each)) > 1e-9:
             raise CaseError(f"{name}: the range passes through {each:g}, which is not whole. Change its count.", name)
@@ -125,7 +124,7 @@ def _sampled(key: str, entries: dict[str, object], reader: Reader) -> space.Spac
         raise CaseError(f"[sweep.{key}] names no parameter. Add one.", key)
     for name in entries:
         _check_name(name, ("count", "seed", "sampler"))
-        if declared(name).kind == "choice":
+        if declarations.parameter(name).kind == "choice":
             raise CaseError(f"{name} is a choice, so it cannot be sampled. List its values under [sweep].", name)
     if key == "tolerances":
         sizes = {name: reader.tolerance(name, given) for name, given in entries.items()}

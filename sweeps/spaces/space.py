@@ -12,7 +12,7 @@ import numpy as np
 from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
 from sweeps.spaces import distributions
-from sweeps.spaces.axes import DEVIATION, MOST_VARIANTS, Axis, Listed, Range, Ranged, Sampled, too_many_variants
+from sweeps.spaces.axes import DEVIATION, MOST_VARIANTS, Axis, Listed, Range, Ranged, Sampled, Value, too_many_variants
 
 _MOST_SAMPLES = 2**32
 _MOST_TOGETHER = 10**6
@@ -46,21 +46,21 @@ class Space:
         """How many points there are."""
         return math.prod(self.sizes.values())
 
-    def distinct(self, name: str) -> list[Any]:
+    def distinct(self, name: str) -> list[Value]:
         """The different values of a swept count or choice; none if it is not swept."""
         return [row[name] for row in combinations(rounded(self, [name]), [name])] if name in self.names else []
 
-    def __mul__(self, other: "Space | Mapping[str, Any]") -> "Space":
+    def __mul__(self, other: "Space | Mapping[str, object]") -> "Space":
         return Space(self._axes + as_space(other)._axes)
 
-    def __rmul__(self, other: Mapping[str, Any]) -> "Space":
+    def __rmul__(self, other: Mapping[str, object]) -> "Space":
         return as_space(other) * self
 
     def __repr__(self) -> str:
         return f"<Space {' × '.join(f'{name}: {size}' for name, size in self.sizes.items())}>"
 
 
-def grid(values: Mapping[str, Any]) -> Space:
+def grid(values: Mapping[str, object]) -> Space:
     """Every combination: one dimension for each parameter, from a list, an array or a `Range`."""
     axes: list[Axis] = []
     for name, given in _entries(values):
@@ -75,7 +75,7 @@ def grid(values: Mapping[str, Any]) -> Space:
     return Space(axes)
 
 
-def together(values: Mapping[str, Any]) -> Space:
+def together(values: Mapping[str, object]) -> Space:
     """Parameters that move together along one dimension, which is named after the first."""
     columns = _columns(values)
     first = next(iter(columns))
@@ -83,28 +83,28 @@ def together(values: Mapping[str, Any]) -> Space:
     return Space([Listed(f"{first}_index" if repeats else first, columns)])
 
 
-def table(columns: Mapping[str, Any]) -> Space:
+def table(columns: Mapping[str, object]) -> Space:
     """One point per row, along the dimension `point`, from a dict of columns or a DataFrame, in SI."""
     return Space([Listed("point", _columns(columns))])
 
 
-def sobol(spreads: Mapping[str, Any], count: int, seed: int = 0) -> Space:
+def sobol(spreads: Mapping[str, object], count: int, seed: int = 0) -> Space:
     """A scrambled Sobol sample along the dimension `sample`. It is most even when `count` is a power of two."""
     return _sampled("sample", "sobol", spreads, count, seed)
 
 
-def latin_hypercube(spreads: Mapping[str, Any], count: int, seed: int = 0) -> Space:
+def latin_hypercube(spreads: Mapping[str, object], count: int, seed: int = 0) -> Space:
     """A Latin-hypercube sample along the dimension `sample`."""
     return _sampled("sample", "latin_hypercube", spreads, count, seed)
 
 
-def tolerances(deviations: Mapping[str, Any], count: int, seed: int = 0) -> Space:
+def tolerances(deviations: Mapping[str, object], count: int, seed: int = 0) -> Space:
     """Random deviations along the dimension `trial`, which are added to each parameter's swept or nominal value."""
     checked = {name + DEVIATION: distributions.checked(name, given) for name, given in _entries(deviations)}
     return _sampled("trial", "sobol", checked, count, seed)
 
 
-def as_space(space: Space | Mapping[str, Any]) -> Space:
+def as_space(space: Space | Mapping[str, object]) -> Space:
     """A space as it is, or the grid that a dict stands for."""
     return space if isinstance(space, Space) else grid(space)
 
@@ -129,7 +129,7 @@ def rounded(space: Space, names: Iterable[str]) -> Space:
     return Space(axes)
 
 
-def combinations(space: Space, names: list[str]) -> list[dict[str, Any]]:
+def combinations(space: Space, names: list[str]) -> list[dict[str, Value]]:
     """Every combination of these coordinates that occurs."""
     shares = [(axis, [name for name in axis.names if name in names]) for axis in space._axes]
     parts = [axis.combinations(own) for axis, own in shares if own]
@@ -149,18 +149,19 @@ def scattered(space: Space, count: int) -> tuple[np.ndarray, dict[str, np.ndarra
     return index, {name: column for part in parts for name, column in part.items()}
 
 
-def _entries(values: Any) -> list[tuple[str, Any]]:
+def _entries(values: object) -> list[tuple[str, object]]:
     entries = list(values.items()) if hasattr(values, "items") else []
-    if not entries or not all(_is_name(name) for name, _ in entries):
+    if not entries or not all(is_name(name) for name, _ in entries):
         raise CaseError(f"{values!r:.80} is not a design space. Give a dict from parameters' names to values.", "sweep")
     return entries
 
 
-def _is_name(name: object) -> bool:
+def is_name(name: object) -> bool:
+    """Whether a store can hold a variable of this name: words, perhaps joined by dots."""
     return isinstance(name, str) and all(part.isidentifier() for part in name.split("."))
 
 
-def _columns(values: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def _columns(values: Mapping[str, object]) -> dict[str, np.ndarray]:
     columns = {name: _column(name, given) for name, given in _entries(values)}
     first = next(iter(columns))
     for name, column in columns.items():
@@ -213,7 +214,7 @@ def checked_range(name: str, given: Range) -> Range:
     return Range(start, stop, count, given.scale)
 
 
-def _sampled(dimension: str, kind: str, spreads: Mapping[str, Any], count: int, seed: int) -> Space:
+def _sampled(dimension: str, kind: str, spreads: Mapping[str, object], count: int, seed: int) -> Space:
     checked = {name: distributions.checked(name, given) for name, given in _entries(spreads)}
     size = whole_number("count", count, 1, _MOST_SAMPLES - 1)
     return Space([Sampled(dimension, kind, checked, size, whole_number("seed", seed, 0))])

@@ -9,8 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from jaxbearing import PARAMETERS, Case, CaseError
-from jaxbearing.checks import declared
+from jaxbearing import Case, CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files import decode_text, to_si
 from jaxbearing.files.documents import plain_name, quoted
@@ -30,6 +29,7 @@ from jaxbearing.files.numerals import DOUBTFUL, decimal_marks, is_number
 from jaxbearing.files.qualifiers import Suffix
 from jaxbearing.files.quantities import Setting, is_in_rpm, split_quantity, unit_of
 from jaxbearing.files.reader import Reader
+from sweeps import declarations
 from sweeps.spaces.space import Space, table
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -101,7 +101,7 @@ def _heads(header: Row, setting: Setting | None) -> Heads:
             continue
         name, rest = read_header(title)
         if not is_parameter(name):
-            remedy = f"A column of notes is titled 'notes'. {suggest(name, PARAMETERS)}"
+            remedy = f"A column of notes is titled 'notes'. {suggest(name, declarations.parameter_names())}"
             raise CaseError(f"line {line}: {quoted(name or title)} is not a parameter. {remedy}", name)
         if any(name == other for other, _ in heads.values()):
             raise CaseError(f"line {line}: {name} heads two columns. Remove one.", name)
@@ -147,7 +147,7 @@ def _find_header(text: str) -> tuple[str, Row]:
                 best = score, separator, row
     if best is None:
         first = next((cells[0] for _, cells in _rows(top, ",")), "")
-        remedy = f" {suggest(read_header(first).name, PARAMETERS)}" if first[:1].isalpha() else ""
+        remedy = f" {suggest(read_header(first).name, declarations.parameter_names())}" if first[:1].isalpha() else ""
         remedy += " A row that starts with # is a comment." * top.lstrip().startswith("#")
         raise CaseError(f"No row names a parameter. Start with a header such as: eccentricity,clearance [µm].{remedy}")
     return best[1], best[2]
@@ -159,9 +159,9 @@ def _below(row: Row, other: Row) -> bool:
 
 def _is_row_of_units(cells: list[str], heads: Heads) -> bool:
     own = {heads[at][0]: cell for at, cell in enumerate(cells) if at in heads}
-    numeric = [cell for name, cell in own.items() if declared(name).kind != "choice"]
+    numeric = [cell for name, cell in own.items() if declarations.parameter(name).kind != "choice"]
     return (
-        not any(plain_name(cell) in map(str.lower, declared(name).choices) for name, cell in own.items())
+        not any(plain_name(cell) in map(str.lower, declarations.parameter(name).choices) for name, cell in own.items())
         and not any(_STARTS_A_NUMBER.match(cell) and not re.match(r"1$|1\s*/\s*\D", cell) for cell in numeric)
         and any(cell not in ("", "1") for cell in numeric)
     )
@@ -265,7 +265,7 @@ def _could_be_value(cell: str, heads: Heads, column: int) -> bool:
 
 def _written(name: str, cell: str, header: Suffix, marks: set[str], line: int) -> str:
     """A cell as a case file would hold it. The other cells tell whether 1,234 has decimals or thousands."""
-    if declared(name).kind == "choice":
+    if declarations.parameter(name).kind == "choice":
         return cell
     try:
         cell = under_header(name, cell, header)

@@ -18,7 +18,7 @@ from sweeps.storage.blocks import region_at
 from sweeps.storage.checksums import ALTERED, MISSING, ROOT, Document, Faults, arrays_of, parsed, unsealed
 from sweeps.storage.layout import FORMAT, FORMAT_VERSION, LAYOUT_CHECKSUMS, STATUS_FLAGS, record_key
 from sweeps.storage.location import UNFINISHED, Location
-from sweeps.subjects.program import gradient_name
+from sweeps.subjects.swept import gradient_name
 
 Position = tuple[int, ...]
 REMEDY = "Run the sweep again into the same store: it redoes only what is damaged."

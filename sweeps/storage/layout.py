@@ -15,7 +15,7 @@ from sweeps.job import PRECISIONS, Job
 from sweeps.spaces.space import axes_of
 from sweeps.storage import checksums
 from sweeps.storage.checksums import ROOT, Document
-from sweeps.subjects.program import Variable, gradient_name
+from sweeps.subjects.swept import Variable, gradient_name
 from sweeps.versions import versions
 
 FORMAT = "jaxbearing sweep"

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import filelock
 import fsspec
@@ -23,6 +22,7 @@ from zarr.abc.store import Store
 
 from jaxbearing import CaseError
 from sweeps.errors import SweepError
+from sweeps.storage.checksums import Document
 
 UNFINISHED = ".partial"  # zarr writes a file under this suffix, and then renames it
 _LEASE_SECONDS = 60.0
@@ -59,7 +59,7 @@ class Location:
         """Whether it is a path."""
         return "://" not in self.address
 
-    def files(self) -> tuple[Any, str]:
+    def files(self) -> tuple[fsspec.AbstractFileSystem, str]:
         """The file system, and the store's path in it."""
         if self.local:
             return LocalFileSystem(), Path(self.address).as_posix()
@@ -96,7 +96,7 @@ class Location:
         found = system.ls(path, detail=False) if system.exists(path) else ()
         return [entry.rstrip("/").rpartition("/")[2] for entry in found]
 
-    def beside(self, suffix: str) -> tuple[Any, str]:
+    def beside(self, suffix: str) -> tuple[fsspec.AbstractFileSystem, str]:
         """A hidden file next to the store: inside it, zarr would warn of a stranger."""
         system, path = self.files()
         parent, _, name = path.rpartition("/")
@@ -160,7 +160,7 @@ class Location:
             lock.release()
 
 
-def _holder(system: Any, path: str) -> dict[str, Any]:
+def _holder(system: fsspec.AbstractFileSystem, path: str) -> Document:
     """The note of the lease; empty if there is none."""
     for pause in (0.1, 0.5, 0.0):  # some file systems show a note half written while it is renewed
         try:
@@ -172,7 +172,7 @@ def _holder(system: Any, path: str) -> dict[str, Any]:
     return {}
 
 
-def _leased(system: Any, path: str) -> bool:
+def _leased(system: fsspec.AbstractFileSystem, path: str) -> bool:
     holder = _holder(system, path)
     if not holder or (holder["host"] == socket.gethostname() and not psutil.pid_exists(holder["pid"])):
         return False
@@ -180,7 +180,7 @@ def _leased(system: Any, path: str) -> bool:
 
 
 @contextmanager
-def _lease(system: Any, path: str, refusal: CaseError) -> Iterator[str]:
+def _lease(system: fsspec.AbstractFileSystem, path: str, refusal: CaseError) -> Iterator[str]:
     """Object stores have no locks, so the writer renews a note, and one that has lapsed is free to take."""
     holder, ended = {"host": socket.gethostname(), "pid": os.getpid(), "id": uuid.uuid4().hex}, threading.Event()
 

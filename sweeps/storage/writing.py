@@ -22,9 +22,7 @@ from sweeps.storage.checksums import ROOT, Document, Faults
 from sweeps.storage.inspection import Found, Survey
 from sweeps.storage.layout import FORMAT_VERSION, LAYOUT_CHECKSUMS, record_key
 from sweeps.storage.location import UNFINISHED, Location
-from sweeps.storage.reading import UNKNOWN_STUDY, open_store, status, warned
-
-__all__ = ["open_store", "status", "warned"]
+from sweeps.storage.reading import UNKNOWN_STUDY
 
 _REPLACE = "Choose another store, or replace this one with --overwrite (overwrite=True)."
 

@@ -1,150 +1,220 @@
-"""A user's pure function as the subject of a sweep."""
+"""A user's pure function as a subject."""
 
 import hashlib
 import inspect
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NoReturn, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import jaxprs_in_params
+from jax.extend.core import Jaxpr, jaxprs_in_params
 
 from jaxbearing import CaseError, Result, Status
 from jaxbearing.errors import suggest
-from sweeps.spaces.space import Space, combinations, deviations_of, rounded, scattered
-from sweeps.subjects.program import Program, Values, Variable, Variant, prefers_reverse, program_digest, scalars
+from sweeps.declarations import Parameter
+from sweeps.spaces.axes import Value
+from sweeps.spaces.space import Space, is_name
+from sweeps.subjects.digest import program_digest
+from sweeps.subjects.program import Answer, Kernel, Numbers, Unshared, scalars
+from sweeps.subjects.subject import Definition, Form, Roles, Stored, Subject, Variant
 
 
-class FunctionModel:
+class FunctionSubject(Subject):
     """`function(**parameters)` gives named outputs, and may give `status` and `warnings` among them."""
 
+    key = "function"
+    selective = has_margins = built_in = False
+
     def __init__(
-        self,
-        function: Callable[..., Any],
-        space: Space,
-        gradients: tuple[str, ...],
-        static: tuple[str, ...],
-        units: Mapping[str, str],
+        self, function: Callable[..., object], static: tuple[str, ...] = (), units: Mapping[str, str] | None = None
     ) -> None:
-        self.function, self.gradients, self.units = function, gradients, dict(units)
-        self.deviations = deviations_of(space)
-        swept = [name for name in space.names if name not in self.deviations.values()]
-        for name in static:
+        super().__init__()
+        self.function, self._static, self._units = Unshared(function), static, dict(units or {})
+
+    def _form(self, roles: Roles) -> Form:
+        return FunctionForm(self, roles)
+
+    def parameter(self, name: str) -> Parameter:
+        kind = "count" if name in self._static else "real"
+        return Parameter(name=name, table="", meaning=name, unit=self.units(name)[0], kind=kind)  # type: ignore[arg-type]
+
+    def output(self, name: str) -> None:
+        return None
+
+    def units(self, name: str) -> tuple[str, str]:
+        return (self._units.get(name, ""),) * 2
+
+    def meaning(self, name: str) -> str:
+        return name
+
+    def nominal(self, name: str) -> float | None:
+        argument = inspect.signature(self.function.call).parameters.get(name)
+        return None if argument is None or argument.default is argument.empty else argument.default
+
+    def is_static(self, name: str, varied: Collection[str]) -> bool:
+        return name in self._static
+
+    def check_space(self, space: Space, swept: Sequence[str]) -> None:
+        for name in self._static:
             if name not in swept:
                 raise CaseError(f"static: '{name}' is not swept. {suggest(name, swept)}", name)
-        first = scattered(space, 1)[1]
-        self.static = [name for name in swept if name in static or first[name].dtype.kind in "bU"]
-        self.traced = [name for name in swept if name not in self.static]
-        self.space = rounded(space, self.static)
-        self.defaults = self._defaults(swept)
-        self.refused: dict[Variant, str] = {}
-        self._programs: dict[Variant, Program] = {}
-        self._trace([tuple((name, row[name]) for name in self.static) for row in combinations(self.space, self.static)])
 
-    def _defaults(self, swept: list[str]) -> dict[str, float]:
+    def common_outputs(self, forms: Mapping[Variant, Form]) -> tuple[str, ...]:
+        first = next(iter(forms.values()))
+        for variant, form in forms.items():
+            if _ranks(form) != _ranks(first):
+                raise CaseError(f"The function gives other outputs at {dict(variant)}. Give the same everywhere.")
+        return first.outputs
+
+    def parts_of(self, name: str) -> tuple[str, ...]:
+        return ()
+
+    def hint(self, name: str) -> str:
+        return ""
+
+    def twin(self, point: Mapping[str, Value]) -> None:
+        return None
+
+    def negligible(self, name: str) -> float:
+        return 0.0
+
+    def at(self, values: Mapping[str, Value], outputs: Sequence[str], steps: Mapping[str, float]) -> None:
+        return None
+
+    def text(self) -> NoReturn:
+        raise CaseError("There is no case to write: the model is a function.")
+
+    def definition(self, forms: Sequence[Form]) -> Definition:
+        own = cast(Sequence[FunctionForm], forms)
+        function = getattr(self.function.call, "func", self.function.call)
+        name = getattr(function, "__name__", type(function).__name__)
+        digest = hashlib.sha256("".join(form.digest() for form in own).encode()).hexdigest()
+        return {"name": name, "digest": digest, "defaults": own[0].defaults}
+
+    @classmethod
+    def rebuilt(cls, definition: Definition) -> NoReturn:
+        raise CaseError("This is the sweep of a function, so it holds no case.")
+
+    @classmethod
+    def stored_inputs(cls, definition: Definition, swept: Mapping[str, Stored]) -> dict[str, Stored]:
+        return {**cast(Mapping[str, float], definition["defaults"]), **swept}
+
+    @classmethod
+    def blind_spot(cls, inputs: Mapping[str, Stored]) -> str:
+        return ""
+
+
+class FunctionForm(Form):
+    """The function, traced once for the shapes of its outputs."""
+
+    def __init__(self, subject: FunctionSubject, roles: Roles) -> None:
+        self._subject, self._roles = subject, roles
+        self.defaults = self._defaults()
+        self._kernel = _Kernel(subject.function, roles, tuple(self.defaults.items()))
+        traced, (outputs, _, _) = jax.make_jaxpr(self._kernel.point, return_shape=True)(*self._inputs())
+        self._shapes: dict[str, tuple[int, ...]] = {name: value.shape for name, value in outputs.items()}
+        self.outputs = self.offered = tuple(self._shapes)
+        self.footprint = _bytes(traced.jaxpr)
+
+    def _inputs(self) -> tuple[object, object]:
+        return scalars(self._roles.coordinates), scalars(self._roles.gradients)
+
+    def _defaults(self) -> dict[str, float]:
         """The values of the parameters that are stepped without being swept."""
-        signature, defaults = inspect.signature(self.function), {}
-        for name in (*self.deviations, *self.gradients):
-            if name in self.traced:
+        roles, static, defaults = self._roles, dict(self._roles.static), {}
+        for name in (*dict(roles.deviations), *roles.gradients):
+            if name in roles.traced:
                 continue
-            default: Any = signature.parameters[name].default if name in signature.parameters else None
-            if name in self.static or np.ndim(default) or np.asarray(default).dtype.kind not in "iuf":
+            default = np.asarray(self._subject.nominal(name))
+            if name in static or default.ndim or default.dtype.kind not in "iuf":
                 remedy = "Sweep it as a number, or give it a default in the function."
                 raise CaseError(f"{name} has no value to differentiate at or deviate from. {remedy}", name)
-            defaults[name] = float(np.asarray(default))
+            defaults[name] = float(default)
+        signature = inspect.signature(self._subject.function.call)
         try:
-            signature.bind(**dict.fromkeys([*swept, *defaults]))
+            signature.bind(**dict.fromkeys([*static, *roles.traced, *defaults]))
         except TypeError as error:
+            if roles.search:
+                raise CaseError(f"vary: the function cannot take {', '.join(roles.traced)}: {error}.", "vary") from None
             raise CaseError(f"The function does not fit the space: {error}. It takes {signature}.", "sweep") from None
         return defaults
 
-    def _trace(self, variants: list[Variant]) -> None:
-        inputs = (scalars([*self.traced, *self.deviations.values()]), scalars(self.gradients))
-        shapes: dict[str, tuple[int, ...]] = {}
-        errors, digest, self.variants, sizes = [], hashlib.sha256(), [], []
-        for variant in variants:
-            point = partial(self._point, variant, None)
-            try:
-                traced, (outputs, _, _) = jax.make_jaxpr(point, return_shape=True)(*inputs)
-            except CaseError as error:
-                errors.append(error)
-                self.refused[variant] = str(error)
-                continue
-            if shapes and {n: len(s) for n, s in shapes.items()} != {n: v.ndim for n, v in outputs.items()}:
-                raise CaseError(f"The function gives other outputs at {dict(variant)}. Give the same everywhere.")
-            shapes = {name: tuple(map(max, shapes.get(name, v.shape), v.shape)) for name, v in outputs.items()}
-            digest.update(program_digest(point, *inputs).encode())
-            sizes.append(_bytes(traced.jaxpr))
-            self.variants.append(variant)
-        if not self.variants:
-            raise errors[0]
-        self.heaviest = self.variants[sizes.index(max(sizes))]
-        self.footprint = max(sizes) * (1 + len(self.gradients))
-        self._digest = digest.hexdigest()
-        self.outputs = {
-            name: Variable(self.units.get(name, ""), name, {f"{name}_axis_{n}": size for n, size in enumerate(shape)})
-            for name, shape in shapes.items()
-        }
+    def digest(self) -> str:
+        """A digest of its program. Stores hold this, so the operations of `point` and their order must not change."""
+        with jax.enable_x64(True):
+            return program_digest(self._kernel.point, *self._inputs())
 
-    def _point(self, variant: Variant, _: Any, coordinates: Values, steps: Values) -> tuple[Values, Any, Any]:
-        values = self.defaults | {name: coordinates[name] for name in self.traced}
-        values |= {name: values[name] + coordinates[column] for name, column in self.deviations.items()}
+    def unit(self, name: str) -> str:
+        return self._subject.units(name)[0]
+
+    def is_scalar(self, name: str) -> bool:
+        return not self._shapes[name]
+
+    def sizes(self, names: Sequence[str]) -> dict[str, dict[str, int]]:
+        return {name: {f"{name}_axis_{n}": size for n, size in enumerate(self._shapes[name])} for name in names}
+
+    def kernel(self, outputs: tuple[str, ...]) -> tuple[Kernel, np.ndarray]:
+        return self._kernel, np.zeros(0)
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    function: Unshared
+    roles: Roles
+    defaults: tuple[tuple[str, float], ...]
+
+    @property
+    def owner(self) -> str:
+        return self.function.token
+
+    def __call__(self, fixed: jax.Array, coordinates: Numbers, steps: Numbers) -> Answer:
+        return Answer(*self.point(coordinates, steps), {})
+
+    def point(self, coordinates: Numbers, steps: Numbers) -> tuple[dict[str, jax.Array], jax.Array, jax.Array]:
+        roles = self.roles
+        values = dict[str, float | jax.Array](self.defaults) | {name: coordinates[name] for name in roles.traced}
+        values |= {name: values[name] + coordinates[column] for name, column in roles.deviations}
         values |= {name: values[name] + step for name, step in steps.items()}
-        given = {name: int(value) if isinstance(value, float) and value % 1 == 0 else value for name, value in variant}
-        outputs = _named(self.function(**given, **values))
-        status = jnp.asarray(outputs.pop("status", int(Status.ok)))
-        warnings = jnp.asarray(outputs.pop("warnings", 0))
-        if not outputs or status.ndim or warnings.ndim or status.dtype.kind not in "iu":
+        given = {name: int(v) if isinstance(v, float) and v % 1 == 0 else v for name, v in roles.static}
+        named = _named(self.function.call(**given, **values), bare=not roles.search)
+        status = jnp.asarray(named.pop("status", int(Status.ok)))
+        warnings = jnp.asarray(named.pop("warnings", 0))
+        if roles.search:
+            return {name: jnp.asarray(value, float) for name, value in named.items()}, status, warnings
+        if not named or status.ndim or warnings.ndim or status.dtype.kind not in "iu":
             raise CaseError("The function must give at least one output; a status must be one jaxbearing.Status.")
-        for name, value in outputs.items():
-            if not isinstance(name, str) or not name.isidentifier() or jnp.iscomplexobj(value):
+        for name, value in named.items():
+            if not is_name(name) or jnp.iscomplexobj(value):
                 raise CaseError(f"The output {name!r} cannot be stored. Give real numbers under plain names.")
-        outputs = {name: jnp.asarray(value, float) for name, value in outputs.items()}
+        outputs = {name: jnp.asarray(value, float) for name, value in named.items()}
         broken = jnp.any(jnp.array([jnp.isnan(value).any() for value in outputs.values()]))
         known = (status > int(Status.not_run)) & (status <= int(max(Status)))
         failed = ~known | (broken & (status == int(Status.ok)))
         return outputs, jnp.where(failed, int(Status.not_converged), status), warnings
 
-    def parameter(self, name: str) -> Variable:
-        return Variable(self.units.get(name, ""), name)
 
-    def definition(self) -> Values:
-        function = getattr(self.function, "func", self.function)
-        name = getattr(function, "__name__", type(function).__name__)
-        return {"function": {"name": name, "digest": self._digest, "defaults": self.defaults}}
-
-    def program(self, variant: Variant) -> tuple[Program, np.ndarray]:
-        if variant not in self._programs:
-            coordinates = (*self.traced, *self.deviations.values())
-            program = Program(partial(self._point, variant), coordinates, self.gradients, False)
-            if self.gradients:
-                program.reverse = prefers_reverse(self.outputs, self.gradients)
-                try:
-                    jax.eval_shape(program.solve, np.zeros(0), np.zeros(len(coordinates)))
-                except (TypeError, ValueError):  # while_loop has forward mode only, and custom_vjp reverse only
-                    program.reverse = not program.reverse
-            self._programs.setdefault(variant, program)
-        return self._programs[variant], np.zeros(0)
-
-    def __getstate__(self) -> Values:
-        return self.__dict__ | {"_programs": {}}
-
-
-def _named(answer: Any) -> Values:
+def _named(answer: object, bare: bool) -> dict[str, jax.typing.ArrayLike]:
+    """What a function returned, by name. With `bare`, one array is taken for the output `value`."""
     if isinstance(answer, Result):
         return answer.outputs | {"status": answer.status, "warnings": answer.warnings}
     if hasattr(answer, "_asdict"):
         return dict(answer._asdict())
     if isinstance(answer, Mapping):
         return dict(answer)
+    if not bare:
+        raise CaseError("The function must return its outputs by name, as in {'cost': ...}, or a Result.", "model")
     if isinstance(answer, jax.Array | np.ndarray | float | int):
         return {"value": answer}
     raise CaseError(f"The function returned a {type(answer).__name__}. Return a dict of named outputs.")
 
 
-def _bytes(jaxpr: Any) -> int:
+def _ranks(form: Form) -> dict[str, int]:
+    return {name: len(sizes) for name, sizes in form.sizes(form.outputs).items()}
+
+
+def _bytes(jaxpr: Jaxpr) -> int:
     """A rough working set: the largest intermediate values, of which only some are alive at once."""
     sizes = sorted(
         (int(np.prod(getattr(v.aval, "shape", ()))) for eqn in jaxpr.eqns for v in eqn.outvars), reverse=True

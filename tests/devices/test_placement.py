@@ -18,7 +18,8 @@ import jaxbearing as jb
 import optim
 import sweeps
 from jaxbearing_app.cli import app
-from sweeps.execution import devices, sizing
+from sweeps import devices
+from sweeps.execution import sizing
 from sweeps.execution.running import make_job
 from sweeps.subjects.program import Program
 

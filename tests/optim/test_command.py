@@ -3,6 +3,7 @@
 import json
 import time
 
+import jax.numpy as jnp
 import numpy as np
 import pytest
 import xarray as xr
@@ -56,9 +57,9 @@ def test_the_example_as_json(example):
 def test_an_answer_that_moves_at_a_finer_resolution_is_doubted(monkeypatch):
     def solve(case):
         load = case["crown"] * {"standard": 1e8, "fine": 1.05e8}[case["resolution"]]
-        return {"load": load, "power_loss": load / 10}
+        return jb.Result({"load": load, "power_loss": load / 10}, jnp.int8(1), jnp.uint32(0))
 
-    monkeypatch.setattr("optim.problem.program.solve", solve)
+    monkeypatch.setattr("sweeps.subjects.case.form.solve", solve)
     # No other test has these keys, so none meets the program that is compiled here.
     case = jb.Case(jb.Journal(diameter=0.05, length=0.05, clearance=20e-6))
     case = case.replace(speed=1e3, eccentricity=0.3, crown=1e-6, outputs=["load", "power_loss"])

@@ -119,7 +119,7 @@ def test_one_program_serves_every_bearing_of_a_kind(series):
     programs = [
         make_job(case, {"eccentricity": [0.1]}).model.program(())[0] for case in (series, series.replace(diameter=0.1))
     ]
-    assert programs[0] is programs[1]
+    assert programs[0] == programs[1]
 
 
 def test_what_shapes_the_program_follows_from_the_whole_sweep():

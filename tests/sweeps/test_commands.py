@@ -118,7 +118,7 @@ def test_a_sweep_without_one_solution_exits_1(study):
     ],
 )
 def test_bad_input_exits_2_and_writes_nothing(words, message, study, tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeps.execution.devices, "find_gpus", sweeps.execution.devices.Found)
+    monkeypatch.setattr(sweeps.devices, "find_gpus", sweeps.devices.Found)
     study()
     done = run(*words)
     assert (done.exit_code, done.stdout) == (2, "")

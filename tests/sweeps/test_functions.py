@@ -184,7 +184,7 @@ def test_a_bad_call_is_refused_before_anything_is_written(function, options, wor
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.skipif(bool(sweeps.execution.devices.find_gpus().gpus), reason="this machine has a GPU")
+@pytest.mark.skipif(bool(sweeps.devices.find_gpus().gpus), reason="this machine has a GPU")
 def test_an_absent_gpu_is_a_clear_error():
     with pytest.raises(CaseError, match="finds no GPU"):
         sweeps.run(wave, {"x": [1], "y": [1]}, device="gpu")

@@ -55,7 +55,7 @@ class Cluster:
 
     def checked(self) -> "Cluster":
         """The same with its device chosen. A scheduler or a GPU that is not there is refused."""
-        from sweeps.execution.devices import check_name, local_device
+        from sweeps.devices import check_name, local_device
 
         if not self.scheduler:
             return replace(self, device=local_device(self.device, self.workers))

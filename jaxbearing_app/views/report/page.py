@@ -19,7 +19,7 @@ from jaxbearing_app.views.reading import is_search
 from jaxbearing_app.views.report import tables
 from jaxbearing_app.views.selection import Request, is_line, is_number
 from jaxbearing_app.views.sources import plot_result
-from sweeps.execution.refinement import blind_spot
+from sweeps.analysis.accessor import blind_spot
 
 _PER_PICTURE, _MOST_DRAWN = 4, 12
 _CASE_COLUMNS = ("parameter", "value", "meaning")

@@ -12,7 +12,7 @@ from jaxbearing_app.declarations import declared_output, find_parameter
 from jaxbearing_app.views import reading
 from jaxbearing_app.views.measures import declared_measure, figures, measure, points
 from jaxbearing_app.views.selection import describe, is_number
-from sweeps.subjects.case import without_displaced
+from sweeps.subjects.case.values import without_displaced
 
 Rows = list[tuple[str, ...]]
 

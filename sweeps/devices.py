@@ -100,6 +100,12 @@ def first_device(device: str | None) -> "jax.Device | None":
         raise CaseError(f"device = {device!r}, but JAX was started without one. {remedy}", "device") from None
 
 
+def default_device() -> "jax.Device":
+    """The device on which JAX would compute now."""
+    chosen = jax.default_device.value
+    return jax.devices(chosen)[0] if chosen is None or isinstance(chosen, str) else chosen
+
+
 def is_out_of_memory(error: jax.errors.JaxRuntimeError) -> bool:
     """Whether a smaller batch might succeed."""
     return "RESOURCE_EXHAUSTED" in str(error) or "out of memory" in str(error).lower()

@@ -1,0 +1,22 @@
+"""The one place where `sweeps` and `optim` look up what jaxbearing declares. A name may be dotted."""
+
+from jaxbearing import OUTPUTS, PARAMETERS
+from jaxbearing.checks import declared
+from jaxbearing.declarations import Output, Parameter
+
+__all__ = ["Output", "Parameter", "output", "parameter", "parameter_names"]
+
+
+def parameter(name: str) -> Parameter:
+    """The declaration of a parameter. Any other name raises `CaseError`."""
+    return declared(name)
+
+
+def output(name: str) -> Output | None:
+    """The declaration of an output, if this is one."""
+    return OUTPUTS.get(name)
+
+
+def parameter_names() -> list[str]:
+    """The names to suggest for one that is misspelt."""
+    return list(PARAMETERS)
