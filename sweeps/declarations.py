@@ -1,8 +1,7 @@
 """The one place where `sweeps` and `optim` look up what jaxbearing declares. A name may be dotted."""
 
 from jaxbearing import OUTPUTS, PARAMETERS
-from jaxbearing.checks import declared
-from jaxbearing.declarations import Output, Parameter
+from jaxbearing.declarations import Output, Parameter, declared
 
 __all__ = ["Output", "Parameter", "output", "parameter", "parameter_names"]
 

@@ -21,6 +21,9 @@ class Progress:
     counts: dict[str, int]
     damage: dict[str, str] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"damage": {}} | state)  # release 0.1 pickled it without
+
 
 def tally(status: np.ndarray) -> np.ndarray:
     """How many points have each status, indexed by its number."""

@@ -20,7 +20,8 @@ def _remember(
         before = state._replace(count=jnp.maximum(state.count, 1), params=-step, updates=unit - change)
         return _LBFGS.update(unit, before, jnp.zeros_like(step))
 
-    matrix, states = jax.vmap(column)(jnp.eye(len(step)))
+    with jax.numpy_dtype_promotion("standard"):  # optax mixes integers of two widths
+        matrix, states = jax.vmap(column)(jnp.eye(len(step)))
     return jnp.asarray(matrix), jax.tree.map(lambda leaf: leaf[0], states)
 
 

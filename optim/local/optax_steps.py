@@ -94,4 +94,5 @@ def _update(
         found = look_up(fixed)
         return found[0] + found[1:] @ (at - fixed)
 
-    return optimizer.update(measured[1:], state, angles, value=measured[0], grad=measured[1:], value_fn=value_fn)
+    with jax.numpy_dtype_promotion("standard"):  # optax mixes its integer count of steps with real numbers
+        return optimizer.update(measured[1:], state, angles, value=measured[0], grad=measured[1:], value_fn=value_fn)

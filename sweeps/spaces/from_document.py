@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 from operator import mul
 from pathlib import Path
@@ -76,7 +76,7 @@ def _check_keys(name: str, given: dict[str, object], needed: tuple[str, ...], op
 
 def _values(
     name: str, given: object, reader: Reader, keywords: Collection[str] = ()
-) -> list[float] | list[str] | Range:
+) -> Sequence[float] | Sequence[str] | Range:
     _check_name(name, keywords)
     if not isinstance(given, dict):
         return reader.values(name, given if isinstance(given, list) else [given])

@@ -47,7 +47,7 @@ def test_two_counts_under_a_limit_agree_with_trying_every_pair(seed):
     shape, centre, most = random.normal(size=(2, 2)), random.uniform(2, 9, 2), random.uniform(8, 20)
 
     def model(m, n):
-        z = shape @ (np.array([1, 0]) * m + np.array([0, 1]) * n - centre)
+        z = shape @ (np.array([1.0, 0]) * m + np.array([0, 1.0]) * n - centre)
         return {"cost": z @ z, "size": m + 2 * n}
 
     best = optim.minimize(

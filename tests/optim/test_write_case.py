@@ -11,13 +11,11 @@ VARY = {"gas_fraction": (0.3, 0.9)}
 
 
 def test_the_file_solves_to_the_optimum_and_never_replaces_another_unasked(tmp_path):
-    best, path = (
-        optim.maximize(CASE, "load", vary=VARY, subject_to={"friction_torque": (None, 0.025)}),
-        tmp_path / "a.toml",
-    )
+    best = optim.maximize(CASE, "load", vary=VARY, subject_to={"friction_torque": (None, 0.025)})
+    path = tmp_path / "best.toml"
     best.write_case(path)
     written = jb.load(path)
-    assert written.values == pytest.approx(CASE.values | best.design, rel=1e-12)
+    assert written.values == CASE.values | best.design
     assert {name: float(value) for name, value in jb.solve(written).outputs.items()} == pytest.approx(best.outputs)
     path.write_text("mine")
     with pytest.raises(FileExistsError):

@@ -66,7 +66,7 @@ def test_reverse_mode_is_chosen_for_many_gradients_unless_it_cannot_run():
 def series_sum(x, terms, sign="plus"):
     if terms == 5:
         raise CaseError("five terms are not offered", "terms")
-    powers = (x if sign == "plus" else -x) ** jnp.arange(terms)
+    powers = (x if sign == "plus" else -x) ** jnp.arange(terms, dtype=float)
     return {"total": powers.sum(), "powers": powers}
 
 
@@ -101,7 +101,7 @@ def test_no_bit_depends_on_how_the_sweep_is_cut():
 
     @company.def_vmap
     def _(size, batched, x):  # tells which lane a point is in, and with whom
-        return x.sum() + 1000 * jnp.arange(size), True
+        return x.sum() + 1000 * jnp.arange(size, dtype=x.dtype), True
 
     def function(x, n):
         return company(x) + n
@@ -158,7 +158,7 @@ def test_progress_rises_to_the_total():
 
 def test_an_estimate_scales_with_the_points():
     found = sweeps.estimate(wave, {"x": Range(0, 1, 10**6), "y": Range(0, 1, 10**6)}, workers=4)
-    assert (found.points, found.bytes, found.workers) == (10**12, 19 * 10**12 + 16 * 10**6, 4)
+    assert (found.points, found.bytes, found.workers) == (10**12, 21 * 10**12 + 16 * 10**6, 4)
     assert found.seconds > 1000
 
 
@@ -174,7 +174,7 @@ def test_an_estimate_scales_with_the_points():
         (lambda x: {"x": x}, {}, "both swept and an output"),
         (lambda x: (x, x), {}, "dict of named outputs"),
         (lambda x: {"a/b": x}, {}, "cannot be stored"),
-        (lambda x: {"a": 1j * x}, {}, "cannot be stored"),
+        (lambda x: {"a": x.astype(complex)}, {}, "cannot be stored"),
         ("case.toml", {}, "cannot be swept"),
     ],
 )

@@ -9,8 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing import Case, Status, solve
+from jaxbearing.checks import geometry_margins
 from jaxbearing.files.quantities import units_of
-from jaxbearing.fit import fit_margins
 from jaxbearing.solving import footprint
 from sweeps import declarations
 from sweeps.subjects.case.values import check_steppable, shifted, without_displaced
@@ -82,7 +82,9 @@ class _Kernel:
         later = {name: step for name, step in steps.items() if name not in values}
         values |= {name: values[name] + step for name, step in steps.items() if name in values}
         case = shifted(self.build(dict(self.plain) | values, self.outputs), later)
-        margins = {name: jnp.asarray(each, float) for name, each in fit_margins(case).items()} if self.margins else {}
+        margins = (
+            {name: jnp.asarray(each, float) for name, each in geometry_margins(case).items()} if self.margins else {}
+        )
         if not self.outputs:
             return Answer({}, jnp.asarray(int(Status.ok)), jnp.asarray(0), margins)
         result = solve(case)

@@ -67,7 +67,8 @@ class StoredValues(dict[str, Stored]):
     def __missing__(self, name: str) -> Stored:
         if name not in DERIVED:
             return declarations.parameter(name).default
-        if isinstance(gas := self["name"], xr.DataArray):  # a swept gas has its properties looked up one at a time
-            names = np.unique(gas.values.astype(object))
-            return sum((gas == each) * StoredValues(self, {"name": each})[name] for each in names)
-        return DERIVED[name](cast(Case, self))
+        for key in ("name", "shape"):  # a swept gas or shape is looked up one at a time
+            if isinstance(choice := self[key], xr.DataArray):
+                labels = np.unique(choice.values.astype(object))
+                return sum((choice == label) * StoredValues(self, {key: label})[name] for label in labels)
+        return cast(Stored, DERIVED[name](cast(Case, self)))
