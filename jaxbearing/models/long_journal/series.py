@@ -88,12 +88,12 @@ def film(
     """The force of p = √Φ/h, with Φ from the series."""
     series = terms(inertia, pumping, closure, order)
     cos, sin, weight = _trapezoid(ELEMENTS[resolution], eccentricity)
-    rise = pressure_rise(series, eccentricity, cos, sin)
-    pressure, rise = 1 + eccentricity * rise, 2 * jnp.pi * weight * rise
-    peak, most_gas = jnp.max(pressure), jnp.max(pressure * (1 + eccentricity * cos))
+    rise = 2 * jnp.pi * weight * pressure_rise(series, eccentricity, cos, sin)
     restoring, tangential = -jnp.sum(rise * cos), jnp.sum(rise * sin)
 
     cos, sin, weight = _trapezoid(_CHECKED_POINTS, eccentricity)
+    square = 1 + eccentricity * series.total(eccentricity, cos, sin)
+    peak, most_gas = (jnp.sqrt(jnp.max(x)) for x in (square / (1 + eccentricity * cos) ** 2, square))
     error = _miss(series, inertia, pumping, eccentricity, cos, sin)
     error = jnp.sum(weight * jnp.abs(error - jnp.sum(weight * error) / jnp.sum(weight)) / (1 + eccentricity * cos) ** 2)
     diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6
