@@ -24,7 +24,6 @@ from jaxbearing.files import read_document
 ROOT = Path(__file__).parents[1]
 BATCH = 256
 # Triton's products do not compile in double precision without a device.
-OPTIONS = {"xla_gpu_enable_triton_gemm": False}
 # cuSOLVER's general eigensolver, geev, works partly on the host, one matrix at a time.
 ON_HOST = re.compile("callback|lapack|hybrid|geev|host", re.IGNORECASE)
 
@@ -141,7 +140,7 @@ def check(path: Path, card: Card) -> tuple[list[object], list[str]]:
     """The figures of a batch of one case on one card, and its faults."""
     place = jax.sharding.SingleDeviceSharding(card.device())
     batch = jax.tree.map(lambda _: jax.ShapeDtypeStruct((BATCH,), float, sharding=place), load(path))
-    lowered = jax.jit(jax.vmap(jb.solve), compiler_options=OPTIONS).lower(batch)
+    lowered = jax.jit(jax.vmap(jb.solve), compiler_options=jb.compiler_options()).lower(batch)
     program = lowered.compile()
     faults = [f"calls the host: {name}" for name in host_calls(program.as_text())]
     if count := tf32_products(lowered.as_text()):

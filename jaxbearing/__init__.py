@@ -7,6 +7,7 @@ from jaxbearing.case import Case
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.files import load
+from jaxbearing.numerics.compiling import compiler_options
 from jaxbearing.parts import (
     AnnularGrooves,
     Annulus,
@@ -69,6 +70,7 @@ __all__ = [
     "Status",
     "Strip",
     "Thermal",
+    "compiler_options",
     "load",
     "solve",
 ]

@@ -1,24 +1,68 @@
 """`solve`: one model run, with the rule that a failed point shows no number."""
 
-from collections.abc import Iterable
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from jaxbearing.case import Case
 from jaxbearing.checks import is_valid
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.models import select
+from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.compiling import compiler_options, exact_products, is_staging
 from jaxbearing.parts import shape_class
 from jaxbearing.result import Result
 from jaxbearing.status import Caution, Status
+
+_WORTH_COMPILING = 10.0  # seconds
+_seconds_run: defaultdict[object, float] = defaultdict(float)
 
 
 def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
     """Solve one case. `jit`, `vmap`, `grad` and `hessian` all apply; `outputs` overrides the case's own list."""
     if outputs is not None:
         case = case.replace(outputs=outputs)
-    return jitted_solve(jax.tree.map(_as_float, case))
+    case = jax.tree.map(_as_float, case)
+    if is_staging():
+        return jitted_solve(case)
+    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)):
+        return _outermost(solve_together, quick=False)(case)
+    return jax.device_put(narrowed(_solve_one(widened(case)), case.outputs))
+
+
+def _solve_one(case: Case) -> Result:
+    """A first answer compiles quickly. A loop that has run for as long as a good program takes to compile gets one."""
+    structure = jax.tree.structure(case)
+    first, start = structure not in _seconds_run, time.perf_counter()
+    each = jax.device_get(_outermost(solve_apart, quick=_seconds_run[structure] < _WORTH_COMPILING)(case))
+    _seconds_run[structure] += 0.0 if first else time.perf_counter() - start
+    return each
+
+
+def widened(case: Case) -> Case:
+    """The case with the outputs that come almost free with its own, so that other lists of them share its program."""
+    companions = getattr(select(case), "companions", lambda case: ())(case)
+    return case.substituted(outputs=tuple(sorted({*companions, *case.outputs})))
+
+
+def narrowed(each: Result, outputs: tuple[str, ...]) -> Result:
+    """Some of the outputs of `solve_apart` as one result, in NumPy."""
+    chosen = [list(each.outputs).index(name) for name in outputs]
+    status, warnings = np.max(np.asarray(each.status)[chosen]), np.bitwise_or.reduce(np.asarray(each.warnings)[chosen])
+    values = {name: np.asarray(each[name]) for name in outputs}
+    if status != Status.ok:
+        return Result({name: value * np.nan for name, value in values.items()}, status, np.uint32(0))
+    return Result(values, status, warnings)
+
+
+@cache
+def _outermost(function: Callable[[Case], Result], quick: bool) -> Callable[[Case], Result]:
+    return jax.jit(function, compiler_options=compiler_options(quick))
 
 
 def footprint(case: Case) -> int:
@@ -50,24 +94,36 @@ def _as_float(leaf: jax.typing.ArrayLike) -> jax.typing.ArrayLike:
     return dtype.type(leaf) if isinstance(leaf, float) else jnp.asarray(leaf).astype(dtype)
 
 
-@jax.jit
-def jitted_solve(case: Case) -> Result:
-    """`solve`, for a case whose leaves all have the one floating type."""
+@exact_products()
+def solve_apart(case: Case) -> Result:
+    """The outputs before they are masked, with a status and warnings for each. The leaves have one floating type."""
     answer = select(case).evaluate(case)
     values = {name: jnp.asarray(answer.outputs[name], float) for name in case.outputs}
-    finite = jnp.asarray(True)
-    for name, value in values.items():
-        finite &= jnp.all(~jnp.isnan(value) if OUTPUTS[name].may_be_infinite else jnp.isfinite(value))
-    status = jnp.where((answer.status == int(Status.ok)) & ~finite, int(Status.not_converged), answer.status)
-    status = jnp.where(is_valid(case), status, int(Status.invalid)).astype(jnp.int8)
+    sound = [
+        ~jnp.isnan(value) if OUTPUTS[name].may_be_infinite else jnp.isfinite(value) for name, value in values.items()
+    ]
+    failed = (answer.status == int(Status.ok)) & ~jnp.stack([jnp.all(flags) for flags in sound])
+    status = jnp.where(is_valid(case), jnp.where(failed, int(Status.not_converged), answer.status), int(Status.invalid))
+    warnings = jnp.array([answer.doubts.get(name, 0) for name in values]) | answer.warnings
+    warnings |= _rarefaction_warning(case, answer.outputs)
+    return Result(values, status.astype(jnp.int8), warnings.astype(jnp.uint32))
+
+
+def solve_together(case: Case) -> Result:
+    """`solve_apart` as one result, in which nothing is a number unless everything is."""
+    each = solve_apart(case)
+    status = jnp.max(each.status)
     ok = status == int(Status.ok)
     # Every input is tied to the NaN, so that a failed point has no finite derivative either.
     poison = jnp.where(ok, 0.0, jnp.nan) * sum(jnp.sum(leaf) for leaf in jax.tree.leaves(case))
-    warnings = jnp.where(ok, answer.warnings | _rarefaction_warning(case, values), 0).astype(jnp.uint32)
-    return Result({name: value + poison for name, value in values.items()}, status, warnings)
+    warnings = jnp.where(ok, jnp.bitwise_or.reduce(each.warnings), 0)
+    return Result({name: value + poison for name, value in each.outputs.items()}, status, warnings)
 
 
-def _rarefaction_warning(case: Case, values: dict[str, jax.Array]) -> jax.Array:
+jitted_solve = jax.jit(solve_together)
+
+
+def _rarefaction_warning(case: Case, values: Mapping[str, Real]) -> jax.Array:
     limit, flag = {
         "none": (0.01, Caution.rarefied),
         "first_order": (0.1 + 1e-6, Caution.beyond_slip),

@@ -16,7 +16,8 @@ import jaxbearing
 from jaxbearing import Case, Result
 from jaxbearing.cache import enable_compilation_cache, private_folder
 from jaxbearing.memory import check_fits
-from jaxbearing.solving import jitted_solve
+from jaxbearing.numerics.compiling import compiler_options
+from jaxbearing.solving import narrowed, solve_apart, widened
 
 
 def solve_once(case: Case) -> Result:
@@ -26,7 +27,10 @@ def solve_once(case: Case) -> Result:
         check_fits(case)
         enable_compilation_cache()
         return jaxbearing.solve(case)
-    case = jax.tree.map(np.float64, case)
+    return narrowed(_solve_kept(jax.tree.map(np.float64, widened(case)), folder), case.outputs)
+
+
+def _solve_kept(case: Case, folder: Path) -> Result:
     path = folder / _key(jax.tree.structure(case))
     with contextlib.suppress(OSError, jax.errors.JaxRuntimeError):
         stored = path.read_bytes()
@@ -46,7 +50,7 @@ def _compile_afresh(case: Case) -> jax.stages.Compiled:
     jax.config.update("jax_enable_compilation_cache", False)
     compilation_cache.reset_cache()  # JAX reads that setting once
     try:
-        return jax.jit(lambda case: jitted_solve(case)).lower(case).compile()
+        return jax.jit(lambda case: solve_apart(case)).lower(case).compile(compiler_options(quick=True))
     finally:
         jax.config.update("jax_enable_compilation_cache", True)
         compilation_cache.reset_cache()

@@ -9,7 +9,10 @@ from jaxbearing.parts import shape_class
 
 
 class Model(Protocol):
-    """What `Case` and `solve` need from a model."""
+    """What `Case` and `solve` need from a model.
+
+    It may also have `companions(case)`: the outputs that one point computes along with those that are asked for.
+    """
 
     def check(self, case: Inputs) -> None:
         """Raise `CaseError` for a combination of keys that is not offered. Values may be traced."""

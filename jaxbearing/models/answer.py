@@ -1,6 +1,7 @@
 """What a model hands to `solve`."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from jaxbearing.numerics.arrays import Real, Whole
@@ -13,3 +14,4 @@ class Answer(NamedTuple):
     outputs: Mapping[str, Real]
     status: Whole | int = int(Status.ok)
     warnings: Whole | int = 0
+    doubts: Mapping[str, Whole] = MappingProxyType({})  # more warnings, which hold only if that output is asked for

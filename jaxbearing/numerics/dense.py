@@ -7,6 +7,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxbearing.numerics.eigen import qr_eigenpairs
+
 T = TypeVar("T")
 _ELIMINATE_UP_TO = 32  # above this, LAPACK's call overhead no longer matters
 
@@ -27,9 +29,9 @@ def _stacked(function: Callable[[Array], T]) -> Callable[[Array], T]:
     return lambda matrices: apply(lax.stop_gradient(matrices))
 
 
-def _one_at_a_time(function: Callable[[Array], T]) -> Callable[[Array], T]:
+def _one_at_a_time(function: Callable[[Array], T], elsewhere: Callable[[Array], T]) -> Callable[[Array], T]:
     # Two batched LAPACK calls that run side by side can deadlock XLA's CPU thread pool. Single ones cannot.
-    return _stacked(lambda stack: lax.platform_dependent(stack, cpu=lambda a: lax.map(function, a), default=function))
+    return _stacked(lambda stack: lax.platform_dependent(stack, cpu=lambda a: lax.map(function, a), default=elsewhere))
 
 
 def _gauss_jordan(stack: Array) -> Array:
@@ -45,8 +47,8 @@ def _gauss_jordan(stack: Array) -> Array:
     return jnp.moveaxis(lax.fori_loop(0, len(index), eliminate, jnp.moveaxis(stack, 0, -1)), -1, 0)
 
 
-inverse = _one_at_a_time(jnp.linalg.inv)
-eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)))
+inverse = _one_at_a_time(jnp.linalg.inv, jnp.linalg.inv)
+eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)), jax.vmap(qr_eigenpairs))
 _unpivoted = _stacked(_gauss_jordan)
 
 

@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxbearing.numerics.compiling import exact_products
 from jaxbearing.numerics.dense import small_inverse
 
 P = TypeVar("P")
@@ -22,6 +23,7 @@ def as_root(residual: Callable[[Array, P], Array], x: Array, parameters: P, vali
     def root(x: Array, parameters: P, valid: Array) -> Array:
         return x
 
+    @exact_products()  # the rule is traced later, outside the context of its caller
     def rule(primals: tuple[Array, P, Array], tangents: tuple[Array, P, Array]) -> tuple[Array, Array]:
         x, (leaves, structure), valid = root(*primals), jax.tree.flatten(primals[1]), primals[2]
         moving = {k: t for k, t in enumerate(jax.tree.leaves(tangents[1])) if not isinstance(t, _ZERO)}

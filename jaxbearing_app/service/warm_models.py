@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from jax.tree_util import PyTreeDef
 
-from jaxbearing import Case, Result, solve
+from jaxbearing import Case, Result, compiler_options, solve
 from jaxbearing_app.service.limits import Limits, Refusal, check_size
 
 _Kept = tuple[jax.stages.Compiled, int]  # a program, and the bytes that it needs
@@ -48,7 +48,11 @@ class WarmModels:
         with _turn(self._waiting, crowd), self._compiling:
             if kept := self._kept(structure):
                 return kept
-            program = jax.jit(lambda leaves: solve(jax.tree.unflatten(structure, leaves))).lower(numbers).compile()
+            program = (
+                jax.jit(lambda leaves: solve(jax.tree.unflatten(structure, leaves)))
+                .lower(numbers)
+                .compile(compiler_options())
+            )
             with self._state:
                 self._programs[structure] = program, size
                 dropped = len(self._programs) > self._limits.models and self._programs.popitem(last=False)

@@ -28,6 +28,16 @@ def test_a_program_serves_other_values_but_no_other_structure(run, programs):
         assert len(list(programs.iterdir())) == kept
 
 
+def test_a_program_serves_every_list_of_static_outputs(run, programs):
+    pad = reference.FOLDER / "porous_disc.toml"
+    for outputs in (["mass_flow"], ["peak_pressure", "load"]):
+        printed = json.loads(run("solve", pad, "--json", "--outputs", ",".join(outputs)).stdout)
+        assert [name for name in printed if name in jb.OUTPUTS] == outputs
+    want = reference.EXPECTED["porous_disc"]["load"]
+    assert printed["load"] == pytest.approx(want["value"], abs=want["tolerance"])
+    assert len(list(programs.iterdir())) == 1
+
+
 def test_a_damaged_program_is_made_again(run, programs):
     first = run("solve", CASE, "--json").stdout
     (path,) = programs.iterdir()
@@ -45,9 +55,9 @@ case = jb.load({str(CASE)!r})
 for _ in range(2):  # the second comes from the disk, and stays in memory
     jax.clear_caches()
     load = jb.solve(case).load
-assert any((folder / "jax").glob("*jitted_solve*"))
+assert any((folder / "jax").glob("*solve_apart*"))
 assert one_point.solve_once(case).load == load
-one_point.jitted_solve = None  # only a kept program can answer now
+one_point.solve_apart = None  # only a kept program can answer now
 assert one_point.solve_once(case).load == load
 """
     cache = {"JAX_COMPILATION_CACHE_DIR": str(tmp_path / "jax"), "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}

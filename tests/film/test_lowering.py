@@ -29,4 +29,5 @@ def test_the_batched_value_and_gradient_lower_for_cuda(name):
     traced = jax.jit(jax.vmap(jax.value_and_grad(total))).trace(np.full(4, case.viscosity))
     text = traced.lower(lowering_platforms=("cuda",)).as_text()
     assert "stablehlo.dot_general" in text
-    assert "lapack" not in text and "callback" not in text
+    assert "lapack" not in text and "callback" not in text and "geev" not in text
+    assert all("HIGHEST" in line for line in text.splitlines() if "dot_general" in line and "f32>" in line)

@@ -6,6 +6,7 @@ import pytest
 from jaxbearing.numerics.chain import factorise_chain
 from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.numerics.crossing import first_crossings
+from jaxbearing.numerics.eigen import qr_eigenpairs
 from jaxbearing.numerics.roots import find_root
 
 
@@ -70,3 +71,20 @@ def test_a_root_before_a_wall_is_found_when_the_secants_come_from_one_side():
 
     crossing = first_crossings(function, jnp.array([1.0, 2.0, 8.0]), 1)
     assert crossing.found[0] and abs(crossing.x[0] - 2.5) < 1e-8
+
+
+@pytest.mark.parametrize("kind", ["real", "complex", "twin", "rotation", "graded"])
+def test_the_eigensolver_for_gpus_agrees_with_lapack(kind):
+    random = np.random.default_rng(3)
+    real, imaginary = random.normal(size=(2, 18, 18))
+    matrix = {
+        "real": real,
+        "complex": real + 1j * imaginary,
+        "twin": np.kron(np.eye(2), np.pad(real[:7, :7], (0, 2))),
+        "rotation": np.roll(np.eye(18), 1, 0),
+        "graded": real * np.geomspace(1, 1e-6, 18),
+    }[kind].astype(complex)
+    values, vectors = map(np.asarray, jax.jit(qr_eigenpairs)(matrix))
+    np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-12)
+    apart = np.abs(values[:, None] - np.linalg.eigvals(matrix))
+    assert max(apart.min(0).max(), apart.min(1).max()) < 1e-10

@@ -20,6 +20,7 @@ from jaxbearing.meshing.plan import Plan
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.finite.loads import steady_with_loads
 from jaxbearing.models.finite.motion import by_way, dynamic_outputs, is_driven, is_dynamic, ways_for
+from jaxbearing.models.finite.offer import offered_outputs
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.assembly import position_of
 from jaxbearing.rotor.rotor import PointMass
@@ -62,7 +63,6 @@ def evaluate(case: Inputs) -> Answer:
     state = film.state(x)
     outputs |= loads | _static_outputs(film, x, state, narrowest, wanted)
     outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
-    warnings |= bits({Caution.under_resolved: peak_is_rough(film, x)} if "peak_pressure" in wanted else {})
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
         moving = rotor.film(moving=True) if static else film
@@ -73,7 +73,16 @@ def evaluate(case: Inputs) -> Answer:
         warnings |= bits({Caution.pneumatic_hammer: can_hammer(film, x, is_driven(case))})
     sound = film.undershoot(x) < _WORST_UNDERSHOOT
     status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
-    return Answer(outputs, status, warnings | doubts(film, x, narrowest, bool(dynamic)))
+    peak = (
+        {"peak_pressure": bits({Caution.under_resolved: peak_is_rough(film, x)})} if "peak_pressure" in wanted else {}
+    )
+    return Answer(outputs, status, warnings | doubts(film, x, narrowest, bool(dynamic)), peak)
+
+
+def companions(case: Inputs) -> tuple[str, ...]:
+    """Every static output, if any is asked for. They cost little beside the film that they share."""
+    static = tuple(name for name in offered_outputs(case) if not is_dynamic(name) and "threshold" not in name)
+    return static if set(static).intersection(case.outputs) else ()
 
 
 def footprint(case: Inputs) -> int:
