@@ -31,6 +31,7 @@ from jaxbearing.parts import (
     Sphere,
     Strip,
     Thermal,
+    Zone,
 )
 from jaxbearing.result import Result
 from jaxbearing.solving import solve
@@ -70,6 +71,7 @@ __all__ = [
     "Status",
     "Strip",
     "Thermal",
+    "Zone",
     "compiler_options",
     "load",
     "solve",

@@ -10,13 +10,15 @@ from jaxbearing.declarations import PARAMETERS, displaced
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.inputs import Inputs, static_names
 from jaxbearing.models import select
+from jaxbearing.named_tables import check_name, with_orders
 
 
 @jax.tree_util.register_pytree_with_keys_class
 class Case(Inputs):
     """One bearing at one operating point. Each argument is the part for the table of that name.
 
-    `case[name]` reads any parameter, given or implied; `name in case` tells whether it was given.
+    A key of one of the named `zones` is the parameter `NAME.key`. `case[name]` reads any parameter, given or implied;
+    `name in case` tells whether it was given.
     Plain numbers are checked at once and raise `CaseError`. Traced ones are checked by `solve`, as a status.
     """
 
@@ -33,6 +35,7 @@ class Case(Inputs):
         operation: parts.Operation | None = None,
         solver: parts.Solver | None = None,
         outputs: Iterable[str] | None = None,
+        zones: Mapping[str, parts.Zone] | None = None,
         **others: parts.Part | None,
     ) -> None:
         values: dict[str, object] = {}
@@ -47,7 +50,7 @@ class Case(Inputs):
                 names = ", ".join(kind.__name__ for kind in kinds.values())
                 raise CaseError(f"{table} = {part!r} is not a part of that kind. Give one of: {names}.", table)
             values |= part.given() | ({parts.LABEL_KEYS[table]: part.label} if part.label else {})
-        self._fill(values, outputs)
+        self._fill(values | _zone_values({} if zones is None else zones), outputs)
 
     @classmethod
     def from_values(cls, values: Mapping[str, object], outputs: Iterable[str] | None = None) -> "Case":
@@ -57,7 +60,8 @@ class Case(Inputs):
         return case
 
     def _fill(self, values: Mapping[str, object], outputs: Iterable[str] | None) -> None:
-        self._values = {name: checks.cleaned(name, value) for name, value in values.items() if value is not None}
+        given = {name: checks.cleaned(name, value) for name, value in values.items() if value is not None}
+        self._values = with_orders(given)
         self._outputs = None if outputs is None else checks.output_names(outputs)
         checks.check_keys(self._values)
         self._static = static_names(self._values)
@@ -94,3 +98,13 @@ class Case(Inputs):
 
     def __repr__(self) -> str:
         return f"Case.from_values({self._values!r}, outputs={self._outputs!r})"
+
+
+def _zone_values(zones: Mapping[str, parts.Zone]) -> dict[str, object]:
+    if not isinstance(zones, Mapping) or not all(isinstance(zone, parts.Zone) for zone in zones.values()):
+        raise CaseError(f'zones = {zones!r} does not name zones. Write it as {{"groove": jb.Zone(...)}}.', "zones")
+    for name, zone in zones.items():
+        check_name(name)
+        if not zone.given():
+            raise CaseError(f"The zone '{name}' has no keys. Give its place and its depth, or remove it.", "zones")
+    return {f"{name}.{key}": value for name, zone in zones.items() for key, value in zone.given().items()}

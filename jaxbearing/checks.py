@@ -8,10 +8,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxbearing.declarations import ALTERNATIVES, OUTPUTS, PARAMETERS, declared
+from jaxbearing.declarations import ALTERNATIVES, PARAMETERS, declared, declared_output
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import select
+from jaxbearing.named_tables import check_zone_keys
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part
 from jaxbearing.parts.assembly import features_of, rules_of, setting_of
@@ -24,8 +25,7 @@ def output_names(outputs: Iterable[str]) -> tuple[str, ...] | None:
     names = [outputs] if isinstance(outputs, str) else list(outputs)
     names = [name for name in names if name not in ("status", "warnings")]
     for name in names:
-        if not isinstance(name, str) or name not in OUTPUTS:
-            raise CaseError(f"outputs: '{name}' is not an output. {suggest(name, OUTPUTS)}", "outputs")
+        declared_output(name if isinstance(name, str) else repr(name))
     return tuple(dict.fromkeys(names)) or None
 
 
@@ -37,7 +37,7 @@ def cleaned(name: str, value: Any) -> Any:
             raise CaseError(f"{name} = {value!r} is not a function. Give one from Python.", name)
         return value if isinstance(value, jax.tree_util.Partial) else jax.tree_util.Partial(value)
     if parameter.kind == "choice":
-        if not isinstance(value, str) or value not in parameter.choices:
+        if not isinstance(value, str) or (parameter.choices and value not in parameter.choices):
             raise CaseError(f"{name} = {value!r} is not offered. {suggest(value, parameter.choices)}", name)
         return str(value)
     if isinstance(value, jax.core.Tracer):
@@ -66,8 +66,9 @@ def cleaned(name: str, value: Any) -> Any:
 
 def check_keys(values: Mapping[str, object]) -> None:
     """Every part has the keys that it needs, and no others."""
+    check_zone_keys(values)
     for table, kinds in TABLES.items():
-        names = [name for name in values if PARAMETERS[name].table == table]
+        names = [name for name in values if "." not in name and PARAMETERS[name].table == table]
         label = LABEL_KEYS.get(table)
         if label and label not in values and (names or table == "bearing"):
             raise CaseError(f"[{table}] needs the key '{label}'. Choose from: {', '.join(kinds)}.", label)
@@ -99,6 +100,8 @@ def _check_part(table: str, part: type[Part], names: list[str]) -> None:
 
 def check_case(case: Inputs) -> None:
     """The model offers this combination and these outputs, and plain values fit together."""
+    if case.zone_names:
+        raise CaseError(f"[zones.{case.zone_names[0]}] is not offered with this model. Remove it.", "zones")
     model = select(case)
     model.check(case)
     setting = setting_of(case)
@@ -115,7 +118,7 @@ def check_case(case: Inputs) -> None:
     traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case))
     for rule in () if traced else rules_of(case):
         if not rule.margin > 0:
-            raise CaseError(f"{rule.key} = {case[rule.key]:g} {PARAMETERS[rule.key].unit}: {rule.remedy}", rule.key)
+            raise CaseError(f"{rule.key} = {case[rule.key]:g} {declared(rule.key).unit}: {rule.remedy}", rule.key)
 
 
 def _missing_input(case: Inputs, output: str) -> str:
@@ -133,8 +136,8 @@ def is_valid(case: Inputs) -> jax.Array:
     """The rules on values, as a flag that works under `jit`."""
     valid = jnp.asarray(True)
     for name, value in case.values.items():
-        if PARAMETERS[name].kind == "real":
-            valid &= (value >= PARAMETERS[name].low) & (value <= PARAMETERS[name].high)
+        if (parameter := declared(name)).kind == "real":
+            valid &= (value >= parameter.low) & (value <= parameter.high)
     for rule in rules_of(case):
         valid &= rule.margin > 0
     return valid

@@ -37,6 +37,12 @@ class Inputs:
         """Whether the film is known, before tracing, to keep the rotational symmetry of its parts."""
         return _centred(self._values, self._static)
 
+    @property
+    def zone_names(self) -> tuple[str, ...]:
+        """The zones in their order: where two overlap, the later one stands."""
+        orders = {name: order for name, order in self._values.items() if name.endswith(".order")}
+        return tuple(name.removesuffix(".order") for name in sorted(orders, key=orders.__getitem__))
+
     def active(self, name: str) -> bool:
         """Whether `name` is given and is not a built-in zero."""
         return name in self._values and name not in self._static

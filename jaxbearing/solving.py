@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxbearing.case import Case
 from jaxbearing.checks import is_valid
-from jaxbearing.declarations import OUTPUTS, PARAMETERS
+from jaxbearing.declarations import declared, declared_output
 from jaxbearing.models import select
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.compiling import compiler_options, exact_products, is_staging
@@ -72,14 +72,14 @@ def footprint(case: Case) -> int:
 
 def output_unit(case: Case, name: str, shown: bool = False) -> str:
     """The SI unit of an output for this case, or the unit shown to people. Endless shapes give theirs per metre."""
-    output = OUTPUTS[name]
+    output = declared_output(name)
     unit = (output.shown or output.unit) if shown else output.unit
     return f"{unit}/m" if output.extensive and _is_endless(case) else unit
 
 
 def parameter_unit(case: Case, name: str, shown: bool = False) -> str:
     """The same for a parameter."""
-    parameter = PARAMETERS[name]
+    parameter = declared(name)
     unit = (parameter.shown or parameter.unit) if shown else parameter.unit
     return f"{unit}/m" if parameter.extensive and _is_endless(case) else unit
 
@@ -100,7 +100,8 @@ def solve_apart(case: Case) -> Result:
     answer = select(case).evaluate(case)
     values = {name: jnp.asarray(answer.outputs[name], float) for name in case.outputs}
     sound = [
-        ~jnp.isnan(value) if OUTPUTS[name].may_be_infinite else jnp.isfinite(value) for name, value in values.items()
+        ~jnp.isnan(value) if declared_output(name).may_be_infinite else jnp.isfinite(value)
+        for name, value in values.items()
     ]
     failed = (answer.status == int(Status.ok)) & ~jnp.stack([jnp.all(flags) for flags in sound])
     status = jnp.where(is_valid(case), jnp.where(failed, int(Status.not_converged), answer.status), int(Status.invalid))

@@ -32,8 +32,8 @@ def read_case(path: Path, changes: Sequence[str] | None, outputs: Sequence[str] 
 def _change(text: str) -> tuple[str, str | None]:
     from jaxbearing import CaseError
     from jaxbearing.checks import declared
+    from jaxbearing.declarations import PARAMETERS, ZONE_KEYS
     from jaxbearing.files.documents import plain_name, quoted
-    from jaxbearing.files.names import is_parameter
     from jaxbearing.parts import TABLES
 
     key, equals, value = text.partition("=")
@@ -43,7 +43,9 @@ def _change(text: str) -> tuple[str, str | None]:
         raise CaseError("--set changes keys of the tables only. Name the outputs with --outputs.", "outputs")
     name, value = plain_name(key)[:80], value.strip()
     table, _, rest = name.partition(".")
-    if rest and table in TABLES and not is_parameter(name):  # as in bearing.clearance
+    # As in bearing.clearance or zones.groove.depth, but not feed.diameter for a zone that is named feed.
+    of_zone = rest in ZONE_KEYS and not (rest in PARAMETERS and PARAMETERS[rest].table == table)
+    if (table == "zones" and "." in rest) or (rest and table in TABLES and not of_zone):
         name = rest
     declared(name)
     return name, (value[1:-1] if len(value) > 1 and value[0] == value[-1] in "\"'" else value) or None

@@ -1,7 +1,7 @@
 """The one place where `sweeps` and `optim` look up what jaxbearing declares. A name may be dotted."""
 
-from jaxbearing import OUTPUTS, PARAMETERS
-from jaxbearing.declarations import Output, Parameter, declared
+from jaxbearing import PARAMETERS
+from jaxbearing.declarations import Output, Parameter, declared, find_output
 
 __all__ = ["Output", "Parameter", "output", "parameter", "parameter_names"]
 
@@ -13,7 +13,7 @@ def parameter(name: str) -> Parameter:
 
 def output(name: str) -> Output | None:
     """The declaration of an output, if this is one."""
-    return OUTPUTS.get(name)
+    return find_output(name)
 
 
 def parameter_names() -> list[str]:

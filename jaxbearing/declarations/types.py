@@ -10,7 +10,7 @@ class Parameter:
     """One input. `unit` is SI, `shown` is the unit for people, and the range is closed.
 
     A "real" can be traced and differentiated. A "count" or a "choice" shapes the program, so it is static.
-    A "function" comes from Python only.
+    A "choice" with no `choices` takes any name. A "function" comes from Python only.
     """
 
     name: str

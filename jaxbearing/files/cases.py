@@ -5,12 +5,13 @@ from collections.abc import Mapping
 
 from jaxbearing.case import Case
 from jaxbearing.checks import declared
-from jaxbearing.declarations import OUTPUTS, PARAMETERS
+from jaxbearing.declarations import OUTPUTS, PARAMETERS, ZONE_KEYS, find_output
 from jaxbearing.errors import CaseError, nearest, suggest
 from jaxbearing.files.documents import plain_name, quoted, read_document, with_plain_keys
 from jaxbearing.files.names import own_key
 from jaxbearing.files.quantities import likelier_unit
 from jaxbearing.files.reader import Reader
+from jaxbearing.named_tables import check_name
 from jaxbearing.parts import TABLES
 
 _STUDY_TABLES = ("sweep", "optimize")
@@ -45,6 +46,10 @@ def document_from_case(case: Case) -> dict[str, object]:
     for name, parameter in PARAMETERS.items():
         if name in case:
             tables.setdefault(parameter.table, {})[name] = _written(case, name)
+    # The order is written out, since JSON may come back with its keys sorted.
+    for zone in case.zone_names:
+        keys = {key: _written(case, f"{zone}.{key}") for key in ZONE_KEYS if f"{zone}.{key}" in case}
+        tables.setdefault("zones", {})[zone] = keys
     return {"outputs": list(asked), **tables} if asked else {**tables}
 
 
@@ -57,7 +62,7 @@ def read_outputs(outputs: object) -> list[str] | None:
         raise CaseError(f'outputs = {quoted(outputs)} is not a list of names. Write it as ["load", ...].', "outputs")
     names = [plain_name(name) for name in names if name.strip()]
     for name in names:
-        if name not in (*OUTPUTS, "status", "warnings"):
+        if name not in ("status", "warnings") and not find_output(name):
             raise CaseError(f"outputs: {quoted(name)} is not an output. {suggest(name[:80], OUTPUTS)}", "outputs")
     return names
 
@@ -80,6 +85,9 @@ def _flat(document: Mapping[str, object]) -> dict[str, object]:
     for table, entries in document.items():
         if table in ("outputs", *_STUDY_TABLES):
             continue
+        if table == "zones":
+            written |= _zones(entries)
+            continue
         if table not in TABLES:
             raise _stray_at_top(table, entries)
         if not isinstance(entries, Mapping):
@@ -91,9 +99,26 @@ def _flat(document: Mapping[str, object]) -> dict[str, object]:
     return written
 
 
+def _zones(tables: object) -> dict[str, object]:
+    """What was written in each [zones.NAME], as `NAME.key`."""
+    if not isinstance(tables, Mapping) or not all(isinstance(entries, Mapping) for entries in tables.values()):
+        raise CaseError("Each zone needs a name. Write it as [zones.groove], with keys below it.", "zones")
+    for zone, entries in tables.items():
+        check_name(zone)
+        if not entries:
+            raise CaseError(f"[zones.{zone}] has no keys. Give its place and its depth, or remove it.", "zones")
+        for key in entries:
+            if key not in ZONE_KEYS:
+                own = f"It belongs in [{PARAMETERS[key].table}]." if key in PARAMETERS else suggest(key[:80], ZONE_KEYS)
+                raise CaseError(f"{quoted(key)} is not a key of [zones.{zone}]. {own}", f"{zone}.{key}")
+    return {f"{zone}.{key}": value for zone, entries in tables.items() for key, value in entries.items()}
+
+
 def _stray_at_top(name: str, value: object) -> CaseError:
     if isinstance(value, Mapping):
-        return CaseError(f"{quoted(name)} is not a table. {suggest(name[:80], (*TABLES, *_STUDY_TABLES))}", name)
+        return CaseError(
+            f"{quoted(name)} is not a table. {suggest(name[:80], (*TABLES, 'zones', *_STUDY_TABLES))}", name
+        )
     if name in PARAMETERS:
         return CaseError(f"{name} belongs in [{PARAMETERS[name].table}], not at the top of the file. Move it.", name)
     remedy = _nearest(name, None) or f"Only 'outputs' stands above the tables, which are: {', '.join(TABLES)}."

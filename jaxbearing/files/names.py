@@ -1,34 +1,23 @@
 """The names of parameters and outputs, which may be dotted, as in `groove.depth`, and their places in raw tables."""
 
-import re
 from collections.abc import Mapping
 
-from jaxbearing.checks import declared
-from jaxbearing.declarations import OUTPUTS, PARAMETERS, Output, Parameter
+from jaxbearing.declarations import OUTPUTS, PARAMETERS, Output, Parameter, declared, find_output, find_parameter
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.files.documents import quoted
 
 _MOST_PARTS = 3
-_DOTTED = re.compile(rf"(?:\w+\.){{1,{_MOST_PARTS - 1}}}[a-z]\w*")
 
 
 def is_parameter(name: str) -> bool:
     """Whether a parameter has this name."""
-    if not _DOTTED.fullmatch(name):
-        return name in PARAMETERS
-    try:
-        declared(name[:200])
-    except CaseError:
-        return False
-    return True
+    return find_parameter(name) is not None
 
 
 def declaration(name: str) -> Parameter | Output:
     """The declaration of a parameter or an output."""
-    if is_parameter(name):
-        return declared(name)
-    if name in OUTPUTS:
-        return OUTPUTS[name]
+    if found := find_parameter(name) or find_output(name):
+        return found
     raise CaseError(f"{quoted(name)} is not a parameter or an output. {suggest(name, PARAMETERS | OUTPUTS)}", name)
 
 
@@ -42,7 +31,7 @@ def with_dotted_names(entries: Mapping[str, object]) -> dict[str, object]:
     joined: dict[str, object] = {}
     for key, value in entries.items():
         found = _joined(key, value)
-        for name, entry in found if any(is_parameter(name) for name, _ in found) else [(key, value)]:
+        for name, entry in found if any(_is_declared(name) for name, _ in found) else [(key, value)]:
             if name in joined:
                 raise CaseError(f"The key {quoted(name)} is given twice. Remove one.", name)
             joined[name] = entry
@@ -52,13 +41,18 @@ def with_dotted_names(entries: Mapping[str, object]) -> dict[str, object]:
 def table_of(document: dict[str, object], name: str) -> dict[str, object]:
     """The raw table that holds this parameter, or would hold it. A named table must exist; any other is added."""
     table, home = document, declared(name).table
-    for part in name.split(".")[:-1]:
+    for at, part in enumerate(name.split(".")[:-1]):
         found = {key: each[part] for key, each in table.items() if isinstance(each, dict) and part in each}
         group = next((key for key in found if isinstance(found[key], dict)), None)
         if group is None:
             raise CaseError(f"{name}: the file has no table named {quoted(part)}. Add one, or check the name.", name)
         table = found[group]
-        if group in (home, f"{home}s"):  # [zones.NAME] holds the keys of a zone, [bearings.NAME] those of [bearing]
+        if group == "zones":
+            return table
+        # [bearings.NAME] holds the keys of [bearing], and its own.
+        rest = name.split(".", at + 1)[-1]
+        home = PARAMETERS[rest].table if rest in PARAMETERS else "bearing"
+        if "." not in rest and home in ("bearing", group):
             return table
     own = table.setdefault(home, {})
     if not isinstance(own, dict):
@@ -66,7 +60,11 @@ def table_of(document: dict[str, object], name: str) -> dict[str, object]:
     return own
 
 
+def _is_declared(name: str) -> bool:
+    return is_parameter(name) or ("." in name and find_output(name) is not None)
+
+
 def _joined(key: str, value: object) -> list[tuple[str, object]]:
-    if is_parameter(key) or not isinstance(value, Mapping) or not value or key.count(".") + 1 >= _MOST_PARTS:
+    if _is_declared(key) or not isinstance(value, Mapping) or not value or key.count(".") + 1 >= _MOST_PARTS:
         return [(key, value)]
     return [pair for inner, item in value.items() for pair in _joined(f"{key}.{inner}", item)]

@@ -158,7 +158,11 @@ def _how_to_write(name: str, case: Setting | None) -> str:
 
 
 def _choice(name: str, parameter: Parameter, value: object) -> str:
-    known = {plain_name(choice): choice for choice in parameter.choices} | (_GAS_NAMES if name == "name" else {})
+    if not parameter.choices and isinstance(value, str):
+        return plain_name(value)
+    known = {plain_name(choice): choice for choice in parameter.choices} | (
+        _GAS_NAMES if parameter.name == "name" else {}
+    )
     if isinstance(value, str) and plain_name(value) in known:
         return known[plain_name(value)]
     remedy = suggest(value if isinstance(value, str) else "", parameter.choices)

@@ -20,6 +20,10 @@ class Given(Protocol):
     def __getitem__(self, name: str) -> Any:
         """Its value: given, implied or by default."""
 
+    @property
+    def zone_names(self) -> tuple[str, ...]:
+        """The zones in their order."""
+
     def active(self, name: str) -> bool:
         """Whether it was given and is not a built-in zero."""
 
