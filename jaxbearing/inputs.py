@@ -9,7 +9,7 @@ import numpy as np
 from jaxbearing.declarations import declared
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import CaseError
-from jaxbearing.parts import shape_class
+from jaxbearing.parts.registry import added, register, shape_class
 
 # The names of the leaves, the static values, and the outputs that were asked for.
 Structure: TypeAlias = tuple[tuple[str, ...], tuple[tuple[str, object], ...], tuple[str, ...] | None]
@@ -71,6 +71,15 @@ class Inputs:
         if name in self._values:
             return self._values[name]
         return DERIVED[name](self) if name in DERIVED else declared(name).default
+
+    def __getstate__(self) -> dict[str, object]:
+        # A worker knows only the built-in parts until a case brings the user's own.
+        return vars(self) | {"_parts": added()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for kind in state.pop("_parts", ()):
+            register(kind)
+        vars(self).update(state)
 
     def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], Structure]:
         names = tuple(sorted(self._values.keys() - self._static))

@@ -76,6 +76,12 @@ class Job:
         numbers = sum(math.prod(variable.sizes.values()) for variable in self.variables.values())
         return numbers * np.dtype(PRECISIONS[self.precision]).itemsize + 5
 
+    @property
+    def small(self) -> bool:
+        """Whether solving takes less time than compiling well would. No clock decides, so a resumed sweep agrees."""
+        points = self.space.points / len(self.model.variants)
+        return self.model.subject.built_in and points <= 4096 and points * self.model.footprint <= 2**28
+
     def definition(self) -> dict[str, object]:
         """The whole study, as JSON."""
         space = [
@@ -189,7 +195,7 @@ class Job:
         with jax.enable_x64(self.precision == "double"), jax.default_device(device), products:
             program, fixed = self.model.program(variant)
             fixed = fixed.astype(PRECISIONS[self.precision])
-            compiled, on_device = program.compiled(fixed, self.batch, device), jax.device_put(fixed, device)
+            compiled, on_device = program.compiled(fixed, self.batch, device, self.small), jax.device_put(fixed, device)
             yield (lambda inputs: compiled(on_device, inputs)), program.coordinates
 
 

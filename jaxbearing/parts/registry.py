@@ -35,6 +35,12 @@ def register(kind: Kind) -> Kind:
     return kind
 
 
+def added() -> tuple[type[Part] | type[Fluid], ...]:
+    """The parts that users have registered."""
+    kinds = [*(kind for table in TABLES.values() for kind in table.values()), *FLUIDS.values()]
+    return tuple(kind for kind in kinds if not kind.__module__.startswith("jaxbearing."))
+
+
 def shape_class(label: str) -> type[Shape]:
     """The shape of this name."""
     kind = TABLES["bearing"][label]

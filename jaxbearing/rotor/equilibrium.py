@@ -1,7 +1,6 @@
 """The position at which one bearing carries a given load."""
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
 from jaxbearing.film.bearing import Bearing
@@ -12,7 +11,8 @@ from jaxbearing.numerics.implicit import as_root
 from jaxbearing.numerics.roots import seek_root
 from jaxbearing.parts.motion import Displacement
 
-_HEIGHTS = 2e-3 * 0.5 ** np.arange(16)  # a pad comes down from 2 mm to 60 nm
+# A pad comes down from 2 mm to 60 nm. JAX would keep a NumPy constant in the precision in which it first met it.
+_HEIGHTS = tuple(2e-3 * 0.5**step for step in range(16))
 _FURTHEST = 0.99
 
 

@@ -17,14 +17,14 @@ from jaxbearing.rotor.rotor import PointMass, Rotor
 from jaxbearing.status import Caution
 
 # Shares of max_search_speed. The steps are finer at the top, where thresholds usually lie.
-_SPEEDS = np.concatenate([4.0 ** np.arange(-5, -2), 2.0 ** np.arange(-4.5, 0.1, 0.75)])
+_SPEEDS = (4.0**-5, 4.0**-4, 4.0**-3, *(2.0 ** (0.75 * step - 4.5) for step in range(7)))
 
 
 def threshold_speeds(rotor: Rotor, ways: tuple[str, ...], speed: Real, fastest: Real) -> tuple[Array, Array]:
     """The lowest speed at which each way of moving is unstable, in the sense of `speed`, and the warnings."""
     sense, speeds, hammer = (
         jnp.where(speed < 0, -1.0, 1.0),
-        jnp.asarray(fastest * _SPEEDS),
+        jnp.array(_SPEEDS) * fastest,
         int(Caution.pneumatic_hammer),
     )
 

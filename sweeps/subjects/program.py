@@ -11,6 +11,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxbearing import compiler_options
+
 Numbers = Mapping[str, jax.Array]
 Packed = TypeVar("Packed")
 
@@ -83,16 +85,19 @@ class Program(Generic[Packed]):
             return jax.tree.map(lambda leaf: leaf[None], self.solve(fixed, columns[:, 0]))
         return jax.vmap(self.solve, (None, 1))(fixed, columns)
 
-    def compiled(self, fixed: np.ndarray, batch: int, device: "jax.Device") -> Callable[..., Packed]:
-        """The executable for this batch size, made once per process."""
+    def compiled(
+        self, fixed: np.ndarray, batch: int, device: "jax.Device", quick: bool = False
+    ) -> Callable[..., Packed]:
+        """The executable for this batch size, made once per process. A `quick` one compiles sooner, and runs slower."""
         slots = _own_slots(self.kernel.owner) if self.kernel.owner else _shared_slots
-        slot = slots(self, fixed.shape, fixed.dtype, batch, device)
+        slot = slots(self, fixed.shape, fixed.dtype, batch, device, quick)
         with slot.lock:  # a worker's threads share one compilation
             if slot.executable is None:
                 place = jax.sharding.make_single_device_sharding(device)
                 shapes = (fixed.shape, (len(self.coordinates), batch))
                 inputs = [jax.ShapeDtypeStruct(shape, fixed.dtype, sharding=place) for shape in shapes]
-                slot.executable = jax.jit(self.batched, keep_unused=True).lower(*inputs).compile()
+                lowered = jax.jit(self.batched, keep_unused=True).lower(*inputs)
+                slot.executable = lowered.compile(compiler_options(quick and device.platform == "cpu"))
             return slot.executable
 
 

@@ -31,3 +31,12 @@ def test_the_batched_value_and_gradient_lower_for_cuda(name):
     assert "stablehlo.dot_general" in text
     assert "lapack" not in text and "callback" not in text and "geev" not in text
     assert all("HIGHEST" in line for line in text.splitlines() if "dot_general" in line and "f32>" in line)
+
+
+@pytest.mark.parametrize("name", ["orifice_disc", "gyro_published_k6"])
+def test_single_precision_leaves_nothing_behind_in_a_double_program(name):
+    changes, _ = KERNELS[name]
+    case = reference.case(name).replace(**changes, viscosity=1.8e-5)
+    with jax.enable_x64(False):
+        single = jax.jit(lambda case: jb.solve(case)).lower(case)
+    assert "f64" not in single.as_text() and "f32" not in jax.jit(lambda case: jb.solve(case)).lower(case).as_text()
