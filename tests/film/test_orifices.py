@@ -122,7 +122,7 @@ def test_the_throat_of_a_bare_hole_passes_from_its_curtain_to_the_hole():
 def test_a_centred_journal_with_pockets_has_the_coefficients_of_a_barely_displaced_one():
     # The centred one is solved on one sector, and the other on the whole ring.
     case = jb.load(reference.FOLDER / "warned/turning_is_not_hammer.toml").replace(
-        clearance=18e-6, orifice_diameter=1.5e-4, pocket_diameter=2e-3, pocket_depth=5e-4, resolution="coarse"
+        clearance=18e-6, orifice_diameter=1.5e-4, pocket_diameter=2e-3, pocket_depth=5e-4
     )
     outputs = ["kxx", "kxy", "cxx", "cxy"]
     centred, displaced = jb.solve(case, outputs), jb.solve(case.replace(eccentricity=1e-4), outputs)
