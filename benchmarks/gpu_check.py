@@ -140,7 +140,10 @@ def check(path: Path, card: Card) -> tuple[list[object], list[str]]:
     """The figures of a batch of one case on one card, and its faults."""
     place = jax.sharding.SingleDeviceSharding(card.device())
     batch = jax.tree.map(lambda _: jax.ShapeDtypeStruct((BATCH,), float, sharding=place), load(path))
-    lowered = jax.jit(jax.vmap(jb.solve), compiler_options=jb.compiler_options()).lower(batch)
+    lowered = jax.jit(
+        jax.vmap(jb.solve),
+        compiler_options={name: value for name, value in jb.compiler_options().items() if "gpu" in name},
+    ).lower(batch)
     program = lowered.compile()
     faults = [f"calls the host: {name}" for name in host_calls(program.as_text())]
     if count := tf32_products(lowered.as_text()):

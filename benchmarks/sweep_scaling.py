@@ -14,7 +14,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-import jax
 import numpy as np
 import psutil
 import yardstick
@@ -51,9 +50,9 @@ def bare(count: int) -> np.ndarray:
     job = make_job(CASE, films(count))
     job.batch = batch_size(job, 0)
     columns = job.columns(range(count))
-    with job.loaded(()) as (solve, names):
+    with job.loaded(()) as (solve, names, _):
         batches = np.split(np.array([columns[name] for name in names]), count // job.batch, axis=1)
-        return timed(lambda: [jax.block_until_ready(solve(batch)) and None for batch in batches])
+        return timed(lambda: [solve(batch, None) and None for batch in batches])
 
 
 def swept(count: int, workers: int) -> np.ndarray:

@@ -13,6 +13,7 @@ from jaxbearing.case import Case
 from jaxbearing.checks import is_valid
 from jaxbearing.declarations import declared, declared_output
 from jaxbearing.models import select
+from jaxbearing.models.answer import Answer
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.compiling import compiler_options, exact_products, is_staging
 from jaxbearing.parts import shape_class
@@ -65,6 +66,19 @@ def _outermost(function: Callable[[Case], Result], quick: bool) -> Callable[[Cas
     return jax.jit(function, compiler_options=compiler_options(quick))
 
 
+def state_size(case: Case) -> int:
+    """How many numbers `solve_from` takes from a neighbouring point; zero if the model has no use for a start."""
+    return getattr(select(case), "state_size", lambda case: 0)(case)
+
+
+@exact_products()
+def solve_from(case: Case, start: jax.Array) -> tuple[Result, jax.Array]:
+    """`solve` within a larger program, from a guess at the state, or from NaN for none. Also gives the state."""
+    case = jax.tree.map(_as_float, case)
+    answer = select(case).evaluate(case, start)  # type: ignore[call-arg]
+    return _together(case, _apart(case, answer)), jnp.asarray(answer.state)
+
+
 def footprint(case: Case) -> int:
     """Roughly the bytes of working memory that solving one point needs."""
     return select(case).footprint(case)
@@ -97,7 +111,10 @@ def _as_float(leaf: jax.typing.ArrayLike) -> jax.typing.ArrayLike:
 @exact_products()
 def solve_apart(case: Case) -> Result:
     """The outputs before they are masked, with a status and warnings for each. The leaves have one floating type."""
-    answer = select(case).evaluate(case)
+    return _apart(case, select(case).evaluate(case))
+
+
+def _apart(case: Case, answer: Answer) -> Result:
     values = {name: jnp.asarray(answer.outputs[name], float) for name in case.outputs}
     sound = [
         ~jnp.isnan(value) if declared_output(name).may_be_infinite else jnp.isfinite(value)
@@ -112,7 +129,10 @@ def solve_apart(case: Case) -> Result:
 
 def solve_together(case: Case) -> Result:
     """`solve_apart` as one result, in which nothing is a number unless everything is."""
-    each = solve_apart(case)
+    return _together(case, solve_apart(case))
+
+
+def _together(case: Case, each: Result) -> Result:
     status = jnp.max(each.status)
     ok = status == int(Status.ok)
     # Every input is tied to the NaN, so that a failed point has no finite derivative either.

@@ -11,14 +11,16 @@ import jax
 import numpy as np
 
 from jaxbearing import CaseError, Status
+from sweeps.continuation import Paths, Walk
 from sweeps.devices import is_out_of_memory
 from sweeps.errors import SweepError
 from sweeps.spaces.axes import distinct_rows
 from sweeps.spaces.space import Space, axes_of, deviations_of
 from sweeps.subjects.subject import Variant
-from sweeps.subjects.swept import Swept, Variable, gradient_name
+from sweeps.subjects.swept import STATE, Swept, Variable, gradient_name
 
 Arrays = dict[str, np.ndarray]
+Solve = Callable[[np.ndarray, np.ndarray | None], Arrays]  # a batch, from its starts or without
 PRECISIONS = {"double": np.float64, "single": np.float32}
 
 
@@ -33,6 +35,7 @@ class Job:
     device: str | None = None
 
     def __post_init__(self) -> None:
+        self._paths: dict[tuple[int, str | None], Paths | None] = {}
         taken = {"status", "warnings", *self.space.names, *self.space.sizes}
         slopes = {gradient_name(name, each) for name in self.model.outputs for each in self.model.gradients}
         for name in self.model.outputs:
@@ -51,6 +54,23 @@ class Job:
     def unmixed(self) -> int:
         """How many consecutive points are sure to share a program."""
         return math.prod(axis.size for axis in axes_of(self.space) if not set(axis.names) & set(self.model.static))
+
+    @cached_property
+    def _fastest(self) -> tuple[str, np.ndarray] | None:
+        """The name and values of the fastest axis, if its points can start from those before them."""
+        axis = axes_of(self.space)[self.order[-1]]
+        if self.small or len(axis.names) > 1 or axis.names[0] in self.model.static or axis.size > 2**24:
+            return None
+        return axis.names[0], axis.take(np.arange(axis.size))[axis.names[0]].astype(float)
+
+    @property
+    def paths(self) -> Paths | None:
+        """How a grid is walked on a CPU, where a batch is small enough for each lane to have a long path."""
+        key = self.batch, self.device
+        if key not in self._paths:
+            paths = self._fastest and self.device != "gpu" and Paths.best(self.unmixed, self._fastest[1], self.batch)
+            self._paths[key] = paths if paths and self.model.continues else None
+        return self._paths[key]
 
     def coordinate(self, name: str) -> Variable:
         """The unit and meaning of a coordinate."""
@@ -115,6 +135,8 @@ class Job:
         """
         if self.device == "gpu":
             return self.solve(self.columns(points), check=check)
+        if self.paths:
+            return self._halving(lambda job: job._walk(points, check))
         mixed = self.unmixed < self.batch
         tile = self.batch * (4 * len(self.model.variants) if mixed and self.model.static else 1)
         whole = range(points.start // tile * tile, min(-(-points.stop // tile) * tile, self.space.points))
@@ -125,14 +147,15 @@ class Job:
     def solve(
         self, columns: Arrays, tile: int = 0, wanted: range | None = None, check: Callable[[], None] = lambda: None
     ) -> Arrays:
-        """The results at any coordinates, in batches that stay within a `tile` and hold some `wanted` point.
+        """The results at any coordinates, in batches that stay within a `tile` and hold some `wanted` point."""
+        return self._halving(lambda job: job._solve(columns, tile, wanted, check))
 
-        When the device runs out of memory, the batch is halved, for this call and those that follow.
-        """
+    def _halving(self, work: Callable[["Job"], Arrays]) -> Arrays:
+        """When the device runs out of memory, the batch is halved, for this call and those that follow."""
         while True:
             tried = copy(self)  # another thread may halve the batch meanwhile
             try:
-                return tried._solve(columns, tile, wanted, check)
+                return work(tried)
             except jax.errors.JaxRuntimeError as error:
                 if not is_out_of_memory(error):
                     raise
@@ -143,14 +166,12 @@ class Job:
 
     def _solve(self, columns: Arrays, tile: int, wanted: range | None, check: Callable[[], None]) -> Arrays:
         count, dtype = len(next(iter(columns.values()))), PRECISIONS[self.precision]
-        wanted = wanted or range(count)
-        results = {name: np.full((count, *v.sizes.values()), np.nan, dtype) for name, v in self.variables.items()}
-        results |= {"warnings": np.zeros(count, np.uint32), "status": np.full(count, Status.invalid, np.int8)}
+        wanted, results = wanted or range(count), self._blank(count)
         for variant, batches in self._batches(columns, count, tile or count).items():
             batches = [rows for rows in batches if rows[0] < wanted.stop and rows[-1] >= wanted.start]
             if not batches or variant in self.model.refused:
                 continue
-            with self.loaded(variant) as (solve, coordinates):
+            with self.loaded(variant) as (solve, coordinates, _):
                 for rows in batches:
                     check()
                     at = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
@@ -158,8 +179,33 @@ class Job:
                     for row, name in zip(inputs, coordinates, strict=True):
                         # Copies of the last point pad the batch, and never outlast it.
                         row[: len(rows)], row[len(rows) :] = columns[name][at], columns[name][rows[-1]]
-                    for name, values in solve(inputs).items():
-                        results[name][(at, *map(slice, values.shape[1:]))] = np.asarray(values)[: len(rows)]
+                    _put(results, at, solve(inputs, None), slice(len(rows)))
+        return results
+
+    def _blank(self, count: int) -> Arrays:
+        dtype = PRECISIONS[self.precision]
+        results = {name: np.full((count, *v.sizes.values()), np.nan, dtype) for name, v in self.variables.items()}
+        return results | {"warnings": np.zeros(count, np.uint32), "status": np.full(count, Status.invalid, np.int8)}
+
+    def _walk(self, points: range, check: Callable[[], None]) -> Arrays:
+        """The results of a run of points, by continuation."""
+        if not (self.paths and self._fastest):  # the batch has been halved meanwhile
+            return self.solve_run(points, check)
+        results, dtype = self._blank(len(points)), PRECISIONS[self.precision]
+        for tile in self.paths.tiles(points):
+            columns = self.columns(range(tile.min(), tile.max() + 1))
+            variant = tuple((name, columns[name][0].item()) for name in self.model.static)
+            if variant in self.model.refused:
+                continue
+            with self.loaded(variant) as (solve, coordinates, size):
+                inputs = np.stack([columns[name][tile - tile.min()] for name in coordinates], 1).astype(dtype)
+                walk = Walk(columns[self._fastest[0]][tile - tile.min()].astype(float), max(size, 1), dtype)
+                for step, batch in zip(tile, inputs, strict=True):
+                    check()
+                    solved = _from_start_or_afresh(solve, batch, walk.guess()) if size else solve(batch, None)
+                    walk.passed(solved.get(STATE, np.zeros((len(step), 1), dtype)))
+                    lanes = np.flatnonzero((step >= points.start) & (step < points.stop))
+                    _put(results, step[lanes] - points.start, solved, lanes)
         return results
 
     def _batches(self, columns: Arrays, count: int, tile: int) -> dict[Variant, list[np.ndarray]]:
@@ -184,19 +230,36 @@ class Job:
         }
 
     @contextmanager
-    def loaded(
-        self, variant: Variant
-    ) -> Iterator[tuple[Callable[[np.ndarray], dict[str, jax.Array]], tuple[str, ...]]]:
-        """The compiled program of a variant, and the coordinates that it takes as rows."""
+    def loaded(self, variant: Variant) -> Iterator[tuple[Solve, tuple[str, ...], int]]:
+        """The compiled program of a variant, the coordinates that it takes as rows, and the size of a start."""
         device = jax.devices(self.device)[0]
         # The client's precision does not travel with a task, so it is set around every call.
         # Left to itself, a GPU would multiply float32 matrices with 10-bit mantissas.
         products = jax.default_matmul_precision("highest") if self.precision == "single" else nullcontext()
         with jax.enable_x64(self.precision == "double"), jax.default_device(device), products:
-            program, fixed = self.model.program(variant)
+            program, fixed = self.model.program(variant, self.paths is not None)
             fixed = fixed.astype(PRECISIONS[self.precision])
             compiled, on_device = program.compiled(fixed, self.batch, device, self.small), jax.device_put(fixed, device)
-            yield (lambda inputs: compiled(on_device, inputs)), program.coordinates
+
+            def solve(inputs: np.ndarray, start: np.ndarray | None) -> Arrays:
+                if start is None and program.state_size:
+                    start = np.full((self.batch, program.state_size), np.nan, fixed.dtype)
+                solved = compiled(on_device, inputs, *([] if start is None else [start]))
+                return {name: np.asarray(values) for name, values in solved.items()}
+
+            yield solve, program.coordinates, program.state_size
+
+
+def _from_start_or_afresh(solve: Solve, inputs: np.ndarray, start: np.ndarray) -> Arrays:
+    """A start must never cost a point its answer, so one that does not converge is tried without it."""
+    solved = solve(inputs, start)
+    lost = (solved["status"] == Status.not_converged) & ~np.isnan(start[:, 0])
+    return solve(inputs, np.where(lost[:, None], np.nan, start)) if lost.any() else solved
+
+
+def _put(results: Arrays, rows: slice | np.ndarray, solved: Arrays, lanes: slice | np.ndarray) -> None:
+    for name in results:
+        results[name][(rows, *map(slice, solved[name].shape[1:]))] = solved[name][lanes]
 
 
 def _quotient(above: str, below: str) -> str:

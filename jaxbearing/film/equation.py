@@ -16,6 +16,7 @@ from jaxbearing.film.law import Local, law_of
 from jaxbearing.meshing.mesh import Mesh, layout_of, on_points
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.compiling import stored
 from jaxbearing.parts.features.feature import Feature, Point, Steady
 from jaxbearing.parts.motion import Displacement
 from jaxbearing.parts.setting import Setting
@@ -47,7 +48,7 @@ class Equation:
         self.plan = Plan.of(setting, features, position, moving)
         self.mesh = Mesh(layout_of(self.plan), self.shape)
         self.space, self.sector = self.mesh.space(), self.mesh.layout.sector
-        self.gap = jnp.broadcast_to(self.gap_at(self.mesh.s, self.mesh.phi), self.space.points)
+        self.gap = jnp.broadcast_to(stored(self.gap_at(self.mesh.s, self.mesh.phi)), self.space.points)
         self.effects = [feature.effect(setting, self.mesh.site) for feature in features]
         self.couplings = [effect.coupling for effect in self.effects if effect.coupling]
         # Shikhvatov's basis spans the pressure itself.

@@ -1,13 +1,14 @@
 """The steady film."""
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from jaxbearing.film.equation import Equation
 from jaxbearing.film.gap import is_uneven
 from jaxbearing.film.guess import plain_journal
 from jaxbearing.film.tangent import Tangent
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.linear import anyone
 from jaxbearing.numerics.roots import find_root
 from jaxbearing.parts.regions import Spirals
 
@@ -41,6 +42,12 @@ class Film(Equation):
     def supply(self) -> Real | None:
         """The pressure of the feed in Pa, if there is one."""
         return next((feature.supply for feature in self.features if feature.supply is not None), None)
+
+    def guess_from(self, start: Array) -> Array:
+        """A neighbour's flat unknowns as a guess, or the usual guess where they are NaN."""
+        start = lax.stop_gradient(start if self.couplings else start.reshape(self.space.shape))
+        lost = jnp.isnan(jnp.sum(start))
+        return lax.cond(anyone(lost), lambda: jnp.where(lost, lax.stop_gradient(self.guess()), start), lambda: start)
 
     def guess(self) -> Array:
         """Where the search for the steady film starts."""

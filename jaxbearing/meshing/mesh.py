@@ -12,6 +12,7 @@ from jaxbearing.meshing.plan import Plan
 from jaxbearing.meshing.smooth import smooth_layout
 from jaxbearing.meshing.spirals import harmonic_layout, spiral_layout
 from jaxbearing.meshing.spots import spot_layout
+from jaxbearing.numerics.compiling import stored
 from jaxbearing.parts.regions import Spirals, Spots
 from jaxbearing.parts.setting import Site
 from jaxbearing.parts.shapes.shape import Shape
@@ -47,6 +48,7 @@ class Mesh:
         (s, self.phi), (s_t, phi_t) = jax.jvp(lambda t: layout.place(segment, t, x), (t,), (jnp.ones_like(t),))
         _, (s_x, phi_x) = jax.jvp(lambda x: layout.place(segment, t, x), (x,), (jnp.ones_like(x),))
         phi_t, s_x = phi_t if layout.skewed else None, s_x if layout.curved else None
+        s, self.phi, s_t, phi_t, s_x, phi_x = stored((s, self.phi, s_t, phi_t, s_x, phi_x))
         self.in_film = (~on_line).astype(float) if on_line.any() else None
         if on_line.any():
             s_t = jnp.where(on_line, 1.0, s_t)

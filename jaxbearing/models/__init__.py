@@ -12,6 +12,7 @@ class Model(Protocol):
     """What `Case` and `solve` need from a model.
 
     It may also have `companions(case)`: the outputs that one point computes along with those that are asked for.
+    If it has a `state_size(case)` above zero, `evaluate` also takes the `Answer.state` of a neighbour to start from.
     """
 
     def check(self, case: Inputs) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
+from jax import Array
+
 from jaxbearing.numerics.arrays import Real, Whole
 from jaxbearing.status import Status
 
@@ -15,3 +17,4 @@ class Answer(NamedTuple):
     status: Whole | int = int(Status.ok)
     warnings: Whole | int = 0
     doubts: Mapping[str, Whole] = MappingProxyType({})  # more warnings, which hold only if that output is asked for
+    state: Array | None = None  # the flat unknowns, from which a neighbouring point can start

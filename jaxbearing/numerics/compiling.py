@@ -3,30 +3,49 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from typing import TypeVar
 
 import jax
 import numpy as np
 
+T = TypeVar("T")
+Options = dict[str, bool | int | str]
+_QUICK: Options = {
+    "xla_backend_optimization_level": 0,
+    "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_use_fusion_emitters": False,
+}
+_FAST: Options = {
+    "xla_disable_hlo_passes": "cse_barrier_expander",  # which would undo `stored`
+    "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",  # the library's small sums are slow
+}
 
-def compiler_options(quick: bool = False) -> dict[str, bool | int | str]:
+
+def compiler_options(quick: bool = False) -> Options:
     """The `compiler_options` for an outermost `jax.jit` that solves bearings. A GPU needs them.
 
     With `quick`, the program compiles in about a third of the time on a CPU, and runs about a third as fast.
     """
     # Triton cannot tile some products in double precision, and cuBLAS takes them all.
-    options: dict[str, bool | int | str] = {"xla_gpu_enable_triton_gemm": False}
-    if quick and jax.default_backend() == "cpu":
-        options |= {"xla_backend_optimization_level": 0, "xla_llvm_disable_expensive_passes": True}
-        options |= {"xla_cpu_use_fusion_emitters": False} if _has_old_emitters() else {}
+    options: Options = {"xla_gpu_enable_triton_gemm": False}
+    if jax.default_backend() == "cpu":
+        options |= {name: value for name, value in (_QUICK if quick else _FAST).items() if _is_known(name, value)}
     return options
 
 
 @cache
-def _has_old_emitters() -> bool:
+def _is_known(name: str, value: bool | int | str) -> bool:
+    """XLA's options for the CPU come and go between its releases."""
     with suppress(jax.errors.JaxRuntimeError):
-        jax.jit(lambda: 0.0).lower().compile({"xla_cpu_use_fusion_emitters": False})
+        if name.startswith("xla_cpu"):
+            jax.jit(lambda: 0.0).lower().compile({name: value})
         return True
     return False
+
+
+def stored(array: T) -> T:
+    """The array, computed once. XLA would otherwise compute it anew at every point to which it is broadcast."""
+    return jax.tree.map(jax.lax.optimization_barrier, array)
 
 
 def is_staging() -> bool:

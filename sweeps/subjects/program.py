@@ -35,6 +35,7 @@ class Answer(NamedTuple):
     status: jax.Array
     warnings: jax.Array
     margins: dict[str, jax.Array]
+    state: jax.Array | None = None  # if it was given a start
 
 
 class Slopes(NamedTuple):
@@ -64,13 +65,14 @@ class Program(Generic[Packed]):
     gradients: tuple[str, ...]
     pack: Callable[[Answer, Slopes, tuple[str, ...]], Packed]
     reverse: bool = False
+    state_size: int = 0  # above zero, each point takes a start of that size too
 
-    def solve(self, fixed: jax.Array, row: jax.Array) -> Packed:
+    def solve(self, fixed: jax.Array, row: jax.Array, *start: jax.Array) -> Packed:
         """One point, whose coordinates are in `row`."""
 
         def at(steps: jax.Array) -> tuple[Slopes, Answer]:
             coordinates = dict(zip(self.coordinates, row, strict=True))
-            answer = self.kernel(fixed, coordinates, dict(zip(self.gradients, steps, strict=True)))
+            answer = self.kernel(fixed, coordinates, dict(zip(self.gradients, steps, strict=True)), *start)
             return Slopes(answer.outputs, answer.margins), answer
 
         still = jnp.zeros(len(self.gradients))
@@ -79,11 +81,13 @@ class Program(Generic[Packed]):
         slopes, answer = (jax.jacrev if self.reverse else jax.jacfwd)(at, has_aux=True)(still)
         return self.pack(answer, slopes, self.gradients)
 
-    def batched(self, fixed: jax.Array, columns: jax.Array) -> Packed:
+    def batched(self, fixed: jax.Array, columns: jax.Array, *starts: jax.Array) -> Packed:
         """The same for each column of `columns`."""
         if columns.shape[1] == 1:  # under vmap both sides of every branch run, which one point need not pay for
-            return jax.tree.map(lambda leaf: leaf[None], self.solve(fixed, columns[:, 0]))
-        return jax.vmap(self.solve, (None, 1))(fixed, columns)
+            return jax.tree.map(
+                lambda leaf: leaf[None], self.solve(fixed, columns[:, 0], *(start[0] for start in starts))
+            )
+        return jax.vmap(self.solve, (None, 1, *[0] * len(starts)))(fixed, columns, *starts)
 
     def compiled(
         self, fixed: np.ndarray, batch: int, device: "jax.Device", quick: bool = False
@@ -94,10 +98,14 @@ class Program(Generic[Packed]):
         with slot.lock:  # a worker's threads share one compilation
             if slot.executable is None:
                 place = jax.sharding.make_single_device_sharding(device)
-                shapes = (fixed.shape, (len(self.coordinates), batch))
+                shapes = (
+                    fixed.shape,
+                    (len(self.coordinates), batch),
+                    *[(batch, self.state_size)] * bool(self.state_size),
+                )
                 inputs = [jax.ShapeDtypeStruct(shape, fixed.dtype, sharding=place) for shape in shapes]
                 lowered = jax.jit(self.batched, keep_unused=True).lower(*inputs)
-                slot.executable = lowered.compile(compiler_options(quick and device.platform == "cpu"))
+                slot.executable = lowered.compile(compiler_options(quick))
             return slot.executable
 
 

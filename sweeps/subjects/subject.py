@@ -51,6 +51,10 @@ class Form(ABC):
     offered: tuple[str, ...]  # all that it can give
     footprint: int  # bytes of working memory for one point, without gradients
 
+    def state_size(self) -> int:
+        """How many numbers a point can start from, and passes on. With any, its kernel takes them as `start`."""
+        return 0
+
     @abstractmethod
     def unit(self, name: str) -> str:
         """The SI unit of an input or an output; empty if it is not known."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import jax
 import jax.numpy as jnp
@@ -14,6 +15,7 @@ from sweeps.spaces.space import Space, combinations, deviations_of, rounded, sca
 from sweeps.subjects.program import Answer, Program, Slopes
 from sweeps.subjects.subject import Form, Roles, Subject, Variant
 
+STATE = ""  # beside a batch's stored variables, under a name that no output can have
 StoringProgram = Program[dict[str, jax.Array]]
 
 
@@ -59,31 +61,37 @@ class Swept:
         self.footprint = self._forms[self.heaviest].footprint * (1 + len(gradients))
         self.outputs = self._described(subject.common_outputs(self._forms))
         self.definition = {subject.key: subject.definition(list(self._forms.values()))}
-        self._programs: dict[Variant, tuple[StoringProgram, np.ndarray]] = {}
+        self._programs: dict[tuple[Variant, bool], tuple[StoringProgram, np.ndarray]] = {}
 
     def _described(self, names: tuple[str, ...]) -> dict[str, Variable]:
         each = [form.sizes(names) for form in self._forms.values()]
         largest = {name: {dim: max(sizes[name][dim] for sizes in each) for dim in each[0][name]} for name in names}
         return {name: replace(self.variable(name), sizes=largest[name]) for name in names}
 
+    @cached_property
+    def continues(self) -> bool:
+        """Whether a point can start from its neighbours."""
+        return self._forms[self.heaviest].state_size() > 0
+
     def variable(self, name: str) -> Variable:
         """The unit and meaning of an input or an output."""
         return Variable(self._forms[self.heaviest].unit(name), self.subject.meaning(name))
 
-    def program(self, variant: Variant) -> tuple[StoringProgram, np.ndarray]:
-        """The program for one valid variant, and the fixed values to call it with."""
-        if variant not in self._programs:
+    def program(self, variant: Variant, continued: bool = False) -> tuple[StoringProgram, np.ndarray]:
+        """The program for one valid variant, and the fixed values to call it with. A `continued` one takes starts."""
+        if (variant, continued) not in self._programs:
             kernel, fixed = self._forms[variant].kernel(tuple(self.outputs))
             # Reverse mode costs a pass per output and has more to keep, so it needs a clear lead.
             reverse = 2 * sum(math.prod(each.sizes.values()) for each in self.outputs.values()) < len(self.gradients)
             program = Program(kernel, self._roles.coordinates, self.gradients, _as_stored, reverse)
+            program = replace(program, state_size=self._forms[variant].state_size() if continued else 0)
             if self.gradients and not self.subject.built_in:
                 try:
                     jax.eval_shape(program.solve, fixed, np.zeros(len(program.coordinates)))
                 except (TypeError, ValueError):  # while_loop has forward mode only, and custom_vjp reverse only
                     program = replace(program, reverse=not reverse)
-            self._programs[variant] = program, fixed
-        return self._programs[variant]
+            self._programs[variant, continued] = program, fixed
+        return self._programs[variant, continued]
 
 
 def _as_stored(answer: Answer, slopes: Slopes, gradients: tuple[str, ...]) -> dict[str, jax.Array]:
@@ -96,7 +104,11 @@ def _as_stored(answer: Answer, slopes: Slopes, gradients: tuple[str, ...]) -> di
             stored[gradient_name(name, parameter)] = slope
             lost = jnp.any(jnp.isfinite(stored[name]) & jnp.isnan(slope))
             warnings |= jnp.where(lost, int(Caution.no_gradient), 0).astype(jnp.uint32)
-    return stored | {"status": answer.status.astype(jnp.int8), "warnings": warnings}
+    return (
+        stored
+        | {"status": answer.status.astype(jnp.int8), "warnings": warnings}
+        | ({} if answer.state is None else {STATE: answer.state})
+    )
 
 
 def gradient_name(output: str, parameter: str) -> str:

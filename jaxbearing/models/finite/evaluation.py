@@ -37,7 +37,7 @@ def rotor_of(case: Inputs) -> PointMass:
     return PointMass(bearing, position_of(case, bearing.setting), load, case["rotor_mass"])
 
 
-def evaluate(case: Inputs) -> Answer:
+def evaluate(case: Inputs, start: Array | None = None) -> Answer:
     """Solve the film, and compute `case.outputs`."""
     rotor, wanted, outputs, warnings = rotor_of(case), set(case.outputs), {}, jnp.asarray(0)
     if ways := ways_for(case, "threshold_speed"):
@@ -59,7 +59,8 @@ def evaluate(case: Inputs) -> Answer:
     if not static | dynamic:
         return Answer(outputs, status, warnings)
 
-    x, loads = steady_with_loads(rotor, film, wanted) if static else (film.steady(), {})
+    guess = None if start is None else film.guess_from(start)
+    x, loads = steady_with_loads(rotor, film, wanted, guess) if static else (film.steady(guess), {})
     state = film.state(x)
     outputs |= loads | _static_outputs(film, x, state, narrowest, wanted)
     outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
@@ -76,13 +77,21 @@ def evaluate(case: Inputs) -> Answer:
     peak = (
         {"peak_pressure": bits({Caution.under_resolved: peak_is_rough(film, x)})} if "peak_pressure" in wanted else {}
     )
-    return Answer(outputs, status, warnings | doubts(film, x, narrowest, bool(dynamic)), peak)
+    return Answer(outputs, status, warnings | doubts(film, x, narrowest, bool(dynamic)), peak, x.ravel())
 
 
 def companions(case: Inputs) -> tuple[str, ...]:
     """Every static output, if any is asked for. They cost little beside the film that they share."""
     static = tuple(name for name in offered_outputs(case) if not is_dynamic(name) and "threshold" not in name)
     return static if set(static).intersection(case.outputs) else ()
+
+
+def state_size(case: Inputs) -> int:
+    """The unknowns of the first film that is solved, unless a search would dwarf what a good start saves."""
+    if "applied_load" in case or ways_for(case, "threshold_speed"):
+        return 0
+    moving = all(map(is_dynamic, case.outputs))
+    return int(jax.eval_shape(lambda case: rotor_of(case).film(moving).guess(), case).size)
 
 
 def footprint(case: Inputs) -> int:

@@ -13,12 +13,14 @@ _SLOPED = {"stiffness", "stiffness_coefficient"}
 _LOADS = {"load", "load_coefficient", "attitude_angle", *_SLOPED}
 
 
-def steady_with_loads(rotor: PointMass, film: Film, wanted: set[str]) -> tuple[Array, dict[str, Real]]:
+def steady_with_loads(
+    rotor: PointMass, film: Film, wanted: set[str], guess: Array | None
+) -> tuple[Array, dict[str, Real]]:
     """The steady unknowns of the rotor's `film`, and the loads. A radial load needs its slope too, when centred."""
     bearing, position, clearance, flat = rotor.bearing, rotor.position, film.setting.clearance, film.shape.is_flat()
 
     def pushed(film: Film) -> tuple[Array, Array]:
-        x = film.steady()
+        x = film.steady(guess)
         state = film.state(x)
         return jnp.stack([statics.force(film, state, motion) for motion in "xyz"]), x
 

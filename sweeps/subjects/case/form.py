@@ -11,7 +11,7 @@ import numpy as np
 from jaxbearing import Case, Status, solve
 from jaxbearing.checks import geometry_margins
 from jaxbearing.files.quantities import units_of
-from jaxbearing.solving import footprint
+from jaxbearing.solving import footprint, solve_from, state_size
 from sweeps import declarations
 from sweeps.subjects.case.values import check_steppable, shifted, without_displaced
 from sweeps.subjects.program import Answer, Kernel, Numbers, scalars
@@ -39,6 +39,9 @@ class CaseForm(Form):
         final = shifted(start, dict.fromkeys([*toleranced, *roles.gradients], step))
         self.outputs, self.offered, self.footprint = start.outputs, final.offered_outputs, footprint(final)
         return final
+
+    def state_size(self) -> int:
+        return state_size(self._template)
 
     def unit(self, name: str) -> str:
         return units_of(name, self._template)[0]
@@ -76,7 +79,9 @@ class _Kernel:
     margins: bool
     owner = None
 
-    def __call__(self, fixed: jax.Array, coordinates: Numbers, steps: Numbers) -> Answer:
+    def __call__(
+        self, fixed: jax.Array, coordinates: Numbers, steps: Numbers, start: jax.Array | None = None
+    ) -> Answer:
         values = dict(zip(self.free, fixed, strict=True)) | {name: coordinates[name] for name in self.traced}
         steps = {**steps, **{name: coordinates[column] + steps.get(name, 0.0) for name, column in self.deviations}}
         later = {name: step for name, step in steps.items() if name not in values}
@@ -87,8 +92,8 @@ class _Kernel:
         )
         if not self.outputs:
             return Answer({}, jnp.asarray(int(Status.ok)), jnp.asarray(0), margins)
-        result = solve(case)
-        return Answer(result.outputs, result.status, result.warnings, margins)
+        result, state = (solve(case), None) if start is None else solve_from(case, start)
+        return Answer(result.outputs, result.status, result.warnings, margins, state)
 
 
 def _dimensions(name: str) -> tuple[str, ...]:
