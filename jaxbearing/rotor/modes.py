@@ -24,7 +24,7 @@ from jaxbearing.numerics.linear import Map, frozen
 from jaxbearing.numerics.roots import find_root
 
 _STEPS = {"coarse": 13, "standard": 16, "fine": 26}
-_FASTEST = 1e5  # eigenvalues this many shifts away are rounding
+FASTEST = 1e5  # eigenvalues this many shifts away are rounding
 
 
 class Mount(NamedTuple):
@@ -65,7 +65,7 @@ class Mode(NamedTuple):
     films: list[Array]
 
 
-class _Model(NamedTuple):
+class FilmModel(NamedTuple):
     """With λ = 1 + s and T = shift (A + shift M)⁻¹ M, a film answers q with (direct + s basis (1 + sT)⁻¹ start) q."""
 
     direct: Array
@@ -80,21 +80,22 @@ def least_stable(body: Body, groups: Sequence[np.ndarray], refined: bool = True)
     return [mode._replace(growth=_refine(body, mode)) if refined else mode for mode in modes]
 
 
-def _model(mount: Mount) -> _Model:
-    channel, shift = mount.channel, mount.shift
+def film_model(channel: Channel, shift: Real, depth: int | None = None) -> FilmModel:
+    """A model about `shift`, with `depth` terms for each motion, or else enough to show every slow mode."""
     count, steps = len(channel.reading), _STEPS[str(channel.film.setting.solver.resolution)]
     # A mesh of the whole bearing holds the waves of every order around it, and a sector's only one.
     steps = min(steps if count == 1 else steps + 12 + 8 * (count - 1), channel.reading[0].size)
+    steps = steps if depth is None else min(steps, depth * count)
     invert, energy = channel.factorise(shift), None if channel.border is None else channel.energy
     direct = jax.vmap(invert)(channel.drive(shift))
-    sources = channel.by_velocity - jax.vmap(channel.mass)(direct)
+    sources = channel.by_velocity.astype(direct.dtype) - jax.vmap(channel.mass)(direct)
     basis, coordinates = arnoldi(lambda r: dense(times(shift, invert(r))), channel.mass, energy, sources, steps)
-    return _Model(direct, basis[:steps], coordinates[:steps, :count], coordinates[:steps, count:])
+    return FilmModel(direct, basis[:steps], coordinates[:steps, :count], coordinates[:steps, count:])
 
 
 def _rightmost(body: Body, groups: Sequence[np.ndarray]) -> list[Mode]:
     dtype = jnp.result_type(complex if any(mount.channel.harmonic for mount in body.mounts) else float)
-    models = [jax.tree.map(lambda block: block.astype(dtype), _model(mount)) for mount in body.mounts]
+    models = [jax.tree.map(lambda block: block.astype(dtype), film_model(mount.channel, mount.shift)) for mount in body.mounts]
     (inertia, gyroscopic), pushes, rates, starts = body.matrices(dtype), [], [], []
     for mount, model in zip(body.mounts, models, strict=True):
         link, back = mount.links(dtype)
@@ -109,7 +110,7 @@ def _rightmost(body: Body, groups: Sequence[np.ndarray]) -> list[Mode]:
     constant = jnp.block([[one, -one, none], [sum(pushes, 0 * one), inertia + gyroscopic, none], films])
     linear = jnp.block([[one, 0 * one, none], [0 * one, inertia, *rates], [none.T, none.T, hessenberg]])
     values, vectors = eigenpairs(-inverse(constant) @ linear)
-    growth, sizes = jnp.where(jnp.abs(values) > 1 / _FASTEST, 1 + 1 / values, -jnp.inf), jnp.abs(vectors[:count]) ** 2
+    growth, sizes = jnp.where(jnp.abs(values) > 1 / FASTEST, 1 + 1 / values, -jnp.inf), jnp.abs(vectors[:count]) ** 2
 
     modes = []
     for group in groups:
