@@ -7,6 +7,7 @@ from jaxbearing.case import Case
 from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.files import load
+from jaxbearing.machine import Machine, Mounted
 from jaxbearing.numerics.compiling import compiler_options
 from jaxbearing.parts import (
     AnnularGrooves,
@@ -59,6 +60,8 @@ __all__ = [
     "Journal",
     "Liquid",
     "LongJournal",
+    "Machine",
+    "Mounted",
     "Operation",
     "OrificeLines",
     "Orifices",

@@ -1,7 +1,7 @@
 """A bearing and how it runs, as one immutable pytree of named and checked SI values."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import jax
 
@@ -38,22 +38,19 @@ class Case(Inputs):
         zones: Mapping[str, parts.Zone] | None = None,
         **others: parts.Part | None,
     ) -> None:
-        values: dict[str, object] = {}
-        given = {"bearing": bearing, "gas": gas, "feed": feed, "grooves": grooves, "form": form, "liquid": liquid}
-        for table, part in (given | {"thermal": thermal, "operation": operation, "solver": solver} | others).items():
-            if table not in parts.TABLES:
-                raise TypeError(f"a case has no table '{table}'. {suggest(table, parts.TABLES)}")
-            if part is None:
-                continue
-            kinds = parts.TABLES[table]
-            if type(part) not in kinds.values():
-                names = ", ".join(kind.__name__ for kind in kinds.values())
-                raise CaseError(f"{table} = {part!r} is not a part of that kind. Give one of: {names}.", table)
-            values |= part.given() | ({parts.LABEL_KEYS[table]: part.label} if part.label else {})
-        self._fill(values | _zone_values({} if zones is None else zones), outputs)
+        given: dict[str, parts.Part | None] = {
+            "bearing": bearing,
+            "gas": gas,
+            "feed": feed,
+            "grooves": grooves,
+            "form": form,
+            "liquid": liquid,
+        }
+        given |= {"thermal": thermal, "operation": operation, "solver": solver}
+        self._fill(values_of(given | others, zones), outputs)
 
     @classmethod
-    def from_values(cls, values: Mapping[str, object], outputs: Iterable[str] | None = None) -> "Case":
+    def from_values(cls, values: Mapping[str, object], outputs: Iterable[str] | None = None) -> Self:
         """A case from flat SI values, `shape` and `kind` among them: the inverse of `values`."""
         case = object.__new__(cls)
         case._fill(values, outputs)
@@ -77,14 +74,14 @@ class Case(Inputs):
         """Every output that this case could be asked for."""
         return select(self).offered_outputs(self)
 
-    def replace(self, **changes: Any) -> "Case":
+    def replace(self, **changes: Any) -> Self:
         """A copy with other values. None removes a key, and one of two alternatives displaces the other."""
         outputs = changes.pop("outputs", self._outputs)
         for name in changes:
             checks.declared(name)
         gone = displaced(name for name, value in changes.items() if value is not None)
         values = {name: value for name, value in self._values.items() if name not in gone}
-        return Case.from_values(values | changes, outputs)
+        return self.from_values(values | changes, outputs)
 
     def __getattr__(self, name: str) -> Any:
         if name in PARAMETERS:
@@ -97,7 +94,23 @@ class Case(Inputs):
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        return f"Case.from_values({self._values!r}, outputs={self._outputs!r})"
+        return f"{type(self).__name__}.from_values({self._values!r}, outputs={self._outputs!r})"
+
+
+def values_of(tables: Mapping[str, parts.Part | None], zones: Mapping[str, parts.Zone] | None) -> dict[str, object]:
+    """The flat values of these parts, each of which stands under the name of its table."""
+    values: dict[str, object] = {}
+    for table, part in tables.items():
+        if table not in parts.TABLES:
+            raise TypeError(f"a case has no table '{table}'. {suggest(table, parts.TABLES)}")
+        if part is None:
+            continue
+        kinds = parts.TABLES[table]
+        if type(part) not in kinds.values():
+            names = ", ".join(kind.__name__ for kind in kinds.values())
+            raise CaseError(f"{table} = {part!r} is not a part of that kind. Give one of: {names}.", table)
+        values |= part.given() | ({parts.LABEL_KEYS[table]: part.label} if part.label else {})
+    return values | _zone_values({} if zones is None else zones)
 
 
 def _zone_values(zones: Mapping[str, parts.Zone]) -> dict[str, object]:

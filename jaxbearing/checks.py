@@ -9,13 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing.declarations import ALTERNATIVES, PARAMETERS, declared, declared_output
+from jaxbearing.declarations.machine import MACHINE_PARAMETERS
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import select
 from jaxbearing.named_tables import check_zone_keys
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part
-from jaxbearing.parts.assembly import features_of, rules_of, setting_of
+from jaxbearing.parts.assembly import features_of, setting_of
 
 _NEEDS = {"free_flow": "free_flow_pressure", "free_flow_pressure": "free_flow"}
 
@@ -67,6 +68,8 @@ def cleaned(name: str, value: Any) -> Any:
 def check_keys(values: Mapping[str, object]) -> None:
     """Every part has the keys that it needs, and no others."""
     check_zone_keys(values)
+    for name in (parameter.name for parameter in MACHINE_PARAMETERS if parameter.name in values):
+        raise CaseError(f"{name} applies to a machine, which has [bearings.NAME] tables. Remove it.", name)
     for table, kinds in TABLES.items():
         names = [name for name in values if "." not in name and PARAMETERS[name].table == table]
         label = LABEL_KEYS.get(table)
@@ -115,8 +118,13 @@ def check_case(case: Inputs) -> None:
                 f"{_missing_input(case, name)}. Choose from: {', '.join(offered)}.",
                 "outputs",
             )
+    check_rules(case)
+
+
+def check_rules(case: Inputs) -> None:
+    """Plain values fit together. Traced ones are left to `is_valid`."""
     traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case))
-    for rule in () if traced else rules_of(case):
+    for rule in () if traced else case.rules():
         if not rule.margin > 0:
             raise CaseError(f"{rule.key} = {case[rule.key]:g} {declared(rule.key).unit}: {rule.remedy}", rule.key)
 
@@ -129,15 +137,15 @@ def _missing_input(case: Inputs, output: str) -> str:
 
 def geometry_margins(case: Inputs) -> dict[str, Real]:
     """Smooth dimensionless margins, all positive when the geometry can be made, for an optimiser to keep so."""
-    return {rule.name: rule.margin for rule in rules_of(case)}
+    return {rule.name: rule.margin for rule in case.rules()}
 
 
 def is_valid(case: Inputs) -> jax.Array:
     """The rules on values, as a flag that works under `jit`."""
     valid = jnp.asarray(True)
     for name, value in case.values.items():
-        if (parameter := declared(name)).kind == "real":
+        if (parameter := case.declared(name)).kind == "real":
             valid &= (value >= parameter.low) & (value <= parameter.high)
-    for rule in rules_of(case):
+    for rule in case.rules():
         valid &= rule.margin > 0
     return valid

@@ -1,22 +1,27 @@
 """The named SI values of a case, as a pytree. Models read this; `Case` adds the checks."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, ClassVar, Self, TypeAlias
 
 import jax
 import numpy as np
 
-from jaxbearing.declarations import declared
+from jaxbearing.declarations import Parameter, declared
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import CaseError
+from jaxbearing.parts import Rule
+from jaxbearing.parts.assembly import rules_of
 from jaxbearing.parts.registry import added, register, shape_class
 
 # The names of the leaves, the static values, and the outputs that were asked for.
 Structure: TypeAlias = tuple[tuple[str, ...], tuple[tuple[str, object], ...], tuple[str, ...] | None]
 
 
+@jax.tree_util.register_pytree_with_keys_class
 class Inputs:
     """`inputs[name]` reads any parameter, given or implied; `name in inputs` tells whether it was given."""
+
+    model: ClassVar[str] = ""  # the package in `models` that solves it, if its shape does not say
 
     _values: dict[str, Any]
     _static: frozenset[str]
@@ -54,6 +59,25 @@ class Inputs:
             values = self._values | dict.fromkeys(varied - {"method", "shape"})
             return _needs_whole_count(values, self._static - varied)
         return declared(name).kind in ("count", "choice")
+
+    def declared(self, name: str) -> Parameter:
+        """The declaration of one of its parameters."""
+        return declared(name)
+
+    def follows(self, name: str) -> int:
+        """Zero for a value that is given or a default. One that is implied ranks after all that it follows from."""
+        return 1 + list(DERIVED).index(name) if name in DERIVED and name not in self else 0
+
+    def rules(self) -> Iterator[Rule]:
+        """What must hold for its parts to fit together."""
+        return rules_of(self)
+
+    def renamed(self, names: Mapping[str, str]) -> "Inputs":
+        """Some of its values as inputs of their own. `names` has the present name of each."""
+        part = object.__new__(Inputs)
+        part._values, part._outputs = {name: self._values[old] for name, old in names.items()}, None
+        part._static = frozenset(name for name, old in names.items() if old in self._static)
+        return part
 
     def substituted(
         self, *, without: Iterable[str] = (), outputs: tuple[str, ...] | None = None, **new: object

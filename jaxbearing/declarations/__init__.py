@@ -9,24 +9,26 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from jaxbearing.declarations.long_outputs import LONG_OUTPUTS
+from jaxbearing.declarations.machine import MACHINE_OUTPUTS, PLACEMENT
 from jaxbearing.declarations.outputs import FILM_OUTPUTS
 from jaxbearing.declarations.parameters import ALTERNATIVES, PARAMETERS, displaced
 from jaxbearing.declarations.types import Output, Parameter
 from jaxbearing.declarations.zones import ZONE_KEYS, ZONE_OUTPUTS
 from jaxbearing.errors import CaseError, suggest
 
-OUTPUTS: dict[str, Output] = {output.name: output for output in (*FILM_OUTPUTS, *LONG_OUTPUTS)}
+OUTPUTS: dict[str, Output] = {output.name: output for output in (*FILM_OUTPUTS, *LONG_OUTPUTS, *MACHINE_OUTPUTS)}
 
 # These hold parameters in a study, so `together.speed` is no key of a table that is named so.
 RESERVED_NAMES = ("together", "samples", "tolerances", "zones", "bearings")
 
 _DOTTED = re.compile(rf"(?:(?!(?:{'|'.join(RESERVED_NAMES)})\.)\w{{1,40}}\.){{1,2}}(\w+)")
+_NAMED_KEYS = PLACEMENT | ZONE_KEYS
 _Declaration = TypeVar("_Declaration", Parameter, Output)
 
 
 def find_parameter(name: str) -> Parameter | None:
     """The declaration of a parameter, if this is one. Its `name` is the key without the tables that hold it."""
-    return _find(name, PARAMETERS, ZONE_KEYS)
+    return _find(name, PARAMETERS, _NAMED_KEYS)
 
 
 def find_output(name: str) -> Output | None:
@@ -38,7 +40,7 @@ def declared(name: str) -> Parameter:
     """The declaration of a parameter."""
     if found := PARAMETERS.get(name) or find_parameter(name):
         return found
-    raise CaseError(f"'{name}' is not a parameter. {_remedy(name, PARAMETERS, ZONE_KEYS)}", name)
+    raise CaseError(f"'{name}' is not a parameter. {_remedy(name, PARAMETERS, _NAMED_KEYS)}", name)
 
 
 def declared_output(name: str) -> Output:
@@ -55,7 +57,7 @@ def _find(name: str, plain: Mapping[str, _Declaration], zones: Mapping[str, _Dec
 
 def _remedy(name: str, plain: Mapping[str, object], zones: Mapping[str, object]) -> str:
     owner = str(name)[:80].rpartition(".")[0]
-    return suggest(name, [f"{owner}.{key}" for key in zones] if owner else plain)
+    return suggest(name, [f"{owner}.{key}" for key in (*zones, *plain)] if owner else plain)
 
 
 __all__ = [

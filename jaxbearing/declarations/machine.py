@@ -54,4 +54,11 @@ MACHINE_OUTPUTS = (
     _shift("axial_displacement", "Displacement of the rotor along z"),
     _slope("slope_x", "Slope dx/dz of the rotor's axis"),
     _slope("slope_y", "Slope dy/dz of the rotor's axis"),
+    Output(
+        "film_pressure",
+        "As NAME.film_pressure, the field `pressure` of one bearing",
+        "Pa",
+        "bar",
+        dims=("along", "around"),
+    ),
 )

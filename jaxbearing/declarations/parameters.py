@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from math import pi, radians
 
+from jaxbearing.declarations.machine import MACHINE_PARAMETERS
 from jaxbearing.declarations.types import Parameter
 
 
@@ -195,7 +196,16 @@ _ALL = (
     _pressure("outer_pressure", "operation", "Absolute pressure on the outer or +z edge (ambient if absent)"),
     Parameter("whirl_ratio", "operation", "Whirl frequency over shaft speed", low=-1e3, high=1e3, default=1.0),
     _speed("whirl_frequency", "operation", "Frequency at which stiffness and damping are taken", shown="Hz"),
-    Parameter("rotor_mass", "operation", "Mass that this bearing carries", "kg", "kg", 1e-9, 1e5, extensive=True),
+    Parameter(
+        "rotor_mass",
+        "operation",
+        "Mass that this bearing carries (a machine's whole mass, in [rotor])",
+        "kg",
+        "kg",
+        1e-9,
+        1e5,
+        extensive=True,
+    ),
     _choice("method", "solver", "The model", *METHODS, default="full"),
     _choice("resolution", "solver", "Fineness of the mesh", "coarse", "standard", "fine", default="standard"),
     _count("order", "solver", "Order of a series (the highest if absent)", 1, 4),
@@ -213,7 +223,7 @@ _ALL = (
     _speed("max_search_speed", "solver", "Top of the search for thresholds (rim at Mach 2 if absent)", low=1e-3),
 )
 
-PARAMETERS: dict[str, Parameter] = {parameter.name: parameter for parameter in _ALL}
+PARAMETERS: dict[str, Parameter] = {parameter.name: parameter for parameter in (*_ALL, *MACHINE_PARAMETERS)}
 
 # Each pair says one thing in two ways, so a case holds keys of one side only.
 ALTERNATIVES: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...] = (
@@ -228,4 +238,7 @@ def displaced(names: Iterable[str]) -> set[str]:
     """The keys that give way when these are given."""
     # A direction alone says nothing of how far, so it must not take the place of a position or a load.
     given = set(names) - {"displacement_angle", "load_angle"}
-    return {name for pair in ALTERNATIVES for new, old in (pair, pair[::-1]) if given.intersection(new) for name in old}
+    gone = {name: old for pair in ALTERNATIVES for new, old in (pair, pair[::-1]) for name in new}
+    return {
+        owner + dot + old for owner, dot, key in (name.rpartition(".") for name in given) for old in gone.get(key, ())
+    }

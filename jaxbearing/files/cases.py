@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 
 from jaxbearing.case import Case
 from jaxbearing.checks import declared
 from jaxbearing.declarations import OUTPUTS, PARAMETERS, ZONE_KEYS, find_output
 from jaxbearing.errors import CaseError, nearest, suggest
+from jaxbearing.files import machines
 from jaxbearing.files.documents import plain_name, quoted, read_document, with_plain_keys
 from jaxbearing.files.names import own_key
 from jaxbearing.files.quantities import likelier_unit
 from jaxbearing.files.reader import Reader
+from jaxbearing.machine import Machine
 from jaxbearing.named_tables import check_name
 from jaxbearing.parts import TABLES
 
@@ -18,19 +21,20 @@ _STUDY_TABLES = ("sweep", "optimize")
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """The case in a TOML or JSON file."""
+    """The case or the machine in a TOML or JSON file."""
     return case_from_document(read_document(path))
 
 
 def case_from_document(document: Mapping[str, object]) -> Case:
     """The case that raw tables describe. [sweep] and [optimize] are left to their own readers."""
     document = with_plain_keys(document)
-    written = _flat(document)
-    if "shape" not in written:
+    kind = Machine if machines.is_machine(document) else Case
+    written = machines.written_in(document, _flat) if kind is Machine else _flat(document)
+    if kind is Case and "shape" not in written:
         raise CaseError(f"[bearing] needs the key 'shape'. Choose from: {', '.join(TABLES['bearing'])}.", "shape")
     reader = Reader.of(document)
     values = {name: reader.value(name, value) for name, value in written.items()}
-    case = Case.from_values(values, read_outputs(document.get("outputs")))
+    case = kind.from_values(values, read_outputs(document.get("outputs")))
     reader.report()
     return case
 
@@ -42,6 +46,8 @@ def document_from_case(case: Case) -> dict[str, object]:
     """
     # Only outputs that were asked for are written, so that a default set stays a default.
     asked = case.tree_flatten_with_keys()[1][2]
+    if isinstance(case, Machine):
+        return ({"outputs": list(asked)} if asked else {}) | machines.tables_of(case, partial(_written, case))
     tables: dict[str, dict[str, object]] = {}
     for name, parameter in PARAMETERS.items():
         if name in case:
@@ -88,6 +94,9 @@ def _flat(document: Mapping[str, object]) -> dict[str, object]:
         if table == "zones":
             written |= _zones(entries)
             continue
+        if table == "rotor":
+            remedy = "Write [bearings.NAME] in place of [bearing], or give rotor_mass in [operation]."
+            raise CaseError(f"[rotor] belongs to a machine. {remedy}", table)
         if table not in TABLES:
             raise _stray_at_top(table, entries)
         if not isinstance(entries, Mapping):
@@ -116,9 +125,8 @@ def _zones(tables: object) -> dict[str, object]:
 
 def _stray_at_top(name: str, value: object) -> CaseError:
     if isinstance(value, Mapping):
-        return CaseError(
-            f"{quoted(name)} is not a table. {suggest(name[:80], (*TABLES, 'zones', *_STUDY_TABLES))}", name
-        )
+        tables = (*TABLES, "zones", "rotor", "bearings", *_STUDY_TABLES)
+        return CaseError(f"{quoted(name)} is not a table. {suggest(name[:80], tables)}", name)
     if name in PARAMETERS:
         return CaseError(f"{name} belongs in [{PARAMETERS[name].table}], not at the top of the file. Move it.", name)
     remedy = _nearest(name, None) or f"Only 'outputs' stands above the tables, which are: {', '.join(TABLES)}."

@@ -41,9 +41,10 @@ def with_dotted_names(entries: Mapping[str, object]) -> dict[str, object]:
 def table_of(document: dict[str, object], name: str) -> dict[str, object]:
     """The raw table that holds this parameter, or would hold it. A named table must exist; any other is added."""
     table, home = document, declared(name).table
+    home = "rotor" if name == "rotor_mass" and "bearings" in document else home
     for at, part in enumerate(name.split(".")[:-1]):
         found = {key: each[part] for key, each in table.items() if isinstance(each, dict) and part in each}
-        group = next((key for key in found if isinstance(found[key], dict)), None)
+        group = next((key for key in ("bearings", "zones") if isinstance(found.get(key), dict)), None)
         if group is None:
             raise CaseError(f"{name}: the file has no table named {quoted(part)}. Add one, or check the name.", name)
         table = found[group]

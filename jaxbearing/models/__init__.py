@@ -33,8 +33,8 @@ class Model(Protocol):
 
 def select(case: Inputs) -> Model:
     """The model for a case, imported on first use so that start-up pays for one only."""
-    if name := shape_class(case["shape"]).model:
-        name = "gas_liquid" if "gas_fraction" in case else name
+    if name := case.model or shape_class(case["shape"]).model:
+        name = "gas_liquid" if "gas_fraction" in case and not case.model else name
     else:
         name = {"series": "insert_series", "asymptote": "line_asymptote"}.get(case["method"], "finite")
     return cast(Model, import_module(f"jaxbearing.models.{name}"))

@@ -61,6 +61,10 @@ class Operation(Part):
     whirl_ratio: Real | None = None
     whirl_frequency: Real | None = None
     rotor_mass: Real | None = None
+    applied_axial_load: Real | None = None
+    gravity: Real | None = None
+    gravity_angle: Real | None = None
+    axial_gravity: Real | None = None
 
 
 class Solver(Part):

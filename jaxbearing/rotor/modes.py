@@ -95,7 +95,9 @@ def film_model(channel: Channel, shift: Real, depth: int | None = None) -> FilmM
 
 def _rightmost(body: Body, groups: Sequence[np.ndarray]) -> list[Mode]:
     dtype = jnp.result_type(complex if any(mount.channel.harmonic for mount in body.mounts) else float)
-    models = [jax.tree.map(lambda block: block.astype(dtype), film_model(mount.channel, mount.shift)) for mount in body.mounts]
+    models = [
+        jax.tree.map(lambda block: block.astype(dtype), film_model(mount.channel, mount.shift)) for mount in body.mounts
+    ]
     (inertia, gyroscopic), pushes, rates, starts = body.matrices(dtype), [], [], []
     for mount, model in zip(body.mounts, models, strict=True):
         link, back = mount.links(dtype)

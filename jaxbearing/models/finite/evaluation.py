@@ -27,7 +27,7 @@ from jaxbearing.rotor.rotor import PointMass
 from jaxbearing.rotor.thresholds import threshold_speeds
 from jaxbearing.status import Caution, Status
 
-_WORST_UNDERSHOOT = 0.5  # any at all raises a warning
+WORST_UNDERSHOOT = 0.5  # any at all raises a warning
 
 
 def rotor_of(case: Inputs) -> PointMass:
@@ -62,7 +62,7 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
     guess = None if start is None else film.guess_from(start)
     x, loads = steady_with_loads(rotor, film, wanted, guess) if static else (film.steady(guess), {})
     state = film.state(x)
-    outputs |= loads | _static_outputs(film, x, state, narrowest, wanted)
+    outputs |= loads | static_outputs(film, x, state, narrowest, wanted)
     outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
@@ -72,7 +72,7 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
         outputs, warnings = outputs | motion, warnings | raised
     elif any(feature.may_hammer for feature in film.features) and not ways:
         warnings |= bits({Caution.pneumatic_hammer: can_hammer(film, x, is_driven(case))})
-    sound = film.undershoot(x) < _WORST_UNDERSHOOT
+    sound = film.undershoot(x) < WORST_UNDERSHOOT
     status = jnp.where((status == int(Status.ok)) & ~sound, int(Status.not_converged), status)
     peak = (
         {"peak_pressure": bits({Caution.under_resolved: peak_is_rough(film, x)})} if "peak_pressure" in wanted else {}
@@ -111,7 +111,8 @@ def footprint(case: Inputs) -> int:
     return 8 * (4 * matrices + 30 * points) * (3 if dynamic else 1)
 
 
-def _static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted: set[str]) -> dict[str, Real]:
+def static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted: set[str]) -> dict[str, Real]:
+    """The static outputs other than the loads."""
     clearance, position = film.setting.clearance, film.plan.position
     moments = {"moment_x": "a", "moment_y": "b"}
     outputs: dict[str, Real] = {name: statics.force(film, state, moments[name]) for name in moments if name in wanted}

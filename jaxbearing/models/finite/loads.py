@@ -9,8 +9,8 @@ from jaxbearing.film.steady import Film
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.rotor.rotor import PointMass
 
-_SLOPED = {"stiffness", "stiffness_coefficient"}
-_LOADS = {"load", "load_coefficient", "attitude_angle", *_SLOPED}
+SLOPED = {"stiffness", "stiffness_coefficient"}
+LOADS = {"load", "load_coefficient", "attitude_angle", *SLOPED}
 
 
 def steady_with_loads(
@@ -29,7 +29,7 @@ def steady_with_loads(
             return pushed(bearing.with_clearance(clearance * (1 - by)).film(position))
         return pushed(bearing.film(position.at_polar(position.eccentricity + by, position.direction, clearance)))
 
-    if not wanted & (_SLOPED if flat else _LOADS):
+    if not wanted & (SLOPED if flat else LOADS):
         (push, x), slope = pushed(film), jnp.zeros(3)
     elif flat or not film.sector:
         push, slope, x = jax.jvp(moved, (jnp.zeros(()),), (jnp.ones(()),), has_aux=True)
@@ -37,19 +37,25 @@ def steady_with_loads(
         push, x = pushed(film)
         turned = jnp.stack([jnp.cos(position.direction), jnp.sin(position.direction)])
         slope = -dynamics.family_impedance(film, x, "xy", None).impedance.real @ turned * film.setting.force_unit
-    load, rise, outputs = (-push[2], -slope[2], {}) if flat else _radial(film, push, slope)
+    return x, load_outputs(film, push, slope, position.direction)
+
+
+def load_outputs(film: Film, push: Array, slope: Array, direction: Real) -> dict[str, Real]:
+    """From the force and its slope per clearance of displacement, which on a radial bearing is along `direction`."""
+    flat, clearance = film.shape.is_flat(), film.setting.clearance
+    load, rise, outputs = (-push[2], -slope[2], {}) if flat else _radial(film, push, slope, direction)
     drop = film.setting.ambient
     if film.supply is not None:
         drop = jnp.where(film.supply == drop, drop, film.supply - drop)
     scale = drop * film.shape.projected_area() * film.shape.size**2
     outputs |= {"force_x": push[0], "force_y": push[1], "axial_load": -push[2], "load": load}
     coefficients = {"load_coefficient": load / scale, "stiffness_coefficient": rise / scale}
-    return x, outputs | coefficients | {"stiffness": rise / clearance}
+    return outputs | coefficients | {"stiffness": rise / clearance}
 
 
-def _radial(film: Film, push: Array, slope: Array) -> tuple[Array, Array, dict[str, Real]]:
+def _radial(film: Film, push: Array, slope: Array, direction: Real) -> tuple[Array, Array, dict[str, Real]]:
     """The load and its slope per clearance of displacement, from the force's, and the attitude angle."""
-    drive, direction = film.setting.drive, film.plan.position.direction
+    drive = film.setting.drive
     forward, cos, sin = (
         jnp.where(drive.speed + drive.sleeve_speed < 0, -1.0, 1.0),
         jnp.cos(direction),

@@ -25,7 +25,7 @@ _SLOWEST = 1e-6  # damping at rest is its limit, taken at this frequency in the 
 
 def is_dynamic(output: str) -> bool:
     """Whether this output needs small motions about the case's own steady film."""
-    return bool(_motions({output})) or output.startswith("critical") or output.endswith("stability_margin")
+    return bool(motions_asked({output})) or output.startswith("critical") or output.endswith("stability_margin")
 
 
 def is_driven(case: Inputs) -> bool:
@@ -49,7 +49,7 @@ def dynamic_outputs(case: Inputs, rotor: PointMass, film: Film, x: Array) -> tup
     """Those that the case asks for, with the warnings of too coarse a mesh and of hammer."""
     outputs: dict[str, Real] = {}
     rough, hammer, fed = jnp.asarray(False), jnp.asarray(False), film.supply is not None
-    if motions := _motions(set(case.outputs)):
+    if motions := motions_asked(set(case.outputs)):
         outputs, rough = coefficients(film, x, motions, case["whirl_frequency"])
     if {"critical_mass", "critical_whirl_ratio"}.intersection(case.outputs):
         critical, tail = critical_mass(rotor, film, x)
@@ -82,7 +82,7 @@ def coefficients(film: Film, x: Array, motions: str, whirl_frequency: Real) -> t
     return outputs, rough
 
 
-def _motions(wanted: set[str]) -> str:
+def motions_asked(wanted: set[str]) -> str:
     """The motions whose coefficients are asked for."""
     named = "".join(pair for pair in (*TRANSLATIONS, *TILTS) if wanted & {f"k{pair}", f"c{pair}"})
     return "".join(motion for motion in MOTIONS if motion in named or wanted & _MATRICES)

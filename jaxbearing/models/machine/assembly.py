@@ -33,7 +33,10 @@ def rotor_of(machine: Inputs) -> RigidBody:
     inertias = (machine[key] if key in machine else 1.0 for key in ("polar_inertia", "transverse_inertia"))  # noqa: SIM401
     mass = machine["rotor_mass"] if "rotor_mass" in machine else 1.0  # noqa: SIM401
     load = machine["applied_load"] * along_probe(machine) if "applied_load" in machine else jnp.zeros(5)
-    weight = machine["gravity"] * jnp.cos(machine["gravity_angle"]), machine["gravity"] * jnp.sin(machine["gravity_angle"])
+    weight = (
+        machine["gravity"] * jnp.cos(machine["gravity_angle"]),
+        machine["gravity"] * jnp.sin(machine["gravity_angle"]),
+    )
     load += mass * jnp.array([*weight, machine["axial_gravity"], 0.0, 0.0])
     load = load.at[2].add(machine["applied_axial_load"])
     loaded = "x" * any(map(machine.active, ("applied_load", "gravity")))

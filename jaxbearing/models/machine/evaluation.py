@@ -13,7 +13,7 @@ from jaxbearing.models import finite
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.machine.assembly import along_probe, rotor_of, search_speed
 from jaxbearing.models.machine.films import Reading, Request, mode_warnings, read
-from jaxbearing.models.machine.offer import TOTALS
+from jaxbearing.models.machine.offer import RENAMED, TOTALS
 from jaxbearing.mounting import mountings
 from jaxbearing.numerics.arrays import Real, Whole
 from jaxbearing.numerics.dense import small_inverse
@@ -29,16 +29,19 @@ _STIFFNESSES = {"probe_stiffness": "xyab", "axial_stiffness": "z"}
 
 def evaluate(machine: Inputs) -> Answer:
     """Settle the rotor, and compute `machine.outputs`."""
-    rotor, wanted, outputs, warnings = rotor_of(machine), set(machine.outputs), {}, jnp.asarray(0)
+    rotor, wanted, warnings = rotor_of(machine), set(machine.outputs), jnp.asarray(0)
+    # The smallest clearance is the one on which rarefaction is judged.
+    outputs = {"clearance": reduce(jnp.minimum, (each.running().setting.clearance for each in rotor.supports))}
     if ways := _ways_for(machine, "threshold_speed"):
         speeds, warnings = threshold_speeds(rotor, ways, machine["speed"], search_speed(machine))
-        outputs = _by_way(ways, "threshold_speed", speeds)
+        outputs |= _by_way(ways, "threshold_speed", speeds)
     if wanted <= outputs.keys():
         return Answer(outputs, warnings=warnings)
 
     rotor, overloaded = rotor.settled()
     ways, driven = _ways_for(machine, "stability_margin"), "speed" in machine
     asked = frozenset(name.partition(".")[2] or name for name in wanted if "." in name or name in _COMBINED)
+    asked |= {name for name, renamed in RENAMED.items() if renamed in asked}
     coupled = {name: _coupled(rotor, motions) for name, motions in _STIFFNESSES.items() if name in wanted}
     stiff = "".join(motion for motion in MOTIONS if motion in "".join(coupled.values()))
     request = Request(asked, stiff, bool(ways), driven, machine["whirl_frequency"], rotor.position.direction)
@@ -71,7 +74,7 @@ def footprint(machine: Inputs) -> int:
         moved = {} if shape_class(each.inputs["shape"]).is_flat() else {"eccentricity": 0.1}
         moved = {} if machine.centred else moved | {"tilt": 1e-6}
         outputs = ("stiffness_matrix" if dynamic else "load",)
-        total += finite.footprint(each.inputs.substituted(without=(), outputs=outputs, **moved))
+        total += finite.footprint(each.inputs.substituted(outputs=outputs, **moved))
     return total
 
 
@@ -103,7 +106,7 @@ def _displacements(machine: Inputs, rotor: RigidBody) -> dict[str, Real]:
 def _of_films(machine: Inputs, readings: list[Reading]) -> dict[str, Real]:
     outputs: dict[str, Real] = {}
     for bearing, reading in zip(mountings(machine), readings, strict=True):
-        outputs |= {f"{bearing}.{name}": value for name, value in reading.outputs.items()}
+        outputs |= {f"{bearing}.{RENAMED.get(name, name)}": value for name, value in reading.outputs.items()}
     for name, combine in _COMBINED.items():
         if name in machine.outputs:
             outputs[name] = combine(jnp.array([reading.outputs[name] for reading in readings]))

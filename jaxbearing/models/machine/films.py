@@ -70,7 +70,9 @@ def read(request: Request, bearing: Bearing, position: Displacement) -> Reading:
     return Reading(outputs, stiffness, status, warnings, moving)
 
 
-def mode_warnings(modes: list[Mode], driven: bool, bearing: Bearing, position: Displacement, x: Array, tail: Array) -> Whole:
+def mode_warnings(
+    modes: list[Mode], driven: bool, bearing: Bearing, position: Displacement, x: Array, tail: Array
+) -> Whole:
     """Whether one film's mesh is too coarse for these modes of the rotor, and whether its feed makes one grow."""
     film, hammer = bearing.film(position, moving=True), jnp.asarray(False)
     for mode in modes if film.supply is not None else ():

@@ -1,5 +1,6 @@
 """The outputs that a machine offers: its own, and each bearing's as `NAME.output`."""
 
+from jaxbearing.errors import suggest
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import finite
 from jaxbearing.models.machine.assembly import held_by
@@ -7,6 +8,7 @@ from jaxbearing.mounting import mountings
 from jaxbearing.parts import shape_class
 
 TOTALS = ("mass_flow", "standard_flow", "friction_torque", "power_loss")
+RENAMED = {"pressure": "film_pressure"}  # `NAME.pressure` is the mean pressure of a zone
 
 
 def missing_inertia(machine: Inputs) -> list[str]:
@@ -23,7 +25,8 @@ def turns(machine: Inputs) -> bool:
 def bearing_outputs(bearing: Inputs) -> tuple[str, ...]:
     """What one bearing of a machine can give."""
     position = ("clearance",) + ("eccentricity", "displacement_angle") * (not shape_class(bearing["shape"]).is_flat())
-    return (*(name for name in finite.offered_outputs(bearing) if not name.startswith("critical")), *position)
+    names = (RENAMED.get(name, name) for name in finite.offered_outputs(bearing) if not name.startswith("critical"))
+    return (*names, *position)
 
 
 def offered_outputs(machine: Inputs) -> tuple[str, ...]:
@@ -48,3 +51,19 @@ def default_outputs(machine: Inputs) -> tuple[str, ...]:
     names = ["probe_stiffness"] * ("x" in held and "b" in held) + ["probe_displacement"] * pushed
     names += ["axial_stiffness", "axial_displacement"] * ("z" in held) + ["mass_flow", "standard_flow"] * fed
     return (*names, "power_loss", "minimum_gap")
+
+
+def why_not_offered(machine: Inputs, output: str) -> str:
+    """The remedy for an output that is declared, but that this machine does not offer."""
+    offered, (owner, dot, _), bearings = offered_outputs(machine), output.partition("."), mountings(machine)
+    if dot and owner not in bearings:
+        return f"There is no bearing '{owner}'. {suggest(owner, bearings)}"
+    if dot:
+        return suggest(output, [name for name in offered if name.startswith(f"{owner}.")])
+    if each := [name for name in offered if name.endswith(f".{output}")]:
+        return f"Name the bearing, as in '{each[0]}'."
+    if output.endswith(("margin", "threshold_speed")) and (missing := missing_inertia(machine)):
+        return f"It needs {' and '.join(missing)} in [rotor]."
+    lacking = [way for way, motion in (("along", "z"), ("across", "x")) if motion not in held_by(machine)]
+    reason = "".join(f"No bearing holds the rotor {way} its axis. " for way in lacking)
+    return f"{reason}Choose from: {', '.join(name for name in offered if '.' not in name)}."

@@ -5,12 +5,13 @@ from typing import Self, cast
 
 import numpy as np
 
-from jaxbearing import Case, CaseError
+from jaxbearing import Case, CaseError, Machine
 from jaxbearing.checks import cleaned
 from jaxbearing.derived import reference_length
 from jaxbearing.files import document_from_case, dump_document
 from jaxbearing.files.names import is_parameter
 from jaxbearing.files.quantities import units_of
+from jaxbearing.machine import case_from_values
 from sweeps import declarations
 from sweeps.declarations import Output, Parameter
 from sweeps.spaces.axes import Value
@@ -42,7 +43,7 @@ class CaseSubject(Subject):
         return CaseForm(self.case, roles)
 
     def parameter(self, name: str) -> Parameter:
-        return declarations.parameter(name)
+        return self.case.declared(name)
 
     def output(self, name: str) -> Output | None:
         return declarations.output(name)
@@ -105,7 +106,8 @@ class CaseSubject(Subject):
     def negligible(self, name: str) -> float:
         if (output := self.output(name)) is None:
             return 0.0
-        radius, gap = reference_length(self.case), self.case["clearance"] or 1e-5
+        case = self.case.bearing(self.case.bearing_names[0]) if isinstance(self.case, Machine) else self.case
+        radius, gap = reference_length(case), case["clearance"] or 1e-5
         force = 1e-6 * self.case["ambient_pressure"] * radius**2
         sizes = {"N": force, "N*m": force * gap, "N/m": force / gap, "N*m/rad": force * radius**2 / gap}
         return float((sizes | {"rad": 0.1, "1": 1e-6}).get(output.unit, 1e-12))
@@ -125,7 +127,7 @@ class CaseSubject(Subject):
         for name, value in definition.items():
             if isinstance(value, dict):
                 raise CaseError(f"A store holds no code, so a case with a {name} cannot be rebuilt.", name)
-        return cls(Case.from_values(definition))
+        return cls(case_from_values(definition))
 
     @classmethod
     def stored_inputs(cls, definition: Definition, swept: Mapping[str, Stored]) -> dict[str, Stored]:

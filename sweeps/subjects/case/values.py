@@ -21,7 +21,7 @@ def shifted(case: Case, steps: Mapping[str, Real]) -> Case:
 
     An implied value is read after the steps in whatever it follows from, so those keep their whole effect.
     """
-    implied = [name for name in DERIVED if name in steps and name not in case]
+    implied = sorted((name for name in steps if case.follows(name)), key=case.follows)
     direct = {name: case[name] + step for name, step in steps.items() if name not in implied}
     case = case.replace(**direct) if direct else case
     for name in implied:
