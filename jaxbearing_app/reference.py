@@ -11,6 +11,7 @@ from rich.table import Table
 from jaxbearing import OUTPUTS, PARAMETERS, CaseError
 from jaxbearing.checks import declared
 from jaxbearing.declarations import ALTERNATIVES, Output, Parameter
+from jaxbearing.declarations.machine import PLACEMENT
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import suggest
 from jaxbearing.files import from_si
@@ -102,6 +103,9 @@ def _everything() -> Iterator[Section]:
         if table in LABEL_KEYS:
             title, header = {"bearing": "Shapes", "feed": "Feeds"}[table], (LABEL_KEYS[table], "what it is", "keys")
             yield Section(title, header, [(label, _about(part), _keys(part)) for label, part in kinds.items()])
+    rotor = [p for p in PARAMETERS.values() if p.table == "rotor" or p.name == "rotor_mass"]
+    yield Section("[rotor]", _KEY_HEADER, [_key_row(p) for p in rotor])
+    yield Section("[bearings.NAME]", _KEY_HEADER, [_key_row(p) for p in PLACEMENT.values()])
     yield Section("Outputs", ("output", "SI unit", "shown in", "meaning"), [_output_row(o) for o in OUTPUTS.values()])
     for title, label, meanings in (("Status", "status", STATUS_MEANINGS), ("Warnings", "warning", CAUTION_MEANINGS)):
         rows = [(str(flag.name), str(int(flag)), text) for flag, text in meanings.items()]  # type: ignore[attr-defined]

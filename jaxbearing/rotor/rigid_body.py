@@ -167,9 +167,8 @@ class RigidBody:
     def _position_at(self, x: Array) -> Displacement:
         """The position for the search's unknowns, which are one at the centre and count the smallest clearance."""
         gap = reduce(jnp.minimum, (each.running().setting.clearance for each in self.supports))
-        arms = (
-            jnp.abs(each.position) * float("x" in each.motions) + each.bearing.setting.shape.size for each in self.supports
-        )
+        arms = [each.bearing.setting.shape.size for each in self.supports]
+        arms += [jnp.abs(each.position) for each in self.supports if "x" in each.motions]
         arm, moved = reduce(jnp.maximum, arms), self.position.moved
         return _with(self.position, {m: (x[k] - 1) * gap / (arm if m in "ab" else 1) for k, m in enumerate(moved)})
 
