@@ -27,7 +27,8 @@ def command(
 ) -> None:
     """Write a store as CSV or NetCDF, in SI."""
     from jaxbearing import CaseError
-    from jaxbearing_app.views import export, reading, selection, sources
+    from jaxbearing_app.views import export, searches, sources
+    from sweeps.analysis import selection
 
     out = out or beside(store, ".csv")
     piped = str(out) == "-"
@@ -39,7 +40,7 @@ def command(
         check_free(out, overwrite)
     ds = sources.open_data(store)
     if at:
-        if reading.is_search(ds):
+        if searches.is_search(ds):
             raise CaseError("--at applies to a sweep, not to an optimisation. Leave it out.", "at")
         ds, held = selection.fix(ds, selection.read_pairs(at))
         typer.echo(f"At {', '.join(held)}.", err=True)

@@ -11,7 +11,7 @@ from jaxbearing_app.writing import beside, check_free, drafted
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from jaxbearing_app.views.selection import Request
+    from sweeps.analysis.selection import Request
 
 _FORMS = ("png", "svg", "pdf")
 
@@ -38,8 +38,9 @@ def command(
 ) -> None:
     """Draw a sweep, an optimisation, or the pressure of a case."""
     from jaxbearing import CaseError
-    from jaxbearing_app.views import drawing, sources
-    from jaxbearing_app.views.selection import Request, read_pairs
+    from jaxbearing.plots import drawing
+    from jaxbearing_app.views import sources
+    from sweeps.analysis.selection import Request, read_pairs
 
     out = out or beside(source, ".png")
     # Only a picture is replaced unasked, so the suffix keeps a slip from destroying a case.
@@ -63,7 +64,8 @@ def _of_case(path: Path, changes: list[str] | None, request: "Request") -> "Figu
     from jaxbearing import CaseError, solve
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing.memory import check_fits
-    from jaxbearing_app.views import fields, sources
+    from jaxbearing.plots import fields
+    from jaxbearing_app.views import sources
 
     for flag in ("x", "y", "by", "at", "kind"):
         if getattr(request, flag):

@@ -22,7 +22,8 @@ def command(
     from jaxbearing import solve
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing.memory import check_fits
-    from jaxbearing_app.views import fields, sources
+    from jaxbearing.plots import fields
+    from jaxbearing_app.views import sources
     from jaxbearing_app.views.report import page as report
 
     title = title or beside(source, "").name

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from jaxbearing import CaseError, Caution, Status
-from jaxbearing_app.views import reading
-from jaxbearing_app.views.reading import is_search
+from jaxbearing_app.views.searches import is_search
+from sweeps.analysis import reading
 
 _ROWS = 2**15  # turned into text at once
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")

@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 import sweeps
 from jaxbearing import Case, CaseError, Result, Status
+from jaxbearing.plots import drawing, fields
 from jaxbearing.status import STATUS_MEANINGS, explain
-from jaxbearing_app.views import drawing, fields, reading
-from jaxbearing_app.views.plots import optimisation
-from jaxbearing_app.views.plots.sweep import plot_sweep
-from jaxbearing_app.views.selection import Request
+from jaxbearing_app.views.searches import is_search
+from sweeps.analysis.plots.sweep import plot_sweep
+from sweeps.analysis.selection import Request
 
 
 def is_case(source: str) -> bool:
@@ -35,7 +35,11 @@ def open_data(source: str) -> xr.Dataset:
 
 def plot_data(ds: xr.Dataset, request: Request) -> Figure:
     """The picture of a sweep or an optimisation."""
-    return optimisation.plot_search(ds, request) if reading.is_search(ds) else plot_sweep(ds, request)
+    if not is_search(ds):
+        return plot_sweep(ds, request)
+    from optim.report.plots import plot_search
+
+    return plot_search(ds, request)
 
 
 def plot_result(case: Case, result: Result, names: list[str]) -> Figure:

@@ -10,10 +10,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from jaxbearing_app.views import export, reading
+from jaxbearing_app.views import export
 from jaxbearing_app.views.report import tables
-from jaxbearing_app.views.selection import Request
 from jaxbearing_app.views.sources import open_data, plot_data
+from sweeps.analysis import reading
+from sweeps.analysis.selection import Request
 
 
 def table(text):

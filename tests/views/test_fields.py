@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import jaxbearing as jb
-from jaxbearing_app.views import fields
-from jaxbearing_app.views.selection import Request
+from jaxbearing.plots import fields
 from jaxbearing_app.views.sources import open_data, plot_data, plot_result
+from sweeps.analysis.selection import Request
 
 TURN = 2 * np.pi
 

@@ -10,10 +10,10 @@ from matplotlib.contour import ContourSet
 
 import sweeps
 from jaxbearing import CaseError
-from jaxbearing_app.views import reading
-from jaxbearing_app.views.plots import scatter
-from jaxbearing_app.views.selection import Request
 from jaxbearing_app.views.sources import open_data, plot_data
+from sweeps.analysis import reading
+from sweeps.analysis.plots import scatter
+from sweeps.analysis.selection import Request
 
 RPM = 30 / math.pi
 

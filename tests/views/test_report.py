@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import jaxbearing as jb
-from jaxbearing_app.views import reading, selection
 from jaxbearing_app.views.report import page as report
 from jaxbearing_app.views.report import tables
 from jaxbearing_app.views.sources import open_data
+from sweeps.analysis import reading, selection
 
 
 def rows(page):

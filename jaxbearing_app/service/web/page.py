@@ -14,6 +14,7 @@ from jaxbearing.declarations import ALTERNATIVES, Parameter
 from jaxbearing.files import case_from_document, from_si, read_document
 from jaxbearing.files.quantities import units_of
 from jaxbearing.parts import LABEL_KEYS, TABLES
+from jaxbearing.plots.fields import with_pressure
 from jaxbearing.status import explain
 from jaxbearing_app.declarations import declared_output
 from jaxbearing_app.examples import example_files, first_line
@@ -23,10 +24,10 @@ from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.web.results import open_data
 from jaxbearing_app.service.web.routes import Job
 from jaxbearing_app.service.web.state import Shared
-from jaxbearing_app.views import reading, sources
-from jaxbearing_app.views.fields import with_pressure
+from jaxbearing_app.views import sources
 from jaxbearing_app.views.report import page as report
 from jaxbearing_app.views.report import tables
+from sweeps.analysis import reading
 
 STATIC = Path(__file__).with_name("static")
 

@@ -12,13 +12,14 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 
 from jaxbearing import CaseError
+from jaxbearing.plots import drawing
 from jaxbearing_app.service.jobs.records import OPTIMUM, RESULT, STORE, Job
 from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.web.state import Service, Shared
-from jaxbearing_app.views import drawing, export, sources
+from jaxbearing_app.views import export, sources
 from jaxbearing_app.views.report import page as report
-from jaxbearing_app.views.selection import Request, read_pairs
 from sweeps import DamagedStore
+from sweeps.analysis.selection import Request, read_pairs
 from sweeps.storage.location import Location
 from sweeps.storage.reading import laid_out
 

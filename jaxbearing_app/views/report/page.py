@@ -10,16 +10,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from jaxbearing import Case, Result, Status
+from jaxbearing.plots import drawing, fields
+from jaxbearing.plots.measures import figures, measure, points
 from jaxbearing.status import explain
-from jaxbearing_app.views import drawing, fields, reading
-from jaxbearing_app.views.measures import figures, measure, points
-from jaxbearing_app.views.plots.optimisation import plot_search
-from jaxbearing_app.views.plots.sweep import plot_sweep, stability_outputs
-from jaxbearing_app.views.reading import is_search
 from jaxbearing_app.views.report import tables
-from jaxbearing_app.views.selection import Request, is_line, is_number
+from jaxbearing_app.views.searches import is_search
 from jaxbearing_app.views.sources import plot_result
+from optim.report.plots import plot_search
+from sweeps.analysis import reading
 from sweeps.analysis.accessor import blind_spot
+from sweeps.analysis.plots.sweep import plot_sweep, stability_outputs
+from sweeps.analysis.selection import Request, is_line, is_number
 
 _PER_PICTURE, _MOST_DRAWN = 4, 12
 _CASE_COLUMNS = ("parameter", "value", "meaning")

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from jaxbearing import PARAMETERS, Case, Result
+from jaxbearing.plots.measures import declared_measure, figures, measure, points
 from jaxbearing.solving import output_unit, parameter_unit
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 from jaxbearing_app.declarations import declared_output, find_parameter
-from jaxbearing_app.views import reading
-from jaxbearing_app.views.measures import declared_measure, figures, measure, points
-from jaxbearing_app.views.selection import describe, is_number
+from sweeps.analysis import reading
+from sweeps.analysis.selection import describe, is_number
 from sweeps.subjects.case.values import without_displaced
 
 Rows = list[tuple[str, ...]]

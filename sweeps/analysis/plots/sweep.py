@@ -7,13 +7,14 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from jaxbearing import CaseError, Status
+from jaxbearing.plots import drawing, fields
 from jaxbearing.status import explain
-from jaxbearing_app.views import drawing, fields, reading, selection
-from jaxbearing_app.views.plots import scatter
-from jaxbearing_app.views.plots.curves import curves
-from jaxbearing_app.views.plots.maps import maps
-from jaxbearing_app.views.reading import check_names
-from jaxbearing_app.views.selection import Request, dim_of, is_line, is_number
+from sweeps.analysis import reading, selection
+from sweeps.analysis.plots import scatter
+from sweeps.analysis.plots.curves import curves
+from sweeps.analysis.plots.maps import maps
+from sweeps.analysis.reading import check_names
+from sweeps.analysis.selection import Request, dim_of, is_line, is_number
 
 KINDS = ("curves", "map", "scatter", "histogram", "stability")
 MOST_OUTPUTS = 12

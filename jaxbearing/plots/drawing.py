@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.typing import ColorType
 
-from jaxbearing_app.views.measures import Measure, literal, points
+from jaxbearing.plots.measures import Measure, literal, points
 
 BLUE, RED, GREEN, GREY = "#1f5fa8", "#c0392b", "#2e8b57", "#8a8f98"
 _DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)

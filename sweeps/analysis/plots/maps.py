@@ -9,10 +9,10 @@ from matplotlib.colors import ListedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from jaxbearing import Status
-from jaxbearing_app.views import drawing
-from jaxbearing_app.views.measures import Measure, measure
-from jaxbearing_app.views.reading import Tally, load
-from jaxbearing_app.views.selection import companions, dim_of, is_number, spread
+from jaxbearing.plots import drawing
+from jaxbearing.plots.measures import Measure, measure
+from sweeps.analysis.reading import Tally, load
+from sweeps.analysis.selection import companions, dim_of, is_number, spread
 
 MOST_CELLS = 400  # along each side
 _FAILED, _INFINITE = "#b9bdc4", "#f7e3f0"

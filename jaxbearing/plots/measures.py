@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from jaxbearing.declarations import find_output, find_parameter
 from jaxbearing.files import from_si
-from jaxbearing_app.declarations import find_output, find_parameter
 
 _SYMBOLS = {"load_coefficient": "$C_Q$", "stiffness_coefficient": "$k_s$", "eccentricity": "ε", "bearing_number": "Λ"}
 

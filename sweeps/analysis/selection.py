@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from jaxbearing import CaseError, Status
+from jaxbearing.declarations import find_parameter
 from jaxbearing.files import to_si
-from jaxbearing_app.declarations import find_parameter
-from jaxbearing_app.views.measures import Measure, measure
-from jaxbearing_app.views.reading import base_case, check_names, parameters, swept_dims
+from jaxbearing.plots.measures import Measure, measure
+from sweeps.analysis.reading import base_case, check_names, parameters, swept_dims
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
-from jaxbearing_app.views import drawing
-from jaxbearing_app.views.measures import literal, measure
-from jaxbearing_app.views.reading import STABILITY, Tally, load, parameters
-from jaxbearing_app.views.selection import companions, describe, dim_of, is_line, is_number, solved, spread
+from jaxbearing.plots import drawing
+from jaxbearing.plots.measures import literal, measure
+from sweeps.analysis.reading import STABILITY, Tally, load, parameters
+from sweeps.analysis.selection import companions, describe, dim_of, is_line, is_number, solved, spread
 
 MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 8, 3
 _CURVES_OF_MANY = 6  # an even choice from 11, 21 or 51 values

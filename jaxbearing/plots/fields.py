@@ -10,11 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, ScalarFormatter
 
-from jaxbearing import OUTPUTS, Case, CaseError, Result
+from jaxbearing.case import Case
+from jaxbearing.declarations import OUTPUTS
+from jaxbearing.errors import CaseError
 from jaxbearing.parts import shape_class
+from jaxbearing.plots import drawing
+from jaxbearing.plots.measures import Measure, measure
+from jaxbearing.result import Result
 from jaxbearing.solving import output_unit
-from jaxbearing_app.views import drawing
-from jaxbearing_app.views.measures import Measure, measure
 
 TURN = 2 * math.pi
 _MOST_COLUMNS = 3000

@@ -9,20 +9,11 @@ import xarray as xr
 
 from jaxbearing import Case, CaseError, Caution, Status
 from jaxbearing.errors import suggest
-from jaxbearing_app.views import measures
+from jaxbearing.plots import measures
 
 FLAGS = ("status", "warnings")
 STABILITY = ("stability_margin", "threshold_speed", "critical_mass")  # endings of names, the most telling first
 SLAB = 2**20  # points in memory at once
-
-
-def is_search(ds: xr.Dataset) -> bool:
-    """Whether a dataset is an optimisation's history or front."""
-    if "fingerprint" in ds.attrs:
-        return False  # a sweep's picture need not wait for the optimiser's libraries to load
-    from optim.report.storing import FORMAT
-
-    return bool(ds.attrs.get("format") == FORMAT)
 
 
 def swept_dims(ds: xr.Dataset) -> list[str]:

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from jaxbearing import CaseError
-from jaxbearing_app.declarations import find_parameter
-from jaxbearing_app.views import drawing
-from jaxbearing_app.views.measures import declared_measure, measure
-from jaxbearing_app.views.reading import check_names
-from jaxbearing_app.views.selection import Request
+from jaxbearing.declarations import find_parameter
+from jaxbearing.plots import drawing
+from jaxbearing.plots.measures import declared_measure, measure
+from sweeps.analysis.reading import check_names
+from sweeps.analysis.selection import Request
 
 _MOST_PANELS, _MOST_RUNS = 9, 64
 

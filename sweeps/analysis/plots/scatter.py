@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jaxbearing import Status
-from jaxbearing_app.views import drawing
-from jaxbearing_app.views.measures import Measure, literal, measure
-from jaxbearing_app.views.reading import Tally, sample
+from jaxbearing.plots import drawing
+from jaxbearing.plots.measures import Measure, literal, measure
+from sweeps.analysis.reading import Tally, sample
 
 MOST_DOTS, MOST_BINNED = 5000, 200_000
 

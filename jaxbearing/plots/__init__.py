@@ -1,0 +1,1 @@
+"""What all pictures share, and the picture of one case."""
