@@ -8,7 +8,7 @@ GPU_VENV ?= .venv-gpu
 JOBS ?= $(shell $(BIN)/python -c "import dask.system as s, distributed.system as m; \
 	print(max(1, min(s.CPU_COUNT, m.MEMORY_LIMIT // (3 * 10**9), 8)))")
 
-.PHONY: demo test test-lowest gpu-check lint reference
+.PHONY: demo test test-quick test-lowest gpu-check lint reference
 
 # Sweep a porous-insert journal into out/demo.zarr, and draw C_Q and k_s in out/demo.png.
 demo: $(VENV)/.installed
@@ -18,6 +18,13 @@ demo: $(VENV)/.installed
 
 test: lint
 	$(BIN)/pytest -n $(JOBS)
+
+# The tests that compile little.
+QUICK := tests/files tests/interface tests/numerics tests/docs/test_conventions.py tests/docs/test_pages.py \
+	tests/film/test_refusals.py tests/models/test_refusals.py \
+	tests/sweeps/test_spaces.py tests/sweeps/test_tables.py tests/sweeps/test_continuation.py tests/optim/test_refusals.py
+test-quick: lint
+	$(BIN)/pytest -n $(JOBS) $(QUICK)
 
 # The tests, with each dependency at its lower bound in pyproject.toml. Those releases need PYTHON to be 3.11.
 test-lowest: BIN := $(LOWEST_VENV)/bin

@@ -1,4 +1,4 @@
-"""Time a sweep into a zarr store beside the SciPy yardstick, on one core, and check the errors of both.
+"""Time sweeps into a zarr store beside the SciPy yardstick, on one core, and check the errors of both.
 
 Usage: python benchmarks/speed.py [ROUNDS]
 """
@@ -12,24 +12,32 @@ from pathlib import Path
 
 import jax
 import numpy as np
+import xarray as xr
 import yardstick
-from workloads import WORKLOADS, Workload
+from workloads import OTHER_GRIDS, WORKLOADS, Workload
 
+import jaxbearing as jb
 import sweeps
 
 ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 5
 CHECKED, TIMED = 200, 60  # points for the errors, and for each timing of the yardstick
 
 
-def sweep(workload: Workload, resolution: str, count: int, folder: str) -> tuple[float, np.ndarray]:
-    """Seconds, and the first points' load and stiffness in the yardstick's units."""
-    case, space = workload.case.replace(resolution=resolution), sweeps.table(workload.columns(count))
+def sweep(case: jb.Case, space: object, folder: str) -> tuple[float, xr.Dataset]:
+    """Milliseconds for each stored point, and the dataset."""
     start = time.perf_counter()
     ds = sweeps.run(case, space, Path(folder) / "run.zarr", workers=0, check=False, overwrite=True)
     seconds = time.perf_counter() - start
     assert (ds["status"] == 1).all(), "a point failed"
+    return seconds / ds["status"].size * 1e3, ds
+
+
+def checked_values(workload: Workload, resolution: str, folder: str) -> np.ndarray:
+    """The load and the stiffness of the first random points, in the yardstick's units."""
+    case = workload.case.replace(resolution=resolution)
+    ds = sweep(case, sweeps.table(workload.columns(CHECKED)), folder)[1]
     values = np.column_stack([ds["load"], ds["stiffness"] * ds.coords.get("clearance", case.clearance)])
-    return seconds, values[:CHECKED] / (yardstick.AMBIENT * yardstick.RADIUS**2)
+    return values / (yardstick.AMBIENT * yardstick.RADIUS**2)
 
 
 def errors(values: np.ndarray, converged: np.ndarray, workload: Workload) -> str:
@@ -40,25 +48,37 @@ def errors(values: np.ndarray, converged: np.ndarray, workload: Workload) -> str
 
 
 def compare(title: str, workload: Workload, folder: str) -> None:
-    converged = sweep(workload, "fine", CHECKED, folder)[1]
-    first = {name: sweep(workload, name, workload.count, folder) for name in ("standard", "coarse")}
-    # Turns are taken, so that a noisy machine slows both sides alike.
-    times: dict[str, list[float]] = {name: [] for name in ("SciPy", *first)}
-    for _ in range(ROUNDS):
-        times["SciPy"].append(yardstick.point_ms(workload.yardstick, workload.points(TIMED)))
-        for name in first:
-            times[name].append(sweep(workload, name, workload.count, folder)[0] / workload.count * 1e3)
-    theirs = np.median(times["SciPy"])
-    print(f"{title}\n  SciPy     {theirs:7.3f} ms a point; ", end="")
-    print(errors(workload.yardstick(workload.points(CHECKED)), converged, workload))
-    for name, (seconds, values) in first.items():
-        ours = np.median(times[name])
-        compiling = seconds - ours * workload.count / 1e3
-        print(f"  {name:<9} {ours:7.3f} ms a stored point, {theirs / ours:.0f} times as fast; ", end="")
-        print(f"{errors(values, converged, workload)}; {compiling:.0f} s to compile", flush=True)
+    converged = checked_values(workload, "fine", folder)
+    print(f"{title}\n  SciPy {errors(workload.yardstick(workload.points(CHECKED)), converged, workload)}")
+    for name in ("standard", "coarse"):
+        print(f"  {name} {errors(checked_values(workload, name, folder), converged, workload)}", flush=True)
+    ranges = {name: (values.min(), values.max()) for name, values in workload.grid.items()}
+    runs = {
+        ("standard", "grid"): workload.grid,
+        ("coarse", "grid"): workload.grid,
+        ("coarse", "table"): sweeps.table(workload.columns(workload.count)),
+        ("coarse", "Sobol"): sweeps.sobol(ranges, workload.count),
+    }
+    # Turns are taken, so that a noisy machine slows both sides alike. The first turn compiles.
+    theirs, ours = [], {run: [] for run in runs}
+    for _ in range(ROUNDS + 1):
+        theirs.append(yardstick.point_ms(workload.yardstick, workload.points(TIMED)))
+        for run, space in runs.items():
+            ours[run].append(sweep(workload.case.replace(resolution=run[0]), space, folder)[0])
+    print(f"  SciPy {np.median(theirs):.1f} ms a point")
+    for (resolution, kind), (first, *rest) in ours.items():
+        each = np.median(rest)
+        print(
+            f"  {resolution} {kind}: {each:.3f} ms a stored point, {np.median(theirs) / each:.0f} times as fast; ",
+            end="",
+        )
+        print(f"{(first - each) * workload.count / 1e3:.0f} s to compile", flush=True)
 
 
 with tempfile.TemporaryDirectory() as folder:
     jax.config.update("jax_enable_compilation_cache", False)
     for title, workload in WORKLOADS.items():
         compare(title, workload, folder)
+    for title, (case, grid) in OTHER_GRIDS.items():
+        each = min(sweep(case, grid, folder)[0] for _ in range(2))
+        print(f"{title}: {each:.1f} ms a stored point; yardstick {yardstick.plain_point_ms():.1f} ms", flush=True)

@@ -1,6 +1,8 @@
-"""The yardstick's two workloads, as cases."""
+"""The yardstick's two workloads as cases, and three grids that it has no solver for."""
 
+import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,11 @@ class Workload(NamedTuple):
     scales: dict[str, float]  # from the columns of the points to the case's parameters
     yardstick: Callable[[np.ndarray], np.ndarray]
     tolerances: tuple[float, float]  # of load and stiffness
-    count: int  # points for a sweep of a few seconds
+    grid: dict[str, np.ndarray]  # over the same ranges, for a sweep of a few seconds
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, self.grid.values()))
 
     def columns(self, count: int) -> dict[str, np.ndarray]:
         return dict(zip(self.scales, (self.points(count) * list(self.scales.values())).T, strict=True))
@@ -34,7 +40,11 @@ WORKLOADS = {
         {"eccentricity": 1.0, "bearing_number": 1.0, "length": 2 * y.RADIUS},
         y.plain,
         (1e-3, 3e-3),
-        16384,
+        {
+            "length": np.linspace(0.5, 2, 32) * 2 * y.RADIUS,
+            "bearing_number": np.geomspace(0.1, 20, 32),
+            "eccentricity": np.linspace(0.05, 0.8, 32),
+        },
     ),
     "porous inserts": Workload(
         jb.Case(_JOURNAL, gas=_GAS, feed=_INSERTS, outputs=["load", "stiffness"]),
@@ -42,6 +52,26 @@ WORKLOADS = {
         {"eccentricity": 1.0, "clearance": 1.0, "speed": 1.0},
         y.inserts,
         (5e-3, 1.5e-2),
-        2048,
+        {
+            "clearance": np.linspace(25e-6, 60e-6, 8),
+            "speed": np.linspace(0, 6000, 16),
+            "eccentricity": np.linspace(0.05, 0.8, 32),
+        },
+    ),
+}
+
+_EXAMPLES = Path(__file__).parents[1] / "examples"
+OTHER_GRIDS = {
+    "orifice journal, load and stiffness": (
+        jb.load(_EXAMPLES / "orifice_journal.toml").replace(outputs=["load", "stiffness"]),
+        {"speed": np.linspace(0, 4000, 8), "eccentricity": np.linspace(0.05, 0.7, 32)},
+    ),
+    "herringbone journal, coefficients": (
+        jb.load(_EXAMPLES / "herringbone_journal.toml").replace(outputs=["kxx", "kxy", "cxx", "cxy"]),
+        {"clearance": np.linspace(4e-6, 8e-6, 8), "speed": np.linspace(5e3, 2e4, 32)},
+    ),
+    "gyroscope, both margins": (
+        jb.load(_EXAMPLES / "gyroscope.toml").replace(outputs=["axial_stability_margin", "radial_stability_margin"]),
+        {"groove_count": np.linspace(6, 12, 4), "speed": np.linspace(1e4, 2e4, 32)},
     ),
 }

@@ -114,4 +114,6 @@ def main(args: Sequence[str] | None = None) -> None:
     # A console that lacks µ or Λ should lose the letter, not the answer.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # XLA would print banners about slow compilations. Its errors still arrive as exceptions.
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     app(args, prog_name="jaxbearing")

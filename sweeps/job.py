@@ -21,7 +21,7 @@ from sweeps.subjects.swept import STATE, Swept, Variable, gradient_name
 
 Arrays = dict[str, np.ndarray]
 Solve = Callable[[np.ndarray, np.ndarray | None], Arrays]  # a batch, from its starts or without
-PRECISIONS = {"double": np.float64, "single": np.float32}
+PRECISIONS: dict[str, type[np.floating]] = {"double": np.float64, "single": np.float32}
 
 
 @dataclass

@@ -87,7 +87,7 @@ def _written(case: Case, name: str) -> object:
 
 def _flat(document: Mapping[str, object]) -> dict[str, object]:
     """What was written for each parameter, once every key is found in its own table."""
-    written = {}
+    written: dict[str, object] = {}
     for table, entries in document.items():
         if table in ("outputs", *_STUDY_TABLES):
             continue

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax
 import numpy as np
 
 T = TypeVar("T")
-Options = dict[str, bool | int | str]
+Options = dict[str, Any]  # JAX declares only text and flags, but takes numbers too
 _QUICK: Options = {
     "xla_backend_optimization_level": 0,
     "xla_llvm_disable_expensive_passes": True,
@@ -34,7 +34,7 @@ def compiler_options(quick: bool = False) -> Options:
 
 
 @cache
-def _is_known(name: str, value: bool | int | str) -> bool:
+def _is_known(name: str, value: str | bool) -> bool:
     """XLA's options for the CPU come and go between its releases."""
     with suppress(jax.errors.JaxRuntimeError):
         if name.startswith("xla_cpu"):

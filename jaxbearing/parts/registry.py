@@ -37,7 +37,10 @@ def register(kind: Kind) -> Kind:
 
 def added() -> tuple[type[Part] | type[Fluid], ...]:
     """The parts that users have registered."""
-    kinds = [*(kind for table in TABLES.values() for kind in table.values()), *FLUIDS.values()]
+    kinds: list[type[Part] | type[Fluid]] = [
+        *(kind for table in TABLES.values() for kind in table.values()),
+        *FLUIDS.values(),
+    ]
     return tuple(kind for kind in kinds if not kind.__module__.startswith("jaxbearing."))
 
 
