@@ -17,6 +17,7 @@ from jaxbearing.named_tables import check_zone_keys
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part
 from jaxbearing.parts.assembly import features_of, setting_of
+from jaxbearing.parts.features.zones.feature import check_into
 
 _NEEDS = {"free_flow": "free_flow_pressure", "free_flow_pressure": "free_flow"}
 
@@ -103,8 +104,7 @@ def _check_part(table: str, part: type[Part], names: list[str]) -> None:
 
 def check_case(case: Inputs) -> None:
     """The model offers this combination and these outputs, and plain values fit together."""
-    if case.zone_names:
-        raise CaseError(f"[zones.{case.zone_names[0]}] is not offered with this model. Remove it.", "zones")
+    check_into(case)
     model = select(case)
     model.check(case)
     setting = setting_of(case)

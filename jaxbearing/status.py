@@ -33,6 +33,7 @@ class Caution(IntFlag):
     turbulent = 8192
     real_gas = 16384
     no_pocket_depth = 32768
+    uneven_groove = 1048576
 
 
 STATUS_MEANINGS = {
@@ -74,6 +75,10 @@ CAUTION_MEANINGS = {
     Caution.real_gas: (
         "Density over viscosity is more than 3 % from the ideal gas's, the fluid is a liquid, or the temperature is "
         "outside the range of its data: lower the pressure, or bring the temperature nearer to 20 °C."
+    ),
+    Caution.uneven_groove: (
+        "The pressure falls along the fed zone between its holes, which is left out and would move the load by over "
+        "2 %: deepen or widen the zone, or add holes."
     ),
     Caution.no_pocket_depth: (
         "The dynamics leave out the gas in the pockets, which can hide pneumatic hammer: give pocket_depth."

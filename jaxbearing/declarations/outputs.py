@@ -31,6 +31,8 @@ FILM_OUTPUTS = (
     _torque("moment_y", "The film's tilting moment on the shaft about y"),
     _flow("mass_flow", "Total supply flow"),
     Output("standard_flow", "Supply flow as a volume at 20 °C and 101.325 kPa", "m^3/s", "L/min", True),
+    Output("pocket_pressure_ratio", "Absolute pressure after the orifices over that of the supply, as their mean"),
+    Output("choked", "1 if the flow of any orifice is choked, and otherwise 0"),
     _flow("inner_flow", "Flow out through the inner or −z edge"),
     _flow("outer_flow", "Flow out through the outer or +z edge (every edge of a rectangle)"),
     _torque("friction_torque", "Drag torque on the shaft, positive against its rotation"),

@@ -13,8 +13,8 @@ _count = partial(Parameter, table="zones", kind="count", low=1)
 _KEYS = (
     _size("diameter", meaning="Outer diameter on a round shape (out to the edge if absent)"),
     _size("inner_diameter", meaning="Inner diameter on a round shape (0 if absent)", low=0.0, zero_is_static=True),
-    _size("length", meaning="Length along a journal's axis, or along x (all of it if absent)"),
-    _place("position", meaning="z of the zone's middle on a journal"),
+    _size("length", meaning="Length along the axis or the profile, or along x (all of it if absent)"),
+    _place("position", meaning="From the middle of the span to the zone's: z on a journal"),
     _size("width", meaning="Width along y on a rectangle or a strip (all of it if absent)"),
     _place("x", meaning="x of the zone's middle on a rectangle"),
     _place("y", meaning="y of the zone's middle on a rectangle or a strip"),
@@ -22,7 +22,7 @@ _KEYS = (
     _angle("arc", meaning="Angle that each sector spans (a whole ring if absent)", low=1e-4),
     _angle("angle", meaning="Where the middle of the first sector lies", low=-2 * pi, default=0.0),
     _count("count", meaning="Number of equal sectors, evenly spaced", high=64, default=1),
-    Parameter("depth", "zones", "Extra gap in the zone", "m", "µm", -5e-3, 0.02),
+    Parameter("depth", "zones", "Extra gap in the zone", "m", "µm", 0.0, 0.02),
     Parameter("pressure", "zones", "Absolute pressure held in the zone: a vent or a vacuum", "Pa", "bar", 100.0, 1e8),
     _count("order", meaning="Where zones overlap, the highest stands (as written if absent)", high=10_000),
 )

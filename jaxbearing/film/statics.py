@@ -4,7 +4,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.fem.terms import apply, dense, times, total
+from jaxbearing.fem.terms import dense, times, total
+from jaxbearing.film import held
 from jaxbearing.film.equation import Equation, State
 from jaxbearing.film.law import Shear
 from jaxbearing.meshing.mesh import on_points
@@ -26,16 +27,20 @@ def force(film: Equation, state: State, motion: str) -> Array:
 def flows(film: Equation, state: State) -> dict[str, Real]:
     """The supply, and the flow through each edge as the equations' own reaction there, so that they balance."""
     mesh, unit = film.mesh, film.setting.flow_unit
-    loss, along, _ = apply(film.weights(), film.balance(film.law(state.point), state))
+    loss, along, _ = held.losses(film, state)
     loss = jnp.broadcast_to(dense(loss), film.space.points)
-    supply = outer = -jnp.sum(loss) * unit
+    supply = -jnp.sum(loss) * unit
+    entering = None if held.held_mask(film) is None else held.reactions(film, state) * unit
+    outer = leaving = supply if entering is None else supply + jnp.sum(entering)
     if film.plan.mirrored and not film.shape.paired and not film.shape.has_one_edge():
-        outer = supply / 2
+        outer = leaving / 2
     elif not film.shape.has_one_edge():
         value, slope = (on_points(basis @ mesh.layout.along.ramp()) for basis in (mesh.points.value, mesh.points.slope))
         outer = -jnp.sum(dense(total(loss * value, times(along, slope)))) * unit
+        if entering is not None:
+            outer += jnp.sum(entering @ mesh.layout.along.ramp()[film.space.basis.argmax(axis=0)])
     standard = supply / film.setting.standard_density
-    return {"mass_flow": supply, "standard_flow": standard, "inner_flow": supply - outer, "outer_flow": outer}
+    return {"mass_flow": supply, "standard_flow": standard, "inner_flow": leaving - outer, "outer_flow": outer}
 
 
 def friction(film: Equation, x: Array) -> dict[str, Real]:
@@ -62,6 +67,8 @@ def friction(film: Equation, x: Array) -> dict[str, Real]:
 def _shear(film: Equation, x: Array) -> Shear:
     mesh, state, slopes = film.mesh, film.state(x), film.pressure_slopes(x)
     shear = film.law.shear(state.point, slopes)
+    if (deep := total(*(effect.held.deep for effect in film.effects if effect.held))) is not None:
+        shear = Shear(*([times(1 - deep, stress) for stress in wall] for wall in shear))
     if not film.shape.is_flat() or film.edges is not None:
         return shear
     # The steep slopes at a pad's edges nearly cancel, and quadrature would leave more than the true drag.

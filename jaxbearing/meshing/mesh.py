@@ -8,6 +8,7 @@ from jax import Array
 from jaxbearing.fem.space import Space
 from jaxbearing.fem.terms import Table, Term, dense, times, total
 from jaxbearing.meshing.layout import Layout
+from jaxbearing.meshing.patches import patch_layout
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.meshing.smooth import smooth_layout
 from jaxbearing.meshing.spirals import harmonic_layout, spiral_layout
@@ -25,7 +26,9 @@ def layout_of(plan: Plan) -> Layout:
         return harmonic_layout(plan, spirals, solver.harmonics, solver.elements)
     if spirals and not spirals.smeared:
         return spiral_layout(plan, spirals)
-    return spot_layout(plan, spots) if spots and spots.rows else smooth_layout(plan)
+    if spots and spots.rows:
+        return spot_layout(plan, spots)
+    return patch_layout(plan) if plan.patches or len(plan.regions) > 1 else smooth_layout(plan)
 
 
 def on_points(values: np.ndarray | Array) -> np.ndarray:

@@ -9,7 +9,7 @@ from jaxbearing.fem.segments import EVEN
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.features.feature import Feature, Needs
 from jaxbearing.parts.motion import Displacement
-from jaxbearing.parts.regions import Region
+from jaxbearing.parts.regions import Patch, Region
 from jaxbearing.parts.setting import Setting
 from jaxbearing.parts.shapes.shape import Shape
 
@@ -51,6 +51,11 @@ class Plan(NamedTuple):
     def find(self, kind: type[R]) -> R | None:
         """The region of this kind, if there is one."""
         return next((region for region in self.regions if isinstance(region, kind)), None)
+
+    @property
+    def patches(self) -> list[Patch]:
+        """The regions of the zones, in their order."""
+        return [region for region in self.regions if isinstance(region, Patch)]
 
     @property
     def slides_across(self) -> bool:

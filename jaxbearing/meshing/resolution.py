@@ -4,6 +4,7 @@ from math import ceil
 from typing import NamedTuple
 
 from jaxbearing.meshing.plan import Plan
+from jaxbearing.parts.partition import repeats
 from jaxbearing.parts.regions import Spots
 
 
@@ -21,6 +22,10 @@ _MESHES = {  # coarse, standard, fine
     "plain": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
     "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
+    "rings": ((1, 1, 6, 6), (1, 1, 8, 8), (1, 1, 20, 20)),
+    "rich_rings": ((1, 1, 8, 8), (1, 1, 14, 14), (1, 1, 28, 28)),
+    "patches": ((1, 4, 4, 4), (1, 5, 5, 5), (2, 8, 12, 12)),
+    "rich_patches": ((1, 5, 5, 5), (1, 6, 7, 7), (2, 8, 12, 12)),
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
     "paired_grooves": ((1, 5, 13, 5), (1, 7, 18, 8), (1, 12, 24, 12)),
     "herringbone": ((1, 4, 8, 4), (1, 6, 12, 6), (1, 10, 18, 10)),
@@ -51,6 +56,17 @@ def smooth_resolution(plan: Plan, banded: bool) -> Resolution:
     if plan.needs.waves:
         elements = max(elements, (3 if plan.setting.solver.resolution == "fine" else 2) * (plan.needs.waves + 1))
     return resolution._replace(elements=elements)
+
+
+def patch_resolution(plan: Plan) -> Resolution:
+    """For each cell between borders. `elements` is how many it has around, if there are borders across that way."""
+    shape, slides = plan.shape, plan.setting.drive.sliding_speed is not None
+    if is_uniform(plan) and not repeats(plan.patches):
+        return chosen(plan, "rich_rings" if plan.moving or slides or len(plan.regions) > len(plan.patches) else "rings")
+    resolution = chosen(plan, "rich_patches" if plan.moving or slides or shape.turns else "patches")
+    sectors = max((patch.sectors for patch in plan.patches), default=1)
+    parts = ceil(max(6, 2 * plan.needs.waves) / sectors) if shape.turns else 1 + slides
+    return resolution._replace(elements=resolution.elements * parts * (1 + plan.needs.irregular))
 
 
 def spiral_resolution(plan: Plan) -> Resolution:

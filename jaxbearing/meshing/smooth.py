@@ -1,14 +1,16 @@
 """The mesh of a film with no features around it: plain, porous, line-fed, narrow-grooved or fed at the centre."""
 
+from collections.abc import Callable
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.fem.bases import Cell, Values, chain, fourier
+from jaxbearing.fem.bases import Around, Cell, Values, chain, fourier
 from jaxbearing.fem.segments import EVEN, Segment, pick, pick_segment
 from jaxbearing.meshing.layout import Layout, along_axis, among
 from jaxbearing.meshing.plan import Plan
-from jaxbearing.meshing.resolution import is_uniform, smooth_resolution
+from jaxbearing.meshing.resolution import Resolution, is_uniform, smooth_resolution
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.regions import Lines, Spirals, Spots
 
@@ -27,23 +29,10 @@ def smooth_layout(plan: Plan) -> Layout:
         degrees[len(segments) // 2] = resolution.across
     cells = [Cell(k, degree) for k, degree in enumerate(degrees)]
     along = along_axis(plan, cells, tuple(range(1, len(segments))) if lines else ())
-    uniform, count = is_uniform(plan), resolution.elements
-    if uniform:
-        around = fourier(0, np.zeros(1), np.ones(1))
-    else:
-        # Where back-flow begins, the flow law of a line is steep, and only many points integrate its slope.
-        around = chain(count, resolution.around, (0,) * shape.open_sides, 6 if lines and lines.steep else 1)
+    around, angle = smooth_around(plan, resolution)
 
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
-        s = pick_segment(segments, segment).at(t)
-        if uniform:
-            return s, x * shape.period
-        turn = (np.arange(float(count))[:, None, None] + x) / count
-        if shape.open_sides:
-            return s, Segment(-0.5, 0.5, *plan.end_layers()).at(turn)
-        angle, crowding = 2 * jnp.pi * turn, 0.5 * plan.position.eccentricity
-        shift = 2 * jnp.arctan(crowding * jnp.sin(angle) / (1 + crowding * jnp.cos(angle)))
-        return s, plan.position.direction + angle - shift
+        return pick_segment(segments, segment).at(t), angle(x)
 
     def masks(segment: np.ndarray, x: Values) -> dict[str, Real]:
         if spirals:
@@ -51,7 +40,25 @@ def smooth_layout(plan: Plan) -> Layout:
             return {"groove": inlet**2, "inlet": inlet}
         return {"spot": among(segment, range(len(segments) - 1)), "core": among(segment, [0])} if spot else {}
 
-    return Layout(along, around, place, masks, sector=uniform and shape.turns)
+    return Layout(along, around, place, masks, sector=is_uniform(plan) and shape.turns)
+
+
+def smooth_around(plan: Plan, resolution: Resolution) -> tuple[Around, Callable[[Array], Array]]:
+    """The basis around a film with no borders across that way, and φ as a function of its x."""
+    shape, lines, count = plan.shape, plan.find(Lines), resolution.elements
+    if is_uniform(plan):
+        return fourier(0, np.zeros(1), np.ones(1)), lambda x: x * shape.period
+
+    def placed(x: Array) -> Array:
+        turn = (np.arange(float(count))[:, None, None] + x) / count
+        if shape.open_sides:
+            return Segment(-0.5, 0.5, *plan.end_layers()).at(turn)
+        angle, crowding = 2 * jnp.pi * turn, 0.5 * plan.position.eccentricity
+        shift = 2 * jnp.arctan(crowding * jnp.sin(angle) / (1 + crowding * jnp.cos(angle)))
+        return plan.position.direction + angle - shift
+
+    # Where back-flow begins, the flow law of a line is steep, and only many points integrate its slope.
+    return chain(count, resolution.around, (0,) * shape.open_sides, 6 if lines and lines.steep else 1), placed
 
 
 def _between(plan: Plan, joints: list[Real], spirals: Spirals | None) -> list[Segment]:

@@ -5,12 +5,16 @@ rim to rim, graded geometrically, which makes the logarithmic pressure around a 
 A spot with a core is that disc within a ring of eight more cells, across which the logarithm is exactly linear.
 """
 
+from functools import reduce
+
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from jaxbearing.fem.bases import Cell, Values, chain
 from jaxbearing.fem.segments import EVEN, Segment, pick, pick_segment
+from jaxbearing.meshing.borders import borders_along, divided, region_masks, spread
 from jaxbearing.meshing.layout import Layout, along_axis
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.meshing.resolution import spot_resolution
@@ -28,8 +32,11 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
     inside = EVEN if spots.layer is None else 1.7 * spots.layer * plan.closest**1.5 / spots.radius
     within, (spaces, between) = Segment(-1.0, 1.0, inside, inside), _spaces(plan, spots, pitch)
 
-    degrees = [resolution.across, *[resolution.inside] * width] * rows + [resolution.along]
-    degrees[0] = resolution.along
+    cuts = _cuts(plan, spots)
+    pieces = 1 if cuts is None else cuts.shape[1] - 1  # of each space
+    inner, outer = ([_share_of(degree, pieces)] * pieces for degree in (resolution.across, resolution.along))
+    degrees = [*inner, *[resolution.inside] * width] * rows + outer
+    degrees[:pieces] = outer
 
     # Fewer than three spots would let a centred bearing feel a force or a direction.
     repeats = shape.endless or (not shape.open_sides and plan.centred and spots.per_row >= 3)
@@ -49,22 +56,36 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
 
     def cell_of(segment: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The space before it, whether it is in a row, and which cell of that row, from the middle."""
-        return segment // (width + 1), segment % (width + 1) > 0, segment % (width + 1) - (width + 1) // 2
+        space, index = np.divmod(segment, width + pieces)
+        return space, index >= pieces, index - pieces - width // 2
 
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
         space, in_row, cell = cell_of(segment)
         below, above = np.where(in_row, space, np.maximum(space - 1, 0)), np.minimum(space, rows - 1)
-        at_low, at_high = segment == 0, space == rows
+        at_low, at_high = segment < pieces, space == rows
         s0, phi0 = on_row(pick(spots.rows, below), *_in_spot(np.where(in_row, cell, 2 - 4 * at_low), within, t), x)
         s1, phi1 = on_row(pick(spots.rows, above), jnp.asarray(2.0 * at_high - 1), jnp.ones(()), x)
         s0, s1 = jnp.where(at_low, shape.low, s0), jnp.where(at_high, shape.high, s1)
-        share = jnp.where(in_row, 0.0, pick_segment(spaces, space).share(t))
-        return share * (s1 - s0) + s0, share * (phi1 - phi0) + phi0 + start
+        if cuts is None:
+            share = turn = jnp.where(in_row, 0.0, pick_segment(spaces, space).share(t))
+        else:
+            piece = np.where(in_row, 0, segment % (width + pieces))
+            low, high = cuts[space, piece], cuts[space, piece + 1]
+            s0, s1 = jnp.where(piece > 0, low, s0), jnp.where(piece < pieces - 1, high, s1)
+            share = jnp.where(in_row, 0.0, Segment(low, high, *(_scale(plan, spots, s) for s in (low, high))).share(t))
+            turn = (share + piece.astype(float)) / pieces
+        return share * (s1 - s0) + s0, turn * (phi1 - phi0) + phi0 + start
 
     def masks(segment: np.ndarray, x: Values) -> dict[str, Real]:
-        _, in_row, cell = cell_of(segment)
+        space, in_row, cell = cell_of(segment)
         spot = in_row & (part < 0)
-        return {"spot": spot.astype(float), "core": (spot & (cell == 0) & (column == 0)).astype(float)}
+        own: dict[str, Real] = {"spot": spot.astype(float)}
+        own["core"] = (spot & (cell == 0) & (column == 0)).astype(float)
+        if not (plan.patches or borders_along(plan)):
+            return own
+        piece, ends = np.where(in_row, 0, segment % (width + pieces)), _cuts_in_place(plan, spots)
+        middle = (ends[space, piece] + ends[space, piece + 1]) / 2
+        return own | region_masks(plan, jnp.where(in_row, pick(spots.rows, np.minimum(space, rows - 1)), middle), 0.0)
 
     def phase(x: Array) -> Array:
         # Polynomials cannot cancel e^(iφ) on a disc, so a spot at one pressure needs a phase that is level there.
@@ -84,6 +105,31 @@ def _spaces(plan: Plan, spots: Spots, pitch: Real) -> tuple[list[Segment], Segme
     arc = pitch * shape.radius(sum(rows) / len(rows))
     spaces = [Segment(starts[k], ends[k], *scales[2 * k : 2 * k + 2]) for k in range(len(rows) + 1)]
     return spaces, Segment(0.0, jnp.sqrt((arc - 2 * corner) ** 2 + rim**2), rim, rim)
+
+
+def _cuts_in_place(plan: Plan, spots: Spots) -> Array:
+    """For each space, its ends and the rings that cut it into pieces: the borders of zones and of narrow grooves."""
+    shape, borders = plan.shape, borders_along(plan)
+    starts, ends = ([row + side * spots.radius for row in spots.rows] for side in (1, -1))
+    borders = [jnp.clip(border, shape.low, shape.high) for border in borders]
+    return jnp.stack([divided(borders, *pair) for pair in zip([shape.low, *starts], [*ends, shape.high], strict=True)])
+
+
+def _cuts(plan: Plan, spots: Spots) -> Array | None:
+    """The same with a least width for each piece, or None if there are no such borders."""
+    return jax.vmap(spread)(_cuts_in_place(plan, spots)) if borders_along(plan) else None
+
+
+def _share_of(degree: int, pieces: int) -> int:
+    """The degree of each piece of a space. Any one of them may take nearly all of it."""
+    return degree if pieces == 1 else max(degree - 1, 3) if degree < 8 else degree * 3 // 4
+
+
+def _scale(plan: Plan, spots: Spots, s: Array) -> Array:
+    """The grading at the end of a piece: that of an edge, and finer toward a row."""
+    s = jnp.maximum(s, spots.radius) if plan.shape.closed_centre else s
+    from_row = reduce(jnp.minimum, (jnp.abs(s - row) for row in spots.rows))
+    return 1 / (1 / (from_row + 1.5 * spots.radius) + 1 / plan.layer(s))
 
 
 def _in_spot(cell: np.ndarray, within: Segment, t: Array) -> tuple[Array, Array]:

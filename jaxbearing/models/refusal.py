@@ -1,6 +1,6 @@
 """Refusing by name the keys that a model would otherwise ignore."""
 
-from jaxbearing.declarations import PARAMETERS
+from jaxbearing.declarations import declared
 from jaxbearing.errors import CaseError
 from jaxbearing.inputs import Inputs
 
@@ -8,7 +8,7 @@ from jaxbearing.inputs import Inputs
 def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
     """Refuse all but `keys`, the bearing, a gas without slip, and built-in zeros. `what` names the model."""
     for key in case.values:
-        parameter = PARAMETERS[key]
+        parameter = declared(key)
         built_in_zero = parameter.kind == "real" and not parameter.whole and not case.active(key)
         if (
             parameter.table not in ("bearing", "gas")

@@ -8,7 +8,7 @@ from jaxbearing.parts.features.form_error import FormError
 from jaxbearing.parts.features.grooves import Grooves
 from jaxbearing.parts.features.orifices import Orifices
 from jaxbearing.parts.features.porous import PorousInserts, PorousWall
-from jaxbearing.parts.features.zones import Zone
+from jaxbearing.parts.features.zones.zone import Zone
 from jaxbearing.parts.fluids.fluid import Fluid
 from jaxbearing.parts.fluids.ideal import IdealGas
 from jaxbearing.parts.part import Part, Rule

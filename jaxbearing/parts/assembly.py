@@ -1,11 +1,15 @@
 """From the values of a case to its parts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
+from jaxbearing.numerics.arrays import Real, namespace
 from jaxbearing.parts.conditions import Solver
 from jaxbearing.parts.features.feature import Feature
+from jaxbearing.parts.features.zones.feature import Zones
 from jaxbearing.parts.motion import Displacement, Drive
 from jaxbearing.parts.part import Given, Rule
+from jaxbearing.parts.regions import Spots
 from jaxbearing.parts.registry import FLUIDS, kinds_in, shape_class
 from jaxbearing.parts.setting import Setting
 from jaxbearing.parts.shapes.shape import Shape
@@ -42,6 +46,7 @@ def setting_of(case: Given) -> Setting:
 def features_of(case: Given) -> tuple[Feature, ...]:
     """The features, and after them the wall."""
     features = [kind.built(case) for kind in kinds_in(case) if issubclass(kind, Feature)]
+    features += [Zones.built(case)] if case.zone_names else []
     walls = [feature for feature in features if isinstance(feature, Wall)]
     return (*(feature for feature in features if not isinstance(feature, Wall)), *(walls or [Rigid()]))
 
@@ -63,8 +68,35 @@ def rules_of(case: Given) -> Iterator[Rule]:
     """What must hold for the parts to fit together."""
     setting = setting_of(case)
     yield from setting.shape.rules()
-    if "applied_load" in case and setting.shape.is_flat():
-        margin = case["applied_load"] / (setting.ambient * setting.shape.span()[1] ** 2)
-        yield Rule("pad_is_loaded", "applied_load", margin, "a pad under no load lifts off. Give a positive load.")
-    for feature in features_of(case):
+    features = features_of(case)
+    if "applied_load" in case:
+        yield _load_rule(case["applied_load"], setting, features)
+    for feature in features:
         yield from feature.rules(setting)
+    yield from _clear_of_spots(setting, features)
+
+
+def _load_rule(load: Real, setting: Setting, features: Sequence[Feature]) -> Rule:
+    margin = load / (setting.ambient * setting.shape.span()[1] ** 2)
+    if not setting.shape.is_flat():
+        remedy = "it is out of range. Give the size of the load, and its direction as load_angle."
+        return Rule("load_is_a_size", "applied_load", namespace(margin).where(margin >= 0, 1.0, margin), remedy)
+    held = [*(p for feature in features for p in feature.pressures()), *(setting.drive.edge_pressures or ())]
+    suctions = [1 - pressure / setting.ambient for pressure in held]
+    margin = reduce(namespace(margin, *suctions).maximum, suctions, margin)
+    remedy = "a pad under no load lifts off. Give a positive load, or hold it with a zone of vacuum."
+    return Rule("pad_is_loaded", "applied_load", margin, remedy)
+
+
+def _clear_of_spots(setting: Setting, features: Sequence[Feature]) -> Iterator[Rule]:
+    """A mesh cannot follow a border that cuts through a row of inserts or orifices."""
+    meshed = [feature for feature in features if feature.has_regions]
+    if len(meshed) < 2 or meshed[0].supply is None:
+        return
+    borders = [border for feature in meshed[1:] for border in feature.ring_borders(setting) or ()]
+    for spots in meshed[0].regions(setting) if borders else ():
+        if isinstance(spots, Spots) and spots.rows:
+            for number, (key, s) in enumerate(borders):
+                clear = reduce(namespace(s, *spots.rows).minimum, (abs(s - row) for row in spots.rows))
+                remedy = "its border cuts through a row of inserts or orifices. Change it, or move the row."
+                yield Rule(f"border_{number}_clear_of_rows", key, clear / spots.radius - 1.001, remedy)

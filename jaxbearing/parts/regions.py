@@ -46,4 +46,34 @@ class Spirals(NamedTuple):
     smeared: bool = False
 
 
-Region: TypeAlias = Lines | Spots | Spirals
+# The ends in s and then in φ. None is the edge, or no end at all.
+Box: TypeAlias = tuple[Real | None, Real | None, Real | None, Real | None]
+
+
+class Patch(NamedTuple):
+    """A box between coordinate lines, or equal `sectors` of which `around` bounds the first. The later patch stands.
+
+    With a `band`, it is only a loop of that width. Masks: `zones.NAME`; `held` in all that are; and for one that is
+    `fed`, `zones.NAME.0` and so on for each of its sectors on the mesh.
+    """
+
+    name: str
+    low: Real | None
+    high: Real | None
+    around: tuple[Real, Real] | None
+    sectors: int = 1
+    band: Real | None = None
+    held: bool = False
+    fed: bool = False
+
+    def boxes(self) -> list[Box]:
+        """Its outline, and then that of its hole if it has one."""
+        if self.around is None:
+            return [(self.low, self.high, None, None)]
+        (left, right), band = self.around, self.band
+        if band is None or self.low is None or self.high is None:
+            return [(self.low, self.high, left, right)]
+        return [(self.low, self.high, left, right), (self.low + band, self.high - band, left + band, right - band)]
+
+
+Region: TypeAlias = Patch | Lines | Spots | Spirals

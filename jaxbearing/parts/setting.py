@@ -79,3 +79,11 @@ class Site(NamedTuple):
     side: np.ndarray  # −1 on the mirror image of a pair of zones
     masks: Mapping[str, Real]
     integral: Callable[[Term], Array]  # over the whole film
+
+    def zone(self, name: str) -> Real:
+        """The mask of the zone of this name, where no later one covers it."""
+        return self.masks[f"zones.{name}"]
+
+    def sectors(self, name: str) -> list[Real]:
+        """The mask of each sector of a zone that is fed."""
+        return [mask for key, mask in self.masks.items() if key.startswith(f"zones.{name}.")]

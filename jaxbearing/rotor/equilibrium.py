@@ -36,7 +36,8 @@ def flying_height(bearing: Bearing, position: Displacement, load: Real) -> tuple
 
     crossing = first_crossings(searched, jnp.asarray(_HEIGHTS), 1)
     height = as_root(lambda x, given: shortfall(x[0], given)[0], crossing.x, (bearing, position, load), crossing.found)
-    return jnp.where(crossing.found[0], height[0], jnp.nan), crossing.never[0]
+    pulled_off = crossing.at_once[0] & (load <= 0)
+    return jnp.where(crossing.found[0], height[0], jnp.nan), crossing.never[0] | pulled_off
 
 
 def carrying_position(bearing: Bearing, position: Displacement, load: Real, angle: Real) -> tuple[Displacement, Array]:

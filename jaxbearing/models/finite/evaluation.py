@@ -1,12 +1,13 @@
 """One steady film, and from it the outputs that were asked for."""
 
+from functools import partial
 from math import prod
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.film import field, statics
+from jaxbearing.film import field, held, statics
 from jaxbearing.film.bearing import Bearing
 from jaxbearing.film.equation import State
 from jaxbearing.film.steady import Film
@@ -130,5 +131,5 @@ def static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted:
         outputs["mean_pressure"] = film.mesh.integral(state.p) / film.mesh.integral(1.0) * film.setting.ambient
     for feature, steady in film.views(x, state, narrowest):
         if wanted.intersection(feature.offers()):
-            outputs |= feature.outputs(steady)
+            outputs |= feature.outputs(steady._replace(inflow=partial(held.inflow, film, state)))
     return outputs

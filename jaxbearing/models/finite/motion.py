@@ -48,7 +48,8 @@ def by_way(ways: tuple[str, ...], output: str, values: Array) -> dict[str, Real]
 def dynamic_outputs(case: Inputs, rotor: PointMass, film: Film, x: Array) -> tuple[dict[str, Real], Whole]:
     """Those that the case asks for, with the warnings of too coarse a mesh and of hammer."""
     outputs: dict[str, Real] = {}
-    rough, hammer, fed = jnp.asarray(False), jnp.asarray(False), film.supply is not None
+    rough, hammer = jnp.asarray(False), jnp.asarray(False)
+    fed = film.supply is not None or any(feature.may_hammer for feature in film.features)
     if motions := motions_asked(set(case.outputs)):
         outputs, rough = coefficients(film, x, motions, case["whirl_frequency"])
     if {"critical_mass", "critical_whirl_ratio"}.intersection(case.outputs):

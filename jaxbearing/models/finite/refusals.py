@@ -2,8 +2,11 @@
 
 from jaxbearing.errors import CaseError
 from jaxbearing.inputs import Inputs
-from jaxbearing.parts import Grooves, Shape, shape_class
+from jaxbearing.parts import Feature, Grooves, Shape, shape_class
 from jaxbearing.parts.assembly import features_of, setting_of
+from jaxbearing.parts.features.zones.feature import Zones
+from jaxbearing.parts.regions import Spots
+from jaxbearing.parts.setting import Setting
 
 _INSTEAD = {
     "speed": "give sliding_speed",
@@ -43,13 +46,29 @@ def _check_method(case: Inputs, shape: type[Shape]) -> None:
 
 
 def _check_one_mesh(case: Inputs) -> None:
-    """A mesh follows the regions of one feature."""
-    meshed = [feature for feature in features_of(case) if feature.has_regions]
-    if len(meshed) > 1:
-        (one, other), key = meshed[:2], "kind" if meshed[0].label else meshed[0].keys()[0]
-        what = f"kind = '{one.label}'" if one.label else f"[{one.table}]"
+    """A mesh follows the regions of one feature, and beside a feed's or a zone's also borders that are whole rings."""
+    meshed, setting = [feature for feature in features_of(case) if feature.has_regions], setting_of(case)
+    if len(meshed) < 2:
+        return
+    shaping = [feature for feature in meshed if feature.ring_borders(setting) is None]
+    if len(shaping) == 2 and isinstance(shaping[1], Zones) and _at_centre(shaping[0], setting):
+        return
+    grooves = next((feature for feature in shaping if isinstance(feature, Grooves)), None)
+    if len(shaping) > 1 or (shaping and not (shaping[0].supply is not None or isinstance(shaping[0], Zones))):
+        one = shaping[0]
+        other = shaping[1] if len(shaping) > 1 else next(feature for feature in meshed if feature is not one)
+        what, key = (f"kind = '{one.label}'", "kind") if one.label else (f"[{one.table}]", one.keys()[0])
         remedy = "Remove one of them" + (", or use kind = 'porous_wall'." if one.label else ".")
+        if grooves:
+            remedy = f"Use method = 'narrow_groove', not '{case['method']}'."
+        elif isinstance(other, Zones):
+            remedy = f"Its zones must be whole rings or strips: remove {other.varies_around(setting)}."
         raise CaseError(f"{what} is not offered together with [{other.table}]. {remedy}", key)
+
+
+def _at_centre(feature: Feature, setting: Setting) -> bool:
+    """Whether its only region is a spot at the closed centre, whose rim is a ring."""
+    return all(isinstance(region, Spots) and not region.rows for region in feature.regions(setting))
 
 
 def _check_turning_sleeve(case: Inputs) -> None:

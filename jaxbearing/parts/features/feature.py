@@ -49,6 +49,13 @@ class Texture(NamedTuple):
     hand: int
 
 
+class Held(NamedTuple):
+    """Where a source only holds the pressure, so that its flow is no supply. A `deep` part of that has no shear."""
+
+    mask: Real
+    deep: Term = None
+
+
 class Effect(NamedTuple):
     """What a feature adds to the film. `source` is the supply per area, in `Setting.flow_unit` over R²."""
 
@@ -58,6 +65,7 @@ class Effect(NamedTuple):
     slip: Term = None  # a slip length on the sleeve, in clearances
     texture: Texture | None = None
     coupling: Coupling | None = None
+    held: Held | None = None
 
 
 class Needs(NamedTuple):
@@ -80,6 +88,7 @@ class Steady(NamedTuple):
     point: Point
     narrowest: Array  # the least gap, in clearances
     unknowns: Float[Array, "unknowns"] | None = None  # those of its `Coupling`
+    inflow: Callable[[Real], Real] | None = None  # for outputs only: the kg/s that enter the film within a mask
 
 
 class Feature(Part):
@@ -99,6 +108,10 @@ class Feature(Part):
     def has_regions(self) -> bool:
         """Whether it has any, which is known without computing them."""
         return type(self).regions is not Feature.regions
+
+    def ring_borders(self, setting: Setting) -> Sequence[tuple[str, Real]] | None:
+        """If whole rings are all that bound its regions, the s of each with its key. It can then share a mesh."""
+        return None
 
     def relief(self, shape: Shape, s: Real, phi: Real) -> Real | None:
         """A smooth addition to the gap in metres, which unlike a step counts toward `minimum_gap`."""

@@ -39,6 +39,9 @@ class Grooves(Feature):
     def regions(self, setting: Setting) -> Sequence[Region]:
         return (self.spirals(setting),)
 
+    def ring_borders(self, setting: Setting) -> Sequence[tuple[str, Real]] | None:
+        return [("groove_extent", end) for end in self.spirals(setting).ends] if _is_narrow(setting) else None
+
     def needs(self, setting: Setting) -> Needs:
         return Needs(stepped=True)
 

@@ -86,9 +86,10 @@ class PorousWall(Porous, label="porous_wall"):
     free_flow: Real | None = None
     free_flow_pressure: Real | None = None
     slip_coefficient: Real | None = None
+    into: str | None = None
 
     def share(self, site: Site) -> Real:
-        return 1.0
+        return 1 - site.masks.get("held", 0.0) if self.into is None else site.zone(self.into)
 
     def rough_area(self, setting: Setting) -> Real:
         return setting.shape.projected_area()
@@ -123,7 +124,7 @@ class PorousInserts(Porous, label="porous_inserts"):
         return Rows(self, setting.shape, "inserts", Spot("insert_diameter", self.insert_diameter, self.per_row))
 
     def share(self, site: Site) -> Real:
-        return site.masks["spot"]
+        return site.masks["spot"] * (1 - site.masks["held"]) if "held" in site.masks else site.masks["spot"]
 
     def rough_area(self, setting: Setting) -> Real:
         return (self.insert_diameter / setting.shape.size) ** 2 * self.per_row * self._rows(setting).number

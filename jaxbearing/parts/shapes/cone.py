@@ -52,6 +52,7 @@ class Cone(Conical, label="cone"):
 
     example = {"diameter": 0.04, "inner_diameter": 0.02, "half_angle": 0.6, "clearance": 1e-5}
     motions = "xyzab"
+    zone_keys = ("diameter", "inner_diameter", *Shape.zone_keys)
     position_label = "distance along the cone"
 
     diameter: Real

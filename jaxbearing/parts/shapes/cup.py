@@ -16,6 +16,7 @@ class Cup(Spherical, label="cup"):
         Parameter("rim_angle", "bearing", "Angle from a cup's pole to its rim", "rad", "deg", radians(1), radians(150)),
     )
     example = {"diameter": 0.04, "rim_angle": 1.2, "clearance": 1e-5}
+    zone_keys = ("diameter", "inner_diameter", *Spherical.zone_keys)
     symmetric, closed_centre = False, True
     view, position_label = "polar", "arc from the pole"
 

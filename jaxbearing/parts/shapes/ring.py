@@ -6,6 +6,7 @@ from math import pi
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.part import Rule
 from jaxbearing.parts.shapes.cone import Conical, edges_apart
+from jaxbearing.parts.shapes.shape import SECTOR_KEYS
 
 NOT_ON_FLAT = ("eccentricity", "displacement_angle", "load_angle", "axial_eccentricity")
 
@@ -15,6 +16,7 @@ class Face(Conical):
 
     motions = "zab"
     refused = NOT_ON_FLAT
+    zone_keys = ("diameter", "inner_diameter", *SECTOR_KEYS)
     view = "polar"
 
     @property

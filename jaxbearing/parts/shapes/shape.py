@@ -16,6 +16,8 @@ from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.parts.motion import Drive
 from jaxbearing.parts.part import Given, Part, Rule
 
+SECTOR_KEYS = ("arc", "angle", "count")
+
 
 class Shape(Part):
     """A surface of revolution about z, unless a subclass says otherwise.
@@ -37,6 +39,7 @@ class Shape(Part):
     cylindrical: ClassVar[bool] = False  # every ring has the radius R and the same gap, which makes a mild film
     groove_inlets: ClassVar[tuple[int, ...]] = (1,)  # where spiral grooves take gas in: at `low` (−1) or `high` (1)
     row_keys: ClassVar[tuple[str, ...]] = ("row_spacing", "row_diameter")  # what places feed rows; the spacing first
+    zone_keys: ClassVar[tuple[str, ...]] = ("length", "position", *SECTOR_KEYS)  # what places a zone
     refused: ClassVar[tuple[str, ...]] = ("sliding_speed", "sliding_angle", "saddle")  # keys of other tables
     model: ClassVar[str] = ""  # the package in `models` that solves it, if the finite film does not
 

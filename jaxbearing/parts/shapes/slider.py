@@ -62,6 +62,7 @@ class Rectangle(Slider, label="rectangle"):
     example = {"width": 0.03, "length": 0.05, "clearance": 1e-5}
     motions = "zab"
     open_sides = True
+    zone_keys = ("length", "width", "x", "y", "band")
     view = "plan"
 
     width: Real
@@ -105,6 +106,7 @@ class Strip(Slider, label="strip"):
     motions = "za"
     endless = True
     refused = ("saddle", "tilt_direction", "sliding_angle", *Slider.refused)
+    zone_keys = ("width", "y")
     view = "section"
     position_label = "position across the strip"
 

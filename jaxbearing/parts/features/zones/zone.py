@@ -1,7 +1,10 @@
-"""Zones: regions of the face that are deeper, held at a pressure, or fed."""
+"""The keys of one zone."""
 
+from typing import Self
+
+from jaxbearing.declarations import ZONE_KEYS
 from jaxbearing.numerics.arrays import Real
-from jaxbearing.parts.part import Part
+from jaxbearing.parts.part import Given, Part
 
 
 class Zone(Part):
@@ -23,3 +26,10 @@ class Zone(Part):
     depth: Real | None = None
     pressure: Real | None = None
     order: int | None = None
+
+    @classmethod
+    def named(cls, case: Given, name: str) -> Self:
+        """The zone of this name in a case. A key that it lacks, or a place that it fixes at zero, is None."""
+        keys = {key: f"{name}.{key}" for key in cls.keys()}
+        absent = {key for key in keys if ZONE_KEYS[key].zero_is_static and not case.active(keys[key])}
+        return cls(**{key: case[full] for key, full in keys.items() if full in case and key not in absent})
