@@ -1,31 +1,30 @@
-"""Solves and time to reach the optimum of the shipped examples, beside SciPy's SLSQP and differential evolution.
+"""Solves and time to reach the optimum of the shipped examples, beside SciPy's SLSQP with our exact gradients.
 
 Usage: optimise.py [SECONDS_PER_SCIPY_RUN] [gas_fraction] [inserts] [grooves]
 
-All run the same compiled model on one core, and times are processor times without compilation. A method has reached
-the optimum once it has solved a whole design within the limits that is within 0.1 % of the best that any found.
-One of optim's solves includes the gradient, so it costs more than one of SciPy's.
+Both call the same executable, which gives the outputs and their gradients, on one core. Times are processor times
+without compilation, and the least of several runs. A method has reached the optimum once it has solved a whole design
+within the limits that is within 0.1 % of the best that any found.
 """
 
 import one_core  # noqa: F401  # isort: skip
 
 import math
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from time import process_time
 from typing import NamedTuple
 
-import jax
 import numpy as np
 import yardstick
-from scipy.optimize import NonlinearConstraint, differential_evolution, minimize
+from scipy.optimize import minimize
 
-import jaxbearing as jb
 import optim
 from jaxbearing.cache import enable_compilation_cache
-from jaxbearing.checks import geometry_margins
-from jaxbearing.files import read_document, to_si
+from jaxbearing.files import read_document
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 60.0
 NAMES = sys.argv[2:] or ["gas_fraction", "inserts", "grooves"]
@@ -50,90 +49,87 @@ class Example:
 
     def __init__(self, name: str) -> None:
         self.document = read_document(Path(__file__).parents[1] / "examples" / f"optimise_{name}.toml")
-        self.case, table = optim.study.from_document(self.document).case, self.document["optimize"]
-        self.goal, self.names = table["maximize"], list(table["vary"])
-        self.low, self.high = np.array([[to_si(n, end, self.case) for end in table["vary"][n]] for n in self.names]).T
-        self.limits = {n: to_si(n, ends["max"], self.case) for n, ends in table.get("subject_to", {}).items()}
-        self.whole = np.array([jb.PARAMETERS[n].whole for n in self.names])
-        self.own = np.array([self.case[n] for n in self.names], float)
-        self.solve = jax.jit(self._solve)
-        self.scale = float(self.solve(self.own)[0])
+        problem = optim.study.from_document(self.document)._plan.problem
+        self.goal = problem.goal.name
+        self.low, self.high = np.array([(variable.low, variable.high) for variable in problem.relaxed]).T
+        self.whole = np.array([variable.whole for variable in problem.relaxed])
+        self.own = np.array([problem.subject.nominal(variable.name) for variable in problem.relaxed], float)
+        self._run = problem.solver({}, problem.columns, slopes=True).executable(1)
+        # The program's rows are the status, the warnings, the outputs and the margins of geometry.
+        ((rules, table),) = self._run(self.own[:, None]).items()
+        row = {name: at for at, name in enumerate((*problem.columns, *rules), 2)}
+        self.scale = float(table[0, row[self.goal], 0])
+        self._rows = [row[name] for name in (self.goal, *(limit.name for limit in problem.limits), *rules)]
+        self._factors = np.array([-1 / self.scale, *(-1 / limit.value for limit in problem.limits), *[1] * len(rules)])
+        self._offsets = np.array([0.0, *[1] * len(problem.limits), *[0] * len(rules)])
 
-    def _solve(self, design: jax.Array) -> tuple[jax.Array, list[jax.Array]]:
-        case = self.case.replace(**dict(zip(self.names, design, strict=True)), outputs=[self.goal, *self.limits])
-        result = jb.solve(case)
-        rooms = [1 - result[name] / limit for name, limit in self.limits.items()]
-        return result[self.goal], [*rooms, *geometry_margins(case).values()]
+    def solve(self, design: np.ndarray) -> np.ndarray:
+        """Rows for the cost, and for the room within each limit and rule. Each holds a value and then its slopes."""
+        (table,) = self._run(design[:, None]).values()
+        found = np.asarray(table)[0, self._rows] * self._factors[:, None]
+        found[:, 0] += self._offsets
+        return found
 
 
 class Trial:
-    """One run of a SciPy method. A design that it asks for twice is solved and counted once."""
+    """One run of SciPy's. A design that it asks for twice is solved and counted once."""
 
     def __init__(self, example: Example) -> None:
         self.example, self.began = example, process_time()
         self.marks = [Mark(0, 0.0, -math.inf)]
-        self._seen: dict[bytes, tuple[float, np.ndarray]] = {}
+        self._seen: dict[bytes, np.ndarray] = {}
 
-    def __call__(self, design: np.ndarray) -> tuple[float, np.ndarray]:
-        """The cost, and the room within each limit and rule. A failed solve is costly and has no room."""
+    def __call__(self, design: np.ndarray) -> np.ndarray:
+        """The example's rows. A failed solve is costly and has no room."""
         if (key := design.tobytes()) not in self._seen:
             if process_time() - self.began > SECONDS:
                 raise OutOfTime
-            value, rooms = jax.device_get(self.example.solve(design))
-            rooms, best = np.nan_to_num(np.array([*rooms, 1.0]), nan=-1.0), self.marks[-1].best
-            if np.isfinite(value) and rooms.min() > -LENIENCE and not (design % 1)[self.example.whole].any():
-                best = max(best, float(value))
-            self._seen[key] = -value / self.example.scale if np.isfinite(value) else 10.0, rooms
+            rows, best = self.example.solve(design), self.marks[-1].best
+            if not np.isfinite(rows).all():
+                rows[:] = 0.0
+                rows[0, 0], rows[1:, 0] = 10.0, -1.0
+            elif rows[1:, 0].min(initial=1.0) > -LENIENCE and not (design % 1)[self.example.whole].any():
+                best = max(best, -rows[0, 0] * self.example.scale)
+            self._seen[key] = rows
             self.marks.append(Mark(len(self._seen), process_time() - self.began, best))
         return self._seen[key]
 
 
-def slsqp(trial: Trial) -> None:
+def with_slsqp(example: Example) -> list[Mark]:
     """From the case's own design. A count is relaxed, and then held at each neighbour, as optim does it."""
-    example = trial.example
+    trial = Trial(example)
 
     def descend(start: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        free = low < high
+        span = high - low
 
-        def design(x: np.ndarray) -> np.ndarray:
-            values = low.copy()
-            values[free] += (high - low)[free] * x
-            return values
+        def rows(x: np.ndarray) -> np.ndarray:
+            return trial(low + span * x)
 
+        rooms = {"type": "ineq", "fun": lambda x: rows(x)[1:, 0], "jac": lambda x: rows(x)[1:, 1:] * span}
         found = minimize(
-            lambda x: trial(design(x))[0],
-            (start - low)[free] / (high - low)[free],
+            lambda x: rows(x)[0, 0],
+            np.clip((start - low) / np.where(span > 0, span, 1.0), 0, 1),
+            jac=lambda x: rows(x)[0, 1:] * span,
             method="SLSQP",
-            bounds=[(0, 1)] * free.sum(),
-            constraints={"type": "ineq", "fun": lambda x: trial(design(x))[1]},
-            options={"eps": 1e-6, "ftol": 1e-7},
+            bounds=[(0, 1)] * len(span),
+            constraints=rooms,
+            options={"ftol": 1e-7},
         )
-        return design(found.x)
+        return low + span * found.x
 
-    relaxed = descend(example.own, example.low, example.high)
-    for nearest in (np.floor(relaxed), np.ceil(relaxed)) if example.whole.any() else ():
-        descend(relaxed, *(np.where(example.whole, nearest, end) for end in (example.low, example.high)))
-
-
-def evolution(trial: Trial) -> None:
-    """SciPy's defaults, but for a tolerance that lets it get as near as the others, and no polish by gradients."""
-    example = trial.example
-    differential_evolution(
-        lambda design: trial(design)[0],
-        list(zip(example.low, example.high, strict=True)),
-        constraints=NonlinearConstraint(lambda design: trial(design)[1], 0, np.inf),
-        integrality=example.whole,
-        tol=NEAR,
-        polish=False,
-        rng=0,
-    )
-
-
-def with_scipy(method, example: Example) -> list[Mark]:
-    trial = Trial(example)
     with suppress(OutOfTime):
-        method(trial)
+        relaxed = descend(example.own, example.low, example.high)
+        for nearest in (np.floor(relaxed), np.ceil(relaxed)) if example.whole.any() else ():
+            descend(relaxed, *(np.where(example.whole, nearest, end) for end in (example.low, example.high)))
     return trial.marks
+
+
+def quickest(method: Callable[[], list[Mark]]) -> list[Mark]:
+    """The quickest of as many runs as fit in a second."""
+    began, runs = process_time(), [method()]
+    while process_time() - began < 1:
+        runs.append(method())
+    return min(runs, key=lambda marks: marks[-1].seconds)
 
 
 def with_optim(example: Example, **keys: int) -> list[Mark]:
@@ -155,11 +151,10 @@ def main() -> None:
     for name in NAMES:
         example = Example(name)
         with_optim(example, starts=1, max_iterations=1)  # compiles
-        runs = {"optim, 1 start": with_optim(example, starts=1)}
+        runs = {"optim, 1 start": quickest(partial(with_optim, example, starts=1))}
         if (starts := optim.study.from_document(example.document).starts) > 1:
-            runs[f"optim, {starts} starts"] = with_optim(example)
-        runs["SLSQP, differences"] = with_scipy(slsqp, example)
-        runs["differential evolution"] = with_scipy(evolution, example)
+            runs[f"optim, {starts} starts"] = quickest(partial(with_optim, example))
+        runs["SLSQP, exact gradients"] = quickest(partial(with_slsqp, example))
         best = max(marks[-1].best for marks in runs.values())
         print(f"\n{name}: the greatest {example.goal} is {best:.6g} (SI)")
         print(f"{'':24}{'to reach it':>26}{'to stop':>26}{'short by':>12}")

@@ -34,6 +34,7 @@ class RunOptions(TypedDict, total=False):
     workers: int | None
     client: "Client | None"
     device: str | None
+    quick: bool
     progress: Callable[[Progress], object] | None
     cancel: threading.Event | None
 
@@ -76,6 +77,7 @@ def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> 
         workers, client: share the starts over this many local processes, or over a dask cluster. By default,
             64 or more starts of a case use the machine's cores or GPUs, and `workers=0` keeps them in this process.
         device: "cpu" or "gpu". By default, the GPUs if there is one for each worker.
+        quick: compile the model in a third of the time, to run about five times slower. It suits one small search.
         progress: called with a `Progress` after each batch of solves.
         cancel: an event that ends the search with `sweeps.Cancelled`.
     """

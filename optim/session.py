@@ -37,8 +37,7 @@ def read_settings(
 ) -> Settings:
     """Checked settings, with the defaults that suit `problem`."""
     if starts is None:
-        # A threshold is a search of its own, and costs a hundred other solves.
-        starts = 1 if any(name.endswith("threshold_speed") for name in problem.columns) else 4
+        starts = 1 if problem.costly else 4
     steps = None
     if optimizer is not None:
         if not isinstance(optimizer, optax.GradientTransformation):
@@ -110,6 +109,7 @@ def session(
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
     device: str | None = None,
+    quick: bool = False,
 ) -> Iterator[Session]:
     """A session in this process, on `client`, or on a local cluster of `workers` that lasts as long as it does."""
     devices.check_name(device)
@@ -130,7 +130,7 @@ def session(
             device = "cpu" if "cpu" in (jax.config.jax_platforms or "cpu") else None  # type: ignore[attr-defined]
         if device:
             stack.enter_context(jax.default_device(devices.first_device(device)))
-        yield Session(settings, Watch(progress, cancel), client, check)
+        yield Session(replace(settings, quick=bool(quick)), Watch(progress, cancel), client, check)
 
 
 def design_of(finish: Finish) -> dict[str, float]:

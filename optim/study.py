@@ -25,6 +25,7 @@ from sweeps import declarations
 
 __all__ = ["Study", "from_document", "load"]
 
+_FEW_RUNS = 24  # of about ten solves each
 _AS_WRITTEN = ("starts", "seed", "max_iterations")
 _KEYS = (
     *(*SIGNS, "vary", "subject_to", "pareto", "operating_points", "tolerances", "robust"),
@@ -46,8 +47,14 @@ class Study:
     points: int  # 1, or the designs on a front
     _plan: Plan = field(repr=False)
 
+    @property
+    def small(self) -> bool:
+        """Whether it needs so few solves that `quick=True` ends it sooner, with nothing yet compiled."""
+        few = self.starts * self.scenarios * self.points <= _FEW_RUNS
+        return few and self._plan.settings.optimizer is None and not self._plan.problem.costly
+
     def run(self, **options: Unpack[RunOptions]) -> Optimum | Front:
-        """Run it. `check`, `workers`, `client`, `device`, `progress` and `cancel` are those of `optim.maximize`."""
+        """Run it. `check`, `workers`, `client`, `device`, `quick`, `progress` and `cancel` are `optim.maximize`'s."""
         return self._plan.front(**options) if self._plan.second else self._plan.optimum(**options)
 
 

@@ -31,6 +31,9 @@ def command(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share them over a dask cluster.")] = None,
     device: Annotated[str | None, typer.Option(metavar="cpu|gpu", help="Default: a GPU if there is one.")] = None,
+    quick: Annotated[
+        bool | None, typer.Option(help="Compile sooner and solve slower. Default: for a small search.")
+    ] = None,
 ) -> None:
     """Find the best design within a study's bounds and limits."""
     import optim
@@ -47,8 +50,9 @@ def command(
     if history is not None:
         _check_store(history, overwrite)
     enable_compilation_cache()
+    quick = study.small if quick is None else quick
     with _client(scheduler) as client, _reporter() as report:
-        result = study.run(check=check, workers=workers, client=client, device=device, progress=report)
+        result = study.run(check=check, workers=workers, client=client, device=device, quick=quick, progress=report)
 
     if as_json:
         typer.echo(json.dumps(result.to_json(), allow_nan=False))

@@ -36,18 +36,22 @@ class AugmentedLagrangian:
 
     def updated(self, point: Point) -> Multipliers:
         """The next estimate of the multipliers."""
-        weights = _onto_simplex(self.multipliers.weights + self._goal_penalty * self._below_top(point))
+        weights = self.multipliers.weights
+        if weights.shape[1] > 1:  # a lone piece has all the weight
+            weights = _onto_simplex(weights + self._goal_penalty * self._below_top(point))
         return Multipliers(weights, np.maximum(self.multipliers.prices + self._row_penalty * point.rows, 0.0))
 
     def value(self, point: Point | None) -> float:
-        if point is None or point.objective == np.inf:
+        if point is None or (objective := point.objective) == np.inf:
             return np.inf
-        if point.objective == -np.inf:
+        if objective == -np.inf:
             return np.inf if point.violation else -np.inf
-        old, new = self.multipliers, self.updated(point)
-        pieces = new.weights * self._below_top(point) - (new.weights - old.weights) ** 2 / (2 * self._goal_penalty)
+        old = self.multipliers
+        if old.weights.shape[1] > 1:
+            new = self.updated(point).weights
+            objective += (new * self._below_top(point) - (new - old.weights) ** 2 / (2 * self._goal_penalty)).sum()
         rows = np.maximum(point.rows, -old.prices / self._row_penalty)
-        return point.objective + pieces.sum() + rows @ (old.prices + self._row_penalty * rows / 2)
+        return objective + rows @ (old.prices + self._row_penalty * rows / 2)
 
     def gradient(self, point: Point) -> np.ndarray:
         return self.updated(point).gradient(point)

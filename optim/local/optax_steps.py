@@ -1,7 +1,7 @@
 """The steps of any optax optimiser, within the bounds and outside the compiled model."""
 
-from collections.abc import Generator
-from functools import partial
+from collections.abc import Callable, Generator
+from functools import cache
 from weakref import WeakValueDictionary
 
 import jax
@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
+from jaxbearing import compiler_options
 from optim.local.lagrangian import AugmentedLagrangian
 from optim.local.point import Point
 from optim.local.step import moved
@@ -59,7 +60,7 @@ class Stepper:
         while True:
             self._wanted = []
             measured = self.look_up(self.angles)
-            update, state = _update(self.optimizer, id(self), self._state, self.angles, measured)
+            update, state = _compiled_update()(self.optimizer, id(self), self._state, self.angles, measured)
             update = np.nan_to_num(np.asarray(update))
             if not self._wanted or not np.isfinite(self._wanted[0]).all():
                 self._state = jax.block_until_ready(state)
@@ -78,7 +79,11 @@ class Stepper:
         )
 
 
-@partial(jax.jit, static_argnums=0)
+@cache
+def _compiled_update() -> Callable[..., tuple[optax.Updates, optax.OptState]]:
+    return jax.jit(_update, static_argnums=0, compiler_options=compiler_options())
+
+
 def _update(
     optimizer: optax.GradientTransformationExtraArgs,
     number: jax.Array,

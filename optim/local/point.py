@@ -24,7 +24,7 @@ class Point(NamedTuple):
 
     @property
     def objective(self) -> float:
-        return float(self.goal.max(axis=1).sum())
+        return self.goal.item() if self.goal.size == 1 else float(self.goal.max(axis=1).sum())
 
     @property
     def violation(self) -> float:
@@ -40,7 +40,7 @@ class Point(NamedTuple):
     @property
     def steepness(self) -> float:
         """A bound on the objective's slope, which sets its scale."""
-        return float(np.linalg.norm(self.goal_slopes, axis=2).max(axis=1).sum())
+        return float(np.sqrt((self.goal_slopes**2).sum(axis=2).max(axis=1)).sum())
 
 
 class Stop(Enum):

@@ -1,7 +1,10 @@
 """What a search asks of the compiled program: some columns, the margins of geometry, and their slopes."""
 
+import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -9,26 +12,48 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing import CaseError, Result
-from sweeps.devices import default_device
+from sweeps.devices import default_device, is_out_of_memory
 from sweeps.subjects.program import Answer, Kernel, Numbers, Program, Slopes, Unshared
 from sweeps.subjects.subject import Form
 
 FORMULA = "<objective>"  # the column of an objective that is a function of the outputs
 
 
+# The names of the rules of geometry, and one array, since each that leaves the device has a cost. Its rows are the
+# status, the warnings, the columns and the margins. Each row holds a value and then its slopes.
+Table = dict[tuple[str, ...], jax.Array]
+
+
 class Batch(NamedTuple):
     """What a program gives, along the leading axes of points. Without variables, the slopes are empty."""
 
-    values: np.ndarray
+    rows: np.ndarray  # the columns, and then the margin of each rule
+    row_slopes: np.ndarray
     status: np.ndarray
     warnings: np.ndarray
-    margins: dict[str, np.ndarray]  # by the name of each rule of geometry
-    slopes: np.ndarray
-    margin_slopes: dict[str, np.ndarray]
+    rules: tuple[str, ...]
+
+    @property
+    def values(self) -> np.ndarray:
+        """The columns."""
+        return self.rows[..., : self.rows.shape[-1] - len(self.rules)]
+
+    @property
+    def slopes(self) -> np.ndarray:
+        """Their derivatives, with a last axis along the variables."""
+        return self.row_slopes[..., : self.rows.shape[-1] - len(self.rules), :]
+
+    @property
+    def margins(self) -> dict[str, np.ndarray]:
+        """By the name of each rule of geometry."""
+        return {name: self.rows[..., at] for at, name in enumerate(self.rules, -len(self.rules))}
 
 
 class Solver:
-    """Solves for `columns`. With none, it gives only the margins. Bounds and limits are not part of its program."""
+    """Solves for `columns`. With none, it gives only the margins. Bounds and limits are not part of its program.
+
+    A `quick` one compiles sooner and runs slower.
+    """
 
     def __init__(
         self,
@@ -37,25 +62,55 @@ class Solver:
         traced: tuple[str, ...],
         differentiated: tuple[str, ...],
         columns: tuple[str, ...],
+        quick: bool = False,
     ) -> None:
         kernel, self._fixed = form.kernel(tuple(name for name in columns if name != FORMULA))
         # Forward mode: there are few variables, and it compiles fastest.
-        self._program = Program(_Columns(kernel, formula, columns), traced, differentiated, _as_batch)
+        self._program = Program(_Columns(kernel, formula, columns), traced, differentiated, _as_table)
+        self._quick = quick
+        self._widest = sys.maxsize  # the widest call for which the device has had the memory
 
     def __call__(self, values: Mapping[str, np.ndarray], shape: tuple[int, ...], width: int) -> Batch:
-        """Solve the points of `shape`, to which `values` broadcast, in calls of `width` points."""
-        names, total = self._program.coordinates, int(np.prod(shape))
-        points = np.array([np.broadcast_to(values[name], shape).ravel() for name in names]).reshape(-1, total)
-        # Another width would compile again, so the last call is filled up with copies.
-        points = np.pad(points, ((0, 0), (0, -total % width)), "edge") if names else np.zeros((0, total + width))
-        run = self._program.compiled(self._fixed, width, default_device())
-        calls = [Batch(*jax.device_get(run(self._fixed, points[:, at : at + width]))) for at in range(0, total, width)]
-        return jax.tree.map(lambda *parts: np.concatenate(parts)[:total].reshape(*shape, *parts[0].shape[1:]), *calls)
+        """Solve the points of `shape`, to which `values` broadcast, in calls of up to `width` points."""
+        names = self._program.coordinates
+        points = np.empty((len(names), *shape))
+        for row, name in zip(points, names, strict=True):
+            row[...] = values[name]
+        rules, table = self._fitted_to_memory(points.reshape(len(names), math.prod(shape)), width)
+        table = table.reshape(*shape, *table.shape[1:])
+        status, warnings = table[..., 0, 0].astype(int), table[..., 1, 0].astype(int)
+        return Batch(table[..., 2:, 0], table[..., 2:, 1:], status, warnings, rules)
+
+    def executable(self, width: int) -> Callable[[np.ndarray], Table]:
+        """The compiled program, which takes one column of coordinates for each of `width` points."""
+        return partial(self._program.compiled(self._fixed, width, default_device(), self._quick), self._fixed)
+
+    def _fitted_to_memory(self, points: np.ndarray, width: int) -> tuple[tuple[str, ...], np.ndarray]:
+        while True:
+            width = min(width, self._widest)
+            try:
+                return self._in_calls(points, width)
+            except jax.errors.JaxRuntimeError as error:
+                if not is_out_of_memory(error):
+                    raise
+                if width == 1:
+                    remedy = "Use a coarser resolution or fewer variables, or free the device of other programs."
+                    raise CaseError(f"The device has too little memory for even one point. {remedy}") from error
+                self._widest = -(-width // 2)
+
+    def _in_calls(self, points: np.ndarray, width: int) -> tuple[tuple[str, ...], np.ndarray]:
+        run, total, tables = self.executable(width), points.shape[1], []
+        if total % width:  # another width would compile again, so the last call is filled up with copies
+            points = np.hstack([points, np.repeat(points[:, -1:], -total % width, axis=1)])
+        for at in range(0, total, width):
+            ((rules, table),) = run(points[:, at : at + width]).items()
+            tables.append(np.asarray(table))
+        return rules, np.concatenate(tables)[:total]
 
 
 @dataclass(frozen=True)
 class _Columns:
-    """A kernel whose one output is the row of `columns`, since each array that leaves the device has a cost."""
+    """A kernel whose one output is the row of `columns`."""
 
     kernel: Kernel
     formula: Unshared | None
@@ -74,10 +129,14 @@ class _Columns:
         return answer._replace(outputs={"row": jnp.array([outputs[name] for name in self.columns], float)})
 
 
-def _as_batch(answer: Answer, slopes: Slopes, differentiated: tuple[str, ...]) -> tuple[object, ...]:
-    row = answer.outputs["row"]
-    row_slopes = slopes.outputs["row"] if differentiated else jnp.zeros((len(row), 0))
-    return row, answer.status, answer.warnings, answer.margins, row_slopes, slopes.margins
+def _as_table(answer: Answer, slopes: Slopes, differentiated: tuple[str, ...]) -> Table:
+    rules = tuple(sorted(answer.margins))
+    flags = jnp.stack([jnp.asarray(answer.status, float), jnp.asarray(answer.warnings, float)])
+    table = jnp.hstack([flags, answer.outputs["row"], *(answer.margins[name] for name in rules)])[:, None]
+    if differentiated:
+        rows = [jnp.zeros((2, len(differentiated))), slopes.outputs["row"], *(slopes.margins[name] for name in rules)]
+        table = jnp.hstack([table, jnp.vstack(rows)])
+    return {rules: table}
 
 
 def formula_value(formula: Callable[[Result], object], result: Result) -> jax.Array:

@@ -62,6 +62,11 @@ class Problem:
         """The variables that the optimisers move."""
         return tuple(variable for variable in self.variables if not variable.enumerated)
 
+    @property
+    def costly(self) -> bool:
+        """Whether it needs a threshold, which is a search of its own and costs a hundred other solves."""
+        return any(name.endswith("threshold_speed") for name in self.columns)
+
     def pieces(self, name: str, sign: int) -> list[int]:
         """The columns whose largest, times `sign`, is `sign` times the output: smooth ones where there are any."""
         parts = [part for part in self.subject.parts_of(name) if part in self.columns]
@@ -71,11 +76,13 @@ class Problem:
         """The subject as the search moves it, for one combination of counts and settings."""
         return self.subject.form(_roles(static, self.variables, self.scenarios.names))
 
-    def solver(self, static: Mapping[str, Value], columns: Iterable[str], slopes: bool = False) -> Solver:
+    def solver(
+        self, static: Mapping[str, Value], columns: Iterable[str], slopes: bool = False, quick: bool = False
+    ) -> Solver:
         """What gives `columns` there, and with `slopes` their derivatives in the relaxed variables."""
         varied = tuple(variable.name for variable in self.relaxed)
         traced = _roles(static, self.variables, self.scenarios.names).traced
-        return Solver(self.form(static), self.formula, traced, varied if slopes else (), tuple(columns))
+        return Solver(self.form(static), self.formula, traced, varied if slopes else (), tuple(columns), quick)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if "model" in state:  # as release 0.1 pickled it

@@ -21,6 +21,7 @@ from sweeps.subjects.resolution import relative_changes
 from sweeps.subjects.subject import Subject
 
 _DOUBT = 0.01  # a relative change with resolution that is worth a warning
+_FEW_SOLVES = 32  # take less time than compiling for speed does
 
 Columns = dict[str, np.ndarray]  # by name, along the scenarios
 
@@ -42,7 +43,8 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
 
     def solved(settings: Mapping[str, Value], names: list[str], what: str) -> tuple[Columns, int]:
         watch.stage(f"checking {what}")
-        batch = evaluator.run(point.x[None], problem.solver({**evaluator.counts, **settings}, names), 1)
+        quick = evaluator.quick or (not problem.costly and len(problem.scenarios) <= _FEW_SOLVES)
+        batch = evaluator.run(point.x[None], problem.solver({**evaluator.counts, **settings}, names, quick=quick), 1)
         watch.solved(batch.status.size)
         if status := int(batch.status[batch.status != Status.ok].max(initial=0)):
             warnings.append(f"The design fails to solve {what} ({Status(status).name}), so do not trust it.")

@@ -25,6 +25,7 @@ class Settings:
     optimizer: optax.GradientTransformationExtraArgs | None
     max_iterations: int
     device: str | None = None  # that the workers of a cluster use
+    quick: bool = False  # whether the model compiles sooner and runs slower
 
 
 def run_together(evaluator: Evaluator, starts: Iterable[Start], settings: Settings, watch: Watch) -> list[Ending]:

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optim.local.point import Ending
+from optim.local.point import Ending, Point, Stop
 from optim.problem.statement import Problem
 from optim.problem.variables import configurations
 from optim.search.cluster import run_on_cluster
 from optim.search.evaluator import Evaluator
 from optim.search.lockstep import Settings, Start, run_together
 from optim.search.progress import Watch
+from optim.search.starts import first_points, own_design
 from sweeps.execution.driver import Driver
 
 if TYPE_CHECKING:
     from distributed import Client
-from optim.search.starts import first_points
 
 _SAME = 1e-3  # two ends this close, as a share of the bounds, are one optimum
 _UNBATCHED = 4  # up to this many starts, idle lanes would cost more than a batch saves
@@ -56,20 +56,44 @@ def search(
     workers = driver.size if driver else 1
     share = math.ceil(settings.starts / workers)
     lanes = 1 if share <= _UNBATCHED else math.ceil(share / 2)
-    evaluators = [Evaluator(problem, counts, lanes) for counts in configurations(problem.variables)]
-    finishes: list[Finish] = []
+    evaluators = [Evaluator(problem, counts, lanes, settings.quick) for counts in configurations(problem.variables)]
     watch.plan(problem, len(evaluators) * settings.starts)
-    for evaluator in evaluators:
-        points = first_points(evaluator, settings.starts, settings.seed, hints, watch)
-        watch.plan(problem, len(points) - settings.starts)
+    finishes = [
+        Finish(evaluator, ending, "start")
+        for evaluator in evaluators
+        for ending in _from_starts(evaluator, settings, hints, watch, driver)
+    ]
+    return Outcome(_best_whole(finishes, settings, watch), finishes, evaluators)
+
+
+def _from_starts(
+    evaluator: Evaluator, settings: Settings, hints: Sequence[Mapping[str, float]], watch: Watch, driver: Driver | None
+) -> list[Ending]:
+    """The runs for one combination of counts. Among a few, the first is from the model's own design."""
+
+    def run(points: list[Point]) -> list[Ending]:
         starts = [(point, evaluator.lower, evaluator.upper) for point in points]
         watch.stage("searching", evaluator.counts)
         if driver is None:
-            endings = run_together(evaluator, starts, settings, watch)
-        else:
-            endings = run_on_cluster(driver, workers, evaluator, starts, settings, watch)
-        finishes += [Finish(evaluator, ending, "start") for ending in endings]
-    return Outcome(_best_whole(finishes, settings, watch), finishes, evaluators)
+            return run_together(evaluator, starts, settings, watch)
+        return run_on_cluster(driver, driver.size, evaluator, starts, settings, watch)
+
+    # A threshold gets only one run by default, so that run starts from the best of several designs.
+    leads = settings.starts <= _UNBATCHED and not hints and not evaluator.problem.costly
+    points: list[Point] = []
+    endings: list[Ending] = []
+    if (own := own_design(evaluator) if leads else None) is not None:
+        watch.stage("compiling", evaluator.counts)
+        points = [point for point in watch.solve(evaluator, own[None]) if point is not None]
+    wanted = settings.starts - len(points)
+    if points and (driver is None or not wanted):
+        points, endings = [], run(points)
+        if not wanted and endings[0].stop in (Stop.converged, Stop.exhausted):
+            return endings
+    # A lone run that found no smooth optimum gets a second.
+    points += first_points(evaluator, wanted or 1, settings.seed, hints, watch, own)
+    watch.plan(evaluator.problem, len(endings) + len(points) - settings.starts)
+    return endings + run(points)
 
 
 def same_design(one: Finish, other: Finish) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.stats import qmc
 
 from optim.local.point import Point
 from optim.search.evaluator import GAP, Evaluator
@@ -17,15 +16,34 @@ def samples(evaluator: Evaluator, seed: int, count: int = 1) -> np.ndarray:
     """At least `count` designs spread over the box, evenly in any leading part, and then some of its corners."""
     if not evaluator.upper.any():
         return evaluator.lower[None]
+    from scipy.stats import qmc  # slow to import
+
     x = qmc.Sobol(len(evaluator.upper), seed=seed).random_base2(max(10, count.bit_length() + 1))
     x[-64:] = x[-64:].round()  # where little of the box fits, a corner is likeliest to
     return x * evaluator.upper
 
 
+def own_design(evaluator: Evaluator) -> np.ndarray | None:
+    """The model's own design, if it has one that is within the bounds and fits."""
+    problem, shares = evaluator.problem, []
+    for variable in problem.relaxed:
+        value = problem.subject.nominal(variable.name)
+        if value is None or not variable.low <= float(value) <= variable.high:
+            return None
+        shares.append(variable.share(float(value)))
+    x = np.array(shares) * evaluator.upper
+    return x if all(margin[0] >= GAP for margin in evaluator.margins(x[None]).values()) else None
+
+
 def first_points(
-    evaluator: Evaluator, count: int, seed: int, hints: Sequence[Mapping[str, float]], watch: Watch
+    evaluator: Evaluator,
+    count: int,
+    seed: int,
+    hints: Sequence[Mapping[str, float]],
+    watch: Watch,
+    used: np.ndarray | None = None,
 ) -> list[Point]:
-    """Up to `count` solved designs, best first."""
+    """Up to `count` solved designs, best first, other than the one that is `used` already."""
     problem = evaluator.problem
     own = {variable.name: problem.subject.nominal(variable.name) for variable in problem.relaxed}
     designs = [own | dict(hint) for hint in (*hints, {})]
@@ -34,11 +52,13 @@ def first_points(
     x = x[np.sort(np.unique(x, axis=0, return_index=True)[1])] if x.shape[1] else x[:1]
     least = np.min([np.ones(len(x)), *evaluator.margins(x).values()], axis=0)
     x = x[least >= GAP] if (least >= GAP).any() else x[least > 0]
-
     look = len(given) if len(hints) >= count else max(_LEAST_LOOK, 2 * count)
+    if used is not None:
+        x, look = x[(x != used).any(axis=1)], look - 1
+
     points: list[Point] = []
     tried, lanes = 0, max(evaluator.width // len(problem.scenarios), 1)
-    watch.stage("compiling", evaluator.counts)
+    watch.stage("compiling" if used is None else "choosing starts", evaluator.counts)
     while tried < len(x) and (tried < look or (len(points) < count and tried < look + _MOST_TRIES)):
         points += [point for point in watch.solve(evaluator, x[tried : tried + lanes]) if point is not None]
         watch.stage("choosing starts", evaluator.counts)

@@ -3,6 +3,7 @@
 import itertools
 import threading
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import optim
 import sweeps
 from jaxbearing import CaseError
+from sweeps.subjects.program import Program
 
 
 def ripples(x, y):
@@ -124,3 +126,48 @@ def test_a_search_can_be_cancelled():
     cancel = threading.Event()
     with pytest.raises(sweeps.Cancelled):
         optim.minimize(ripples, "cost", vary=BOX, cancel=cancel, progress=lambda now: now.solves > 9 and cancel.set())
+
+
+def test_one_start_runs_from_the_models_own_design_and_solves_no_other():
+    def model(x=2.8, y=0.1):
+        return ripples(x, y)
+
+    best = optim.minimize(model, "cost", vary=BOX, starts=1)
+    assert (best.history.x[0, 0], best.history.y[0, 0]) == pytest.approx((2.8, 0.1)) and best.history.sizes["run"] == 1
+    several = optim.minimize(model, "cost", vary=BOX)
+    assert several.history.sizes["run"] == 4 and several.history.x[0, 0] == pytest.approx(2.8)
+    assert several.objective <= best.objective
+
+
+def test_one_start_on_a_plateau_gets_a_second():
+    best = optim.minimize(
+        lambda x=0.05: {"cost": jnp.minimum((x - 0.7) ** 2, 0.1)}, "cost", vary={"x": (0, 1)}, starts=1
+    )
+    assert best.design["x"] == pytest.approx(0.7, abs=1e-6) and not best.warnings
+
+
+def short_of_memory(monkeypatch, most):
+    """A device that holds only `most` points. Gives the list of the widths that are tried."""
+    compiled, widths = Program.compiled, []
+
+    def refusing(self, fixed, batch, *rest):
+        widths.append(batch)
+        if batch > most:
+            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: Out of memory while trying to allocate 9 GiB.")
+        return compiled(self, fixed, batch, *rest)
+
+    monkeypatch.setattr(Program, "compiled", refusing)
+    return widths
+
+
+def test_running_out_of_memory_halves_the_batch_once_and_for_all(monkeypatch):
+    widths = short_of_memory(monkeypatch, 7)
+    best = optim.minimize(ripples, "cost", vary=BOX, starts=48, seed=3, quick=True)
+    assert best.design == pytest.approx({"x": 1, "y": -2}, abs=1e-6)
+    assert widths[:3] == [24, 12, 6] and set(widths[3:]) == {6}
+
+
+def test_a_device_too_small_for_one_point_is_named(monkeypatch):
+    short_of_memory(monkeypatch, 0)
+    with pytest.raises(CaseError, match="too little memory for even one point"):
+        optim.minimize(ripples, "cost", vary=BOX)
