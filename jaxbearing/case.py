@@ -57,7 +57,8 @@ class Case(Inputs):
         return case
 
     def _fill(self, values: Mapping[str, object], outputs: Iterable[str] | None) -> None:
-        given = {name: checks.cleaned(name, value) for name, value in values.items() if value is not None}
+        present = {name: value for name, value in values.items() if value is not None}
+        given = {name: checks.cleaned(name, value, present) for name, value in present.items()}
         self._values = with_orders(given)
         self._outputs = None if outputs is None else checks.output_names(outputs)
         checks.check_keys(self._values)

@@ -1,6 +1,6 @@
 """Validation: errors for plain values, and the same rules as a flag for traced ones."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxbearing.declarations import ALTERNATIVES, PARAMETERS, declared, declared_output
+from jaxbearing.declarations import ALTERNATIVES, PARAMETERS, declared, declared_among, declared_output
 from jaxbearing.declarations.machine import MACHINE_PARAMETERS
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.inputs import Inputs
@@ -31,9 +31,9 @@ def output_names(outputs: Iterable[str]) -> tuple[str, ...] | None:
     return tuple(dict.fromkeys(names)) or None
 
 
-def cleaned(name: str, value: Any) -> Any:
+def cleaned(name: str, value: Any, given: Container[str] = ()) -> Any:
     """A value in its one canonical type, checked against its declaration unless it is traced."""
-    parameter = declared(name)
+    parameter = declared_among(name, given)
     if parameter.kind == "function":
         if not callable(value):
             raise CaseError(f"{name} = {value!r} is not a function. Give one from Python.", name)

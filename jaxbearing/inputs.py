@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 import jax
 import numpy as np
 
-from jaxbearing.declarations import Parameter, declared
+from jaxbearing.declarations import Parameter, declared, declared_among
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import CaseError
 from jaxbearing.parts import Rule
@@ -62,7 +62,7 @@ class Inputs:
 
     def declared(self, name: str) -> Parameter:
         """The declaration of one of its parameters."""
-        return declared(name)
+        return declared_among(name, self)
 
     def follows(self, name: str) -> int:
         """Zero for a value that is given or a default. One that is implied ranks after all that it follows from."""

@@ -33,6 +33,8 @@ class Caution(IntFlag):
     turbulent = 8192
     real_gas = 16384
     no_pocket_depth = 32768
+    pad_unbalanced = 65536
+    pad_flutter = 131072
     uneven_groove = 1048576
 
 
@@ -75,6 +77,13 @@ CAUTION_MEANINGS = {
     Caution.real_gas: (
         "Density over viscosity is more than 3 % from the ideal gas's, the fluid is a liquid, or the temperature is "
         "outside the range of its data: lower the pressure, or bring the temperature nearer to 20 °C."
+    ),
+    Caution.pad_unbalanced: (
+        "An unloaded tilting pad finds no balance, or is about to lose it, and would dig its leading edge in. It is "
+        "held still, and the output pad_unbalanced tells which: raise the preload or pivot_offset, or lower the load."
+    ),
+    Caution.pad_flutter: (
+        "A pad flutters on its own film, and the output pad_flutter tells which: raise the preload, or lighten it."
     ),
     Caution.uneven_groove: (
         "The pressure falls along the fed zone between its holes, which is left out and would move the load by over "

@@ -5,7 +5,8 @@ A key of a named table is `NAME.key`. Such a name is resolved from the right, an
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from jaxbearing.declarations.long_outputs import LONG_OUTPUTS
@@ -43,6 +44,15 @@ def declared(name: str) -> Parameter:
     raise CaseError(f"'{name}' is not a parameter. {_remedy(name, PARAMETERS, _NAMED_KEYS)}", name)
 
 
+def declared_among(name: str, given: Container[str]) -> Parameter:
+    """The declaration, with the range that it has beside the keys that are `given`."""
+    parameter = declared(name)
+    for table, high in parameter.high_with:
+        if any(key in given for key, other in PARAMETERS.items() if other.table == table):
+            return replace(parameter, high=high)
+    return parameter
+
+
 def declared_output(name: str) -> Output:
     """The declaration of an output."""
     if found := find_output(name):
@@ -70,6 +80,7 @@ __all__ = [
     "Output",
     "Parameter",
     "declared",
+    "declared_among",
     "declared_output",
     "displaced",
     "find_output",

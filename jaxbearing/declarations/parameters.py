@@ -153,9 +153,10 @@ _ALL = (
     Parameter(
         "eccentricity",
         "operation",
-        "Radial displacement over clearance (ε)",
+        "Radial displacement over clearance (ε). With [foil] or [pads] it may reach 20",
         low=0.0,
         high=0.99,
+        high_with=(("foil", 20.0), ("pads", 20.0)),
         default=0.0,
         off_centre=True,
     ),
@@ -232,6 +233,7 @@ ALTERNATIVES: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...] = (
     (("eccentricity", "displacement_angle"), ("applied_load", "load_angle")),
     (("whirl_ratio",), ("whirl_frequency",)),
     (("permeability",), ("free_flow", "free_flow_pressure")),
+    (("foil_stiffness",), ("bump_pitch", "bump_half_length", "bump_thickness", "bump_modulus", "bump_poisson_ratio")),
 )
 
 

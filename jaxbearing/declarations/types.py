@@ -28,6 +28,7 @@ class Parameter:
     optional: bool = False  # its part sees None unless it is given, since leaving it out is not its default
     zero_is_static: bool = False  # a plain zero is a symmetry that the solver exploits, and so part of the program
     off_centre: bool = False  # giving it takes away the film's symmetry about the axis
+    high_with: tuple[tuple[str, float], ...] = ()  # a wider top of the range, in a case that has one of these tables
 
 
 @dataclass(frozen=True)

@@ -25,3 +25,9 @@ def lagrange(degree: int, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Values and slopes, shaped (points, nodes), of the polynomials that are one at one Lobatto node each."""
     modes, x = to_modes(degree), 2 * np.asarray(points) - 1
     return legendre.legval(x, modes).T, 2 * legendre.legval(x, legendre.legder(modes)).T
+
+
+def through(nodes: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`lagrange`, for any nodes."""
+    modes, x = np.linalg.inv(legendre.legvander(2 * nodes - 1, len(nodes) - 1)), 2 * points - 1
+    return legendre.legval(x, modes).T, 2 * legendre.legval(x, legendre.legder(modes)).T

@@ -15,7 +15,7 @@ from jaxtyping import Inexact
 
 from jaxbearing.fem.bases import Along, Around, Points, Values
 from jaxbearing.fem.polynomials import lobatto, to_modes
-from jaxbearing.fem.terms import Field, Table, Term, dense, total
+from jaxbearing.fem.terms import Field, Table, Term, dense, times, total
 from jaxbearing.numerics.chain import Chain, factorise_chain
 from jaxbearing.numerics.dense import inverse
 from jaxbearing.numerics.linear import Map, anyone
@@ -79,21 +79,40 @@ class Space:
         terms = _product("kemn,qm->keqn", jax.vmap(self.local)(fields), highest)
         return jnp.max(jnp.max(jnp.abs(terms), (1, 2, 3)) / (jnp.max(jnp.abs(fields), (1, 2, 3)) + 1e-12))
 
-    def factorise(self, table: Table, rough: Array | None = None) -> Map:
+    def factorise(self, table: Table, rough: Array | None = None, extra: Array | None = None) -> Map:
         """The inverse of w -> test(table · interpolate(w)).
 
         Given `rough`, it is kept in single precision, and also computed so if that flag holds for the whole batch.
+        `extra` adds element matrices from `across`, and keeps the factors in double precision.
         """
         if not self.around.chained:
             whole = inverse(self._assemble(table)[0])
             return lambda r: (whole @ r.ravel()).reshape(r.shape)
-        if rough is None:
-            return self._chain(table).solve
+        if rough is None or extra is not None:
+            return self._chain(table, extra).solve
         chain = lax.cond(anyone(~rough), lambda: _single(self._chain(table)), lambda: self._chain(_single(table)))
         return lambda r: chain.solve(_single(r)).astype(r.dtype)
 
-    def _chain(self, table: Table) -> Chain:
-        matrices = self._assemble(table)
+    def across(self, weights: list[Term], shares: Field) -> Array:
+        """The element matrices of w -> test(weights · Σ shares · values(w)), where Σ sums along the profile."""
+        tested = total(
+            *(
+                times(
+                    _product("eqp,pn->eqn", self._full(weight), self._along[_ALONG[kind]])[:, :, None],
+                    self._around[_AROUND[kind]][None, :, :, None],
+                )
+                for kind, weight in enumerate(weights)
+                if weight is not None
+            )
+        )
+        read = (
+            _product("eqp,pn->eqn", self._full(shares), self._along[0])[:, :, None] * self._around[0][None, :, :, None]
+        )
+        left, right = (dense(side).reshape(*self.points[:2], -1) for side in (tested, read))
+        return _product("eqi,eqj->eij", left, right)
+
+    def _chain(self, table: Table, extra: Array | None = None) -> Chain:
+        matrices = dense(total(self._assemble(table), extra))
         if held := np.array(self.around.held, int).tolist():
             free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]), bool)
             free[held, 0] = free[np.array(held) - 1, 1] = False

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 
 from jaxbearing.case import Case
 from jaxbearing.checks import declared
-from jaxbearing.declarations import Parameter
+from jaxbearing.declarations import Parameter, declared_among
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.files.documents import plain_name, quoted
 from jaxbearing.files.names import declaration, is_parameter, own_key
@@ -18,7 +18,8 @@ from jaxbearing.files.qualifiers import Suffix, check_qualifier, split_suffix
 from jaxbearing.files.units import TURN, Unit, as_weight, from_si, parse_unit
 from jaxbearing.solving import output_unit, parameter_unit
 
-# A case, or the two values of one that units depend on: `shape` and `ambient_pressure`.
+# A case, or the two values of one that units depend on: `shape` and `ambient_pressure`, with the keys that
+# widen a range.
 Setting = Case | Mapping[str, object]
 
 _COLDEST_BARE = 150.0  # K; below this a bare number is likelier to be in °C or °F
@@ -77,7 +78,7 @@ def read_quantity(name: str, value: object, case: Setting | None, difference: bo
 
 def check_range(name: str, value: object, number: float | str, case: Setting | None) -> None:
     """Refuse a parameter outside its range, in the terms in which it was written: `value`, which is `number` in SI."""
-    parameter = declared(name)
+    parameter = declared_among(name, case or ())
     if isinstance(number, str) or parameter.low <= number <= parameter.high:
         return
     unit, shown = units_of(name, case)

@@ -47,6 +47,9 @@ class Reader:
             table = document.get(declared(name).table)
             if isinstance(table, Mapping) and name in table:
                 setting[name] = reader.value(name, table[name])
+        for table, _ in declared("eccentricity").high_with:
+            if isinstance(entries := document.get(table), Mapping):
+                setting |= {key: None for key in entries if key not in setting}
         return reader
 
     def value(self, name: str, written: object) -> float | str:

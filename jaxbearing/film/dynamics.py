@@ -18,6 +18,7 @@ from jaxbearing.numerics.linear import solve_linear
 from jaxbearing.parts.motion import MOTIONS
 from jaxbearing.parts.setting import Setting
 
+SLOWEST = 1e-6  # damping at rest is its limit, taken at this frequency in the film's own time
 # On a sector, a motion closes the gap by Re(phase · e^(iφ)) times what x or b closes at φ = 0.
 _PHASES = {"x": 1, "y": -1j, "a": 1j, "b": 1, "z": 1}
 _LEADS = {"x": "x", "y": "x", "a": "b", "b": "b", "z": "z"}
@@ -47,7 +48,7 @@ class Channel(Tangent):
         self.dtype = jnp.result_type(complex if harmonic else float)
         self.by_position, self.by_velocity = (self.padded(b).astype(self.dtype) for b in (by_position, by_velocity))
         # The mean of cos² φ is a half.
-        self.reading = self.padded(self.readings(shapes.conj() / (1 + harmonic)))
+        self.reading = self.padded(self.pushes(shapes.conj() / (1 + harmonic)))
 
     def drive(self, growth: Real | Array) -> Array:
         """B + λC."""
@@ -60,7 +61,11 @@ class Channel(Tangent):
 
     def impedance(self, growth: Array) -> Response:
         """Z(λ): the push against each motion (rows) from a unit of each (columns)."""
-        solve = partial(solve_linear, partial(self.operator, growth), invert=self.factorise(growth))
+        # Structural damping has no limit at rest, so the slowest motions go without it.
+        frequency = jnp.imag(growth)
+        sign = jnp.where(jnp.abs(frequency) > 2 * SLOWEST, jnp.sign(frequency), 0)
+        damped = self.vibrating(sign) if jnp.iscomplexobj(growth) or self.harmonic else self
+        solve = partial(solve_linear, partial(damped.operator, growth), invert=damped.factorise(growth))
         disturbances = jax.vmap(solve)(self.drive(growth))
         return Response(self.push(disturbances), self.tail(disturbances))
 

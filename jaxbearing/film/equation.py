@@ -9,17 +9,20 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.fem.positive_part import positive_part
 from jaxbearing.fem.space import Coefficients
-from jaxbearing.fem.terms import Field, Table, Term, apply, times, total, transposed
-from jaxbearing.film.gap import gap, is_uneven, minimum_gap
+from jaxbearing.fem.terms import Field, Table, Term, apply, dense, times, total, transposed
+from jaxbearing.film.gap import gap, is_uneven, minimum_gap, wall_of
 from jaxbearing.film.law import Local, law_of
 from jaxbearing.meshing.mesh import Mesh, layout_of, on_points
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.compiling import stored
-from jaxbearing.parts.features.feature import Feature, Point, Steady
+from jaxbearing.parts.features.feature import Coupling, Feature, Point, Steady
 from jaxbearing.parts.motion import Displacement
 from jaxbearing.parts.setting import Setting
+
+STOP_STIFFNESS = 1e3  # far above that of any film, in the film's units
 
 
 class State(NamedTuple):
@@ -51,6 +54,10 @@ class Equation:
         self.gap = jnp.broadcast_to(stored(self.gap_at(self.mesh.s, self.mesh.phi)), self.space.points)
         self.effects = [feature.effect(setting, self.mesh.site) for feature in features]
         self.couplings = [effect.coupling for effect in self.effects if effect.coupling]
+        self.wall, self.compliance = wall_of(features), self.effects[-1].compliance
+        if self.effects[-1].coupling:
+            fed = any(feature.supply is not None for feature in features)
+            self.couplings[-1] = self.wall.placed(self.couplings[-1], setting, position, fed)
         # Shikhvatov's basis spans the pressure itself.
         self.in_pressure = setting.solver.method == "fourier_galerkin"
         given = [pressure / setting.ambient for feature in features for pressure in feature.pressures()]
@@ -74,6 +81,26 @@ class Equation:
     def narrowest(self) -> Array:
         """The least of `gap_at`."""
         return minimum_gap(self.plan, self.gap_at)
+
+    def shares_along(self) -> Field:
+        """The weights of a mean along the profile, on a mesh whose lines run straight along it."""
+        area = self.mesh.area[:1, :1]
+        return area / jnp.sum(area)
+
+    def felt(self, pressure: Field) -> Field:
+        """The pressure that a compliant wall yields to."""
+        if self.compliance and self.compliance.averaged:
+            return jnp.sum(dense(times(self.shares_along(), pressure)), 2, keepdims=True)
+        return pressure
+
+    def carrying(self, gauge: Field) -> Field:
+        """What of p − 1 acts on the shaft."""
+        return positive_part(gauge) if self.wall.lifts else gauge
+
+    @staticmethod
+    def stopped(coupling: Coupling, own: Array) -> Array | None:
+        """One for each of these unknowns that rests on its stop."""
+        return None if coupling.stops is None else jnp.where(own < coupling.stops, 1.0, 0.0)
 
     def cancels(self, motion: str) -> bool:
         """Whether the film's symmetry leaves no steady force along this motion."""
@@ -124,6 +151,8 @@ class Equation:
         value, *slopes = unknown or self.unknown(x)
         p, gauge = self.pressure(value)
         h, sensed = self.gap, None
+        if self.compliance:
+            h += self.compliance.give * self.felt(gauge)
         for coupling, own in zip(self.couplings, self.split(x)[1], strict=True):
             field = jnp.tensordot(own, coupling.shapes, 1)
             h, sensed = (h + field, sensed) if coupling.moves_wall else (h, total(sensed, field))
@@ -131,9 +160,13 @@ class Equation:
 
     def views(self, x: Array, state: State, narrowest: Array) -> list[tuple[Feature, Steady]]:
         """Each feature, with the solved film as it sees it."""
-        own, steady = iter(self.split(x)[1]), Steady(self.setting, self.mesh.site, state.point, narrowest)
+        steady = Steady(self.setting, self.mesh.site, state.point, narrowest)
+        coupled = (
+            steady._replace(unknowns=own, stopped=self.stopped(coupling, own))
+            for coupling, own in zip(self.couplings, self.split(x)[1], strict=True)
+        )
         return [
-            (feature, steady._replace(unknowns=next(own)) if effect.coupling else steady)
+            (feature, next(coupled) if effect.coupling else steady)
             for feature, effect in zip(self.features, self.effects, strict=True)
         ]
 
@@ -167,7 +200,9 @@ class Equation:
         state = self.state(x)
         lost = self.space.test(apply(self.weights(), self.balance(self.law(state.point), state)))
         own = [
-            coupling.stiffness @ u - jnp.tensordot(coupling.shapes, self.mesh.film_area * state.gauge, 3)
+            coupling.stiffness @ u
+            - jnp.tensordot(coupling.shapes, self.mesh.film_area * state.gauge, 3)
+            + (0.0 if coupling.stops is None else STOP_STIFFNESS * jnp.where(u < coupling.stops, u - coupling.stops, 0))
             for coupling, u in zip(self.couplings, self.split(x)[1], strict=True)
         ]
         return self.joined(lost, own)

@@ -5,17 +5,12 @@ import numpy as np
 from jax import Array
 
 from jaxbearing.film.equation import Equation
+from jaxbearing.film.moved_gap import moved_gap, sample
 from jaxbearing.meshing.mesh import on_points
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.parts.regions import Arcs
 
-FIELDS = ("pressure", "grid_position", "grid_angle")
-
-
-def sample(film: Equation, x: Array, value: np.ndarray, around: np.ndarray) -> Array:
-    """The unknown, edge values included, shaped (elements, `around`, rows of the nodal functions' `value`)."""
-    functions, w = film.space.around.functions(around)[0], film.space.local(film.split(x)[0])
-    unknown = jnp.einsum("emn,qm,pn->eqp", w, functions, value @ film.space.basis)
-    return unknown if film.edges is None else unknown + on_points(value @ film.edges)
+FIELDS = ("pressure", "gap", "grid_position", "grid_angle")
 
 
 def peak_pressure(film: Equation, x: Array) -> Array:
@@ -39,13 +34,20 @@ def pressure_field(film: Equation, x: Array) -> dict[str, Array]:
     # A real groove count can be traced, so only a whole count of copies is laid out around the bearing.
     copies = layout.copies if isinstance(layout.copies, int) and not shape.endless else 1
 
+    arcs = film.plan.find(Arcs)
+
     def joined(values: Array, step: Real = 0.0) -> Array:
         values = jnp.broadcast_to(values, p.shape)
         values = jnp.concatenate([values + k * step for k in range(copies)])
+        if arcs:  # each has both of its ends
+            values = values.reshape(arcs.count, -1, *values.shape[1:])
+            inner = values[:, :, :-1].reshape(arcs.count, -1, len(points.t))
+            return jnp.concatenate([inner, values[:, -1, -1:]], 1).reshape(-1, len(points.t)).T
         return jnp.concatenate([values[:, :-1].reshape(-1, len(points.t)), values[-1, -1:]]).T
 
     angle = joined(phi, shape.period / copies)
-    return {
+    gap = {"gap": joined(moved_gap(film, x, points, spread)) * film.setting.clearance} if arcs else {}
+    return gap | {
         "pressure": joined(p) * film.setting.ambient,
         "grid_position": joined(s * on_points(points.side.astype(float))) * shape.size,
         "grid_angle": angle / shape.period if shape.endless else angle,

@@ -11,6 +11,12 @@ from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.features.feature import Feature
 from jaxbearing.parts.motion import Displacement
 from jaxbearing.parts.setting import Setting
+from jaxbearing.parts.walls.wall import Rigid, Wall
+
+
+def wall_of(features: Sequence[Feature]) -> Wall:
+    """The wall among these features."""
+    return next((feature for feature in features if isinstance(feature, Wall)), Rigid())
 
 
 def gap(setting: Setting, features: Sequence[Feature], position: Displacement, s: Real, phi: Real) -> Array:
@@ -20,6 +26,7 @@ def gap(setting: Setting, features: Sequence[Feature], position: Displacement, s
         if motion in shape.motions:
             arm = shape.size if motion in "ab" else 1.0
             h -= dense(position.along(motion)) * (arm / setting.clearance) * shape.closing(motion, s, phi)
+    h = dense(total(h, wall_of(features).profile(setting, s, phi)))
     relief = total(*(feature.relief(shape, s, phi) for feature in features))
     return h if relief is None else h + dense(relief) / setting.clearance
 

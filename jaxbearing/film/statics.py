@@ -2,6 +2,7 @@
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from jaxbearing.fem.terms import dense, times, total
@@ -10,8 +11,9 @@ from jaxbearing.film.equation import Equation, State
 from jaxbearing.film.law import Shear
 from jaxbearing.meshing.mesh import on_points
 from jaxbearing.numerics.arrays import Real, hypot
+from jaxbearing.parts.regions import Arcs
 
-FLOWS = ("mass_flow", "standard_flow", "inner_flow", "outer_flow")
+FLOWS = ("mass_flow", "standard_flow", "inner_flow", "outer_flow", "arc_flow")
 FRICTION = ("friction_torque", "shear_force", "shear_x", "shear_y", "power_loss")
 
 
@@ -20,27 +22,42 @@ def force(film: Equation, state: State, motion: str) -> Array:
     mesh, shape = film.mesh, film.shape
     if film.cancels(motion) or motion not in shape.motions:
         return jnp.zeros(())
-    push = mesh.integral(state.gauge * shape.closing(motion, mesh.s, mesh.phi))
+    push = mesh.integral(film.carrying(state.gauge) * shape.closing(motion, mesh.s, mesh.phi))
     return -push * film.setting.force_unit * (shape.size if motion in "ab" else 1.0)
 
 
 def flows(film: Equation, state: State) -> dict[str, Real]:
     """The supply, and the flow through each edge as the equations' own reaction there, so that they balance."""
     mesh, unit = film.mesh, film.setting.flow_unit
-    loss, along, _ = held.losses(film, state)
+    loss, along, around = held.losses(film, state)
     loss = jnp.broadcast_to(dense(loss), film.space.points)
     supply = -jnp.sum(loss) * unit
     entering = None if held.held_mask(film) is None else held.reactions(film, state) * unit
     outer = leaving = supply if entering is None else supply + jnp.sum(entering)
+    arcs: Real = 0.0
+    if film.plan.find(Arcs):
+        # The ends of the arcs take what their own nodes lose, and the sides are tested on the other nodes.
+        ends, turn = _arc_ends(film)
+        arcs = -jnp.sum(dense(total(loss * ends, times(around, turn)))) * unit
+        loss, along = loss * (1 - ends) - dense(times(around, turn)), times(along, 1 - ends)
     if film.plan.mirrored and not film.shape.paired and not film.shape.has_one_edge():
-        outer = leaving / 2
+        outer = (leaving - arcs) / 2
     elif not film.shape.has_one_edge():
         value, slope = (on_points(basis @ mesh.layout.along.ramp()) for basis in (mesh.points.value, mesh.points.slope))
         outer = -jnp.sum(dense(total(loss * value, times(along, slope)))) * unit
         if entering is not None:
             outer += jnp.sum(entering @ mesh.layout.along.ramp()[film.space.basis.argmax(axis=0)])
     standard = supply / film.setting.standard_density
-    return {"mass_flow": supply, "standard_flow": standard, "inner_flow": leaving - outer, "outer_flow": outer}
+    edges = {"inner_flow": leaving - arcs - outer, "outer_flow": outer, "arc_flow": arcs}
+    return {"mass_flow": supply, "standard_flow": standard, **edges}
+
+
+def _arc_ends(film: Equation) -> list[np.ndarray]:
+    """The sum of the functions around that belong to the ends of the arcs, and its slope."""
+    around = film.space.around
+    first = np.isin(np.arange(around.elements), around.held).astype(float)
+    joints = np.stack([first, np.roll(first, -1)], 1)
+    return [(joints @ np.asarray(basis)[:, :2].T)[:, :, None] for basis in around.functions(around.points)]
 
 
 def friction(film: Equation, x: Array) -> dict[str, Real]:
@@ -69,7 +86,7 @@ def _shear(film: Equation, x: Array) -> Shear:
     shear = film.law.shear(state.point, slopes)
     if (deep := total(*(effect.held.deep for effect in film.effects if effect.held))) is not None:
         shear = Shear(*([times(1 - deep, stress) for stress in wall] for wall in shear))
-    if not film.shape.is_flat() or film.edges is not None:
+    if not film.shape.is_flat() or film.edges is not None or film.wall.yields:
         return shear
     # The steep slopes at a pad's edges nearly cancel, and quadrature would leave more than the true drag.
     # So ∇(h (p − 1))/2, which sums to no force and no torque, is taken away.

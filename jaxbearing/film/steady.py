@@ -6,11 +6,13 @@ from jax import Array, lax
 from jaxbearing.film.equation import Equation
 from jaxbearing.film.gap import is_uneven
 from jaxbearing.film.guess import plain_journal
+from jaxbearing.film.moved_gap import arc_gaps
+from jaxbearing.film.settling import settle
 from jaxbearing.film.tangent import Tangent
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.linear import anyone
 from jaxbearing.numerics.roots import find_root
-from jaxbearing.parts.regions import Spirals
+from jaxbearing.parts.regions import Arcs, Spirals
 
 _ROUGH_UP_TO = 150  # the bearing number up to which factors in single precision serve
 
@@ -22,13 +24,17 @@ class Film(Equation):
         """The unknowns of the steady film, differentiable in every parameter; NaN if there is none."""
         setting, sharp = self.setting, self.plan.needs.sharp
         # Factors only steer the steps, so single precision serves, unless strong drift or a fine mesh spoils them.
-        double = any((sharp, self.couplings, self.plan.find(Spirals), setting.solver.resolution == "fine"))
+        double = any(
+            (sharp, self.couplings, self.compliance, self.plan.find(Spirals), setting.solver.resolution == "fine")
+        )
         rough = None if double else jnp.hypot(setting.drag_number, setting.sliding_number) < _ROUGH_UP_TO
-        near = (1e-6 if sharp else 1e-2 if self.couplings else 0.1) * self.least_given**2
+        near = (1e-6 if sharp else 1e-2 if self.couplings or self.compliance else 0.1) * self.least_given**2
         if not (sharp or self.couplings or setting.fluid.slips or self.in_pressure):
             # A film at rest is linear, so its first factors are also its last.
             turning = (setting.drive.speed != 0) | (setting.drive.sleeve_speed != 0)
             near = jnp.where(turning | (setting.sliding_number != 0), near, jnp.inf)
+        if self.wall.yields:
+            guess, near = self._settled(), 1e-6
         return find_root(
             self.residual,
             self.guess() if guess is None else guess,
@@ -37,6 +43,32 @@ class Film(Equation):
             floor=1e-2,
             reuse_below=0.5,
         ).x
+
+    def _settled(self) -> Array:
+        """Nearly the steady unknowns under a wall that yields. The shaft is led out from near the centre."""
+        position = self.plan.position
+        if position.solved is not None and position.solved.shape == self.guess().shape:
+            return position.solved
+
+        def film_at(share: Array) -> Film:
+            x, y = (None if shift is None else share[0] * shift for shift in (position.x, position.y))
+            moved = position._replace(x=x, y=y, eccentricity=share[0] * position.eccentricity)
+            return Film(self.setting, self.features, moved, self.plan.moving)
+
+        start = jnp.ones(1) / jnp.maximum(1, position.eccentricity / 0.3)
+        return settle(film_at, lambda film, x, share: share - 1, film_at(start).guess(), start).x
+
+    def narrowest(self, x: Array | None = None) -> Array:
+        """The least gap in clearances, steps aside. A wall that yields needs the steady unknowns `x`, or solves."""
+        if not self.plan.find(Arcs):
+            return super().narrowest()
+        if not self.wall.yields:
+            return jnp.min(arc_gaps(self, self.guess()))
+        gaps, firm = (
+            arc_gaps(self, self.steady() if x is None else x),
+            self.wall.firm_gap(self.setting, self.plan.position),
+        )
+        return jnp.where(firm <= 0, firm, jnp.min(gaps) + 0 * jnp.sum(gaps))
 
     @property
     def supply(self) -> Real | None:

@@ -7,6 +7,7 @@ from jax import Array
 
 from jaxbearing.fem.space import Space
 from jaxbearing.fem.terms import Table, Term, dense, times, total
+from jaxbearing.meshing.arcs import arc_layout
 from jaxbearing.meshing.layout import Layout
 from jaxbearing.meshing.patches import patch_layout
 from jaxbearing.meshing.plan import Plan
@@ -14,7 +15,7 @@ from jaxbearing.meshing.smooth import smooth_layout
 from jaxbearing.meshing.spirals import harmonic_layout, spiral_layout
 from jaxbearing.meshing.spots import spot_layout
 from jaxbearing.numerics.compiling import stored
-from jaxbearing.parts.regions import Spirals, Spots
+from jaxbearing.parts.regions import Arcs, Spirals, Spots
 from jaxbearing.parts.setting import Site
 from jaxbearing.parts.shapes.shape import Shape
 
@@ -26,6 +27,8 @@ def layout_of(plan: Plan) -> Layout:
         return harmonic_layout(plan, spirals, solver.harmonics, solver.elements)
     if spirals and not spirals.smeared:
         return spiral_layout(plan, spirals)
+    if (arcs := plan.find(Arcs)) and not spots:
+        return arc_layout(plan, arcs)
     if spots and spots.rows:
         return spot_layout(plan, spots)
     return patch_layout(plan) if plan.patches or len(plan.regions) > 1 else smooth_layout(plan)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.parts.partition import repeats
-from jaxbearing.parts.regions import Spots
+from jaxbearing.parts.regions import Arcs, Spots
 
 
 class Resolution(NamedTuple):
@@ -32,6 +32,8 @@ _MESHES = {  # coarse, standard, fine
     "spots": ((1, 4, 3, 4, 4), (1, 5, 4, 6, 4), (2, 7, 9, 14, 8)),
     "holes": ((2, 4, 5, 8, 3), (2, 5, 8, 12, 3), (4, 6, 12, 20, 5)),
     "pockets": ((2, 3, 5, 6, 2), (2, 4, 6, 8, 2), (3, 5, 10, 16, 4)),
+    "arcs": ((12, 4, 0, 8), (16, 5, 0, 10), (32, 7, 0, 18)),  # the elements of all arcs together
+    "soft_arcs": ((12, 4, 0, 12), (16, 5, 0, 16), (32, 7, 0, 26)),
 }
 
 
@@ -69,6 +71,15 @@ def patch_resolution(plan: Plan) -> Resolution:
     return resolution._replace(elements=resolution.elements * parts * (1 + plan.needs.irregular))
 
 
+def arc_resolution(plan: Plan, arcs: Arcs) -> Resolution:
+    """For each smooth stretch of an arc. A flat shape has no mid-plane, and its sectors are steep."""
+    resolution = chosen(plan, "soft_arcs" if arcs.soft_edges else "arcs")
+    whole = resolution.elements * (2 if plan.needs.irregular else 1) + 2 * plan.needs.waves
+    if plan.shape.is_flat():
+        return resolution._replace(elements=whole // 5, across=resolution.across + 2)
+    return resolution._replace(elements=whole if arcs.count == 1 else max(whole // arcs.count, whole // 4))
+
+
 def spiral_resolution(plan: Plan) -> Resolution:
     """For resolved grooves. A journal's are the mildest, which is welcome when all of them must be meshed."""
     if plan.shape.cylindrical and not plan.centred:
@@ -82,4 +93,4 @@ def spot_resolution(plan: Plan, spots: Spots) -> Resolution:
     if not plan.shape.cylindrical or len(spots.rows) == 1:  # the film beyond the rows is wider, or curves
         resolution = resolution._replace(along=resolution.along + 3, across=resolution.across + 2)
     parts = ceil(resolution.elements * max(1, max(6, 2 * plan.needs.waves) / spots.per_row))
-    return resolution._replace(elements=parts + parts % 2 if plan.shape.open_sides else parts)
+    return resolution._replace(elements=parts + parts % 2 if plan.shape.open_sides or plan.find(Arcs) else parts)

@@ -19,7 +19,7 @@ from jaxbearing.meshing.layout import Layout, along_axis
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.meshing.resolution import spot_resolution
 from jaxbearing.numerics.arrays import Real
-from jaxbearing.parts.regions import Spots
+from jaxbearing.parts.regions import Arcs, Spots
 
 
 def spot_layout(plan: Plan, spots: Spots) -> Layout:
@@ -29,6 +29,8 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
         plan = plan._replace(position=plan.position._replace(eccentricity=0.5))
     shape, resolution, rows = plan.shape, spot_resolution(plan, spots), len(spots.rows)
     pitch, width = shape.period / spots.per_row, 1 if spots.core is None else 3  # cells across a spot
+    if arcs := plan.find(Arcs):
+        pitch = arcs.arc * arcs.count / spots.per_row
     inside = EVEN if spots.layer is None else 1.7 * spots.layer * plan.closest**1.5 / spots.radius
     within, (spaces, between) = Segment(-1.0, 1.0, inside, inside), _spaces(plan, spots, pitch)
 
@@ -42,10 +44,16 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
     repeats = shape.endless or (not shape.open_sides and plan.centred and spots.per_row >= 3)
     parts, sectors = resolution.elements, 1 if repeats else spots.per_row
     # In each sector the spot has the parts below zero, and `parts` more fill the space up to the next.
-    element = np.arange(sectors * (parts + width))[:, None, None] - shape.open_sides * (parts // 2)
+    element = np.arange(sectors * (parts + width))[:, None, None]
+    # An open strip, or each arc, begins and ends in the middle of a space.
+    held = tuple(range(0, len(element), len(element) // arcs.count)) if arcs else (0,) * shape.open_sides
+    arc, element = np.divmod(element, len(element) // max(len(held), 1))
+    element = element - bool(held) * (parts // 2)
     sector, part = element // (parts + width), element % (parts + width) - width
     column = part + (width + 1) // 2
     start = ((pitch - 1) / 2 if shape.open_sides else 0.0) + sector.astype(float) * pitch
+    if arcs:
+        start += arcs.start + arc * arcs.pitch + pitch / 2
 
     def on_row(centre: Real, beta: Array, b: Array, x: Array) -> tuple[Real, Real]:
         alpha, a = _in_spot(np.where(part < 0, column, 2), within, x)
@@ -92,7 +100,7 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
         return jnp.where(part < 0, 0.0, (np.maximum(part, 0.0) + x) / parts) * pitch
 
     along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)])
-    around = chain(len(element), resolution.around, (0,) * shape.open_sides)
+    around = chain(len(element), resolution.around, held)
     layout = Layout(along, around, place, masks, repeats and shape.turns, spots.per_row // sectors, True, True)
     return layout._replace(phase=phase) if spots.level else layout
 

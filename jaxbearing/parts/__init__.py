@@ -20,6 +20,8 @@ from jaxbearing.parts.shapes.ring import Annulus, Disc
 from jaxbearing.parts.shapes.shape import Shape
 from jaxbearing.parts.shapes.slider import Rectangle, Strip
 from jaxbearing.parts.shapes.sphere import Hemispheres, Sphere
+from jaxbearing.parts.walls.foil import Foil
+from jaxbearing.parts.walls.pads import Pads
 from jaxbearing.parts.walls.wall import Wall
 
 # This is also the order of the tables in a written case and in the reference.
@@ -28,6 +30,7 @@ for _kind in (
     *(Gas, IdealGas),
     *(PorousWall, PorousInserts, Orifices, OrificeLines, AnnularGrooves),
     *(Grooves, FormError),
+    *(Foil, Pads),
     *(Liquid, Thermal, Operation, Solver),
 ):
     register(_kind)
@@ -46,6 +49,7 @@ __all__ = [
     "Feature",
     "Feed",
     "Fluid",
+    "Foil",
     "FormError",
     "Gas",
     "Grooves",
@@ -57,6 +61,7 @@ __all__ = [
     "Operation",
     "OrificeLines",
     "Orifices",
+    "Pads",
     "Part",
     "PorousInserts",
     "PorousWall",

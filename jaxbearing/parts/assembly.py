@@ -73,6 +73,9 @@ def rules_of(case: Given) -> Iterator[Rule]:
         yield _load_rule(case["applied_load"], setting, features)
     for feature in features:
         yield from feature.rules(setting)
+        if isinstance(feature, Wall) and feature.holds_spots:
+            regions = [region for other in features for region in other.regions(setting)]
+            yield from feature.rules_among(setting, regions)
     yield from _clear_of_spots(setting, features)
 
 

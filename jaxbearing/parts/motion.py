@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
+from jax import Array
 
 from jaxbearing.numerics.arrays import Real, hypot
 
@@ -13,6 +14,7 @@ class Displacement(NamedTuple):
     """q: the shaft's shift in metres and its rotation in radians. None is a zero that is known before tracing.
 
     `eccentricity` and `direction` repeat x and y in polar form, for the mesh to crowd into the narrow gap.
+    `solved` holds the film's unknowns at this position, if the search that found it has left them.
     """
 
     x: Real | None = None
@@ -22,6 +24,7 @@ class Displacement(NamedTuple):
     b: Real | None = None
     eccentricity: Real = 0.0
     direction: Real = 0.0
+    solved: Array | None = None
 
     def along(self, motion: str) -> Real | None:
         """The component along one of `MOTIONS`."""
@@ -36,12 +39,12 @@ class Displacement(NamedTuple):
         """The same with another radial position."""
         size = hypot(x, y)
         direction = jnp.arctan2(jnp.where(size > 0, y, 0), jnp.where(size > 0, x, 1))
-        return self._replace(x=x, y=y, eccentricity=size / clearance, direction=direction)
+        return self._replace(x=x, y=y, eccentricity=size / clearance, direction=direction, solved=None)
 
     def at_polar(self, eccentricity: Real, direction: Real, clearance: Real) -> "Displacement":
         """The same from ε and its angle, which keeps its direction at the centre too."""
         x, y = (eccentricity * clearance * turn(direction) for turn in (jnp.cos, jnp.sin))
-        return self._replace(x=x, y=y, eccentricity=eccentricity, direction=direction)
+        return self._replace(x=x, y=y, eccentricity=eccentricity, direction=direction, solved=None)
 
 
 class Drive(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, dataclass_transfor
 
 import jax
 
-from jaxbearing.declarations import PARAMETERS, Parameter
+from jaxbearing.declarations import PARAMETERS, Output, Parameter
 from jaxbearing.numerics.arrays import Real
 
 
@@ -41,13 +41,14 @@ class Rule(NamedTuple):
 class Part(ABC):
     """One table of a case file, as a frozen pytree. Each field is a declared parameter in SI; None means not given.
 
-    `label` is its `shape` or `kind`, where the table has several. `declares` lists the parameters that it brings.
-    `example` holds typical values of its keys, with which the contract test tries it.
+    `label` is its `shape` or `kind`, where the table has several. `declares` lists the parameters that it brings,
+    and `gives` the outputs. `example` holds typical values of its keys, with which the contract test tries it.
     """
 
     table: ClassVar[str]
     label: ClassVar[str] = ""
     declares: ClassVar[tuple[Parameter, ...]] = ()
+    gives: ClassVar[tuple[Output, ...]] = ()
     example: ClassVar[Mapping[str, object]] = {}
 
     def __init_subclass__(cls, label: str = "") -> None:
@@ -63,6 +64,11 @@ class Part(ABC):
     def given(self) -> dict[str, Any]:
         """The parameters that were given."""
         return {key: value for key, value in vars(self).items() if value is not None}
+
+    def value(self, key: str) -> Real:
+        """The number in a field that may be left out, or else its declared default."""
+        given = getattr(self, key)
+        return PARAMETERS[key].default if given is None else given
 
     @classmethod
     def built(cls, case: Given) -> Self:

@@ -1,6 +1,10 @@
 """The regions whose borders a mesh must follow, in the shape's own coordinates. Each names the masks that it makes."""
 
+from math import pi
 from typing import NamedTuple, TypeAlias
+
+import jax.numpy as jnp
+from jax import Array
 
 from jaxbearing.numerics.arrays import Real
 
@@ -76,4 +80,33 @@ class Patch(NamedTuple):
         return [(self.low, self.high, left, right), (self.low + band, self.high - band, left + band, right - band)]
 
 
-Region: TypeAlias = Patch | Lines | Spots | Spirals
+class Arcs(NamedTuple):
+    """Equal arcs, evenly spread, with ambient pressure on their ends and no film between them. No masks.
+
+    The first begins at `start`. `outlet_gap` is a typical gap on a trailing edge, in clearances. At the share `bend`
+    of each arc the gap has a kink. With `soft_edges`, the gap closes steeply toward the sides.
+    """
+
+    start: Real
+    arc: Real
+    count: int  # type: ignore[assignment]
+    outlet_gap: float
+    bend: Real | None = None
+    soft_edges: bool = False
+
+    @property
+    def pitch(self) -> float:
+        """The angle from one to the next."""
+        return 2 * pi / self.count
+
+    def spare(self) -> Real:
+        """The share of the circle that they leave free, which is positive if they just touch."""
+        return 1 + 1e-9 - self.arc / self.pitch
+
+    def locate(self, phi: Real) -> tuple[Array, Array]:
+        """The number of the arc nearest to φ, and the angle from its start."""
+        turns = jnp.round((phi - self.start - self.arc / 2) / self.pitch)
+        return turns % self.count, phi - self.start - turns * self.pitch
+
+
+Region: TypeAlias = Arcs | Patch | Lines | Spots | Spirals

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from jaxbearing.declarations import PARAMETERS
+from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.parts.fluids.fluid import Fluid
 from jaxbearing.parts.part import Given, Part
 from jaxbearing.parts.shapes.shape import Shape
@@ -28,6 +28,7 @@ def register(kind: Kind) -> Kind:
     else:
         if missing := [key for key in kind.keys() if key not in PARAMETERS]:
             raise TypeError(f"{kind.__name__} has the key '{missing[0]}', which is not declared. Add it to `declares`.")
+        OUTPUTS.update({output.name: output for output in kind.gives})
         TABLES.setdefault(kind.table, {})[kind.label] = kind
         key, labels = LABEL_KEYS.get(kind.table, ""), tuple(TABLES[kind.table])
     if key:

@@ -4,12 +4,14 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxbearing.film.bearing import Bearing
+from jaxbearing.film.gap import wall_of
 from jaxbearing.film.statics import force
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.crossing import first_crossings
 from jaxbearing.numerics.implicit import as_root
 from jaxbearing.numerics.roots import seek_root
 from jaxbearing.parts.motion import Displacement
+from jaxbearing.rotor.on_arcs import position_on_arcs
 
 # A pad comes down from 2 mm to 60 nm. JAX would keep a NumPy constant in the precision in which it first met it.
 _HEIGHTS = tuple(2e-3 * 0.5**step for step in range(16))
@@ -19,8 +21,9 @@ _FURTHEST = 0.99
 def _pushes(bearing: Bearing, position: Displacement, motions: str) -> tuple[Array, Array]:
     """The film's force, and whether the surfaces touch."""
     film = bearing.film(position)
-    state = film.state(film.steady())
-    return jnp.stack([force(film, state, motion) for motion in motions]), film.narrowest() <= 0
+    x = film.steady()
+    state = film.state(x)
+    return jnp.stack([force(film, state, motion) for motion in motions]), film.narrowest(x) <= 0
 
 
 def flying_height(bearing: Bearing, position: Displacement, load: Real) -> tuple[Array, Array]:
@@ -46,6 +49,8 @@ def carrying_position(bearing: Bearing, position: Displacement, load: Real, angl
     The search is in a plane that is stretched so that the wall lies at infinity.
     """
     way = jnp.stack([jnp.cos(angle), jnp.sin(angle)])
+    if wall_of(bearing.features).has_regions:
+        return position_on_arcs(bearing, position, load, way)
 
     def off_centre(x: Array) -> Array:
         # The direction of the displacement needs it to be other than zero.

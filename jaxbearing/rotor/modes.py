@@ -76,8 +76,18 @@ class FilmModel(NamedTuple):
 
 def least_stable(body: Body, groups: Sequence[np.ndarray], refined: bool = True) -> list[Mode]:
     """For each group of the body's motions, the least stable of the modes that move it more than the others."""
-    modes = frozen(lambda: _rightmost(body, groups))
+    losses = [mount.channel.loss for mount in body.mounts if mount.channel.loss is not None]
+    loss = jnp.max(jnp.asarray(losses)) if losses else None
+    body = body._replace(mounts=[_vibrating(mount) for mount in body.mounts])
+    modes = frozen(lambda: _rightmost(body, groups, loss))
     return [mode._replace(growth=_refine(body, mode)) if refined else mode for mode in modes]
+
+
+def _vibrating(mount: Mount) -> Mount:
+    """With its wall's structural damping, which makes its model complex."""
+    if mount.channel.loss is None:
+        return mount
+    return mount._replace(channel=mount.channel.vibrating(1.0), shift=jnp.asarray(mount.shift, complex))
 
 
 def film_model(channel: Channel, shift: Real, depth: int | None = None) -> FilmModel:
@@ -86,15 +96,17 @@ def film_model(channel: Channel, shift: Real, depth: int | None = None) -> FilmM
     # A mesh of the whole bearing holds the waves of every order around it, and a sector's only one.
     steps = min(steps if count == 1 else steps + 12 + 8 * (count - 1), channel.reading[0].size)
     steps = steps if depth is None else min(steps, depth * count)
-    invert, energy = channel.factorise(shift), None if channel.border is None else channel.energy
+    invert, energy = channel.factorise(shift), channel.energy if channel.border or channel.yielding else None
     direct = jax.vmap(invert)(channel.drive(shift))
     sources = channel.by_velocity.astype(direct.dtype) - jax.vmap(channel.mass)(direct)
     basis, coordinates = arnoldi(lambda r: dense(times(shift, invert(r))), channel.mass, energy, sources, steps)
     return FilmModel(direct, basis[:steps], coordinates[:steps, :count], coordinates[:steps, count:])
 
 
-def _rightmost(body: Body, groups: Sequence[np.ndarray]) -> list[Mode]:
-    dtype = jnp.result_type(complex if any(mount.channel.harmonic for mount in body.mounts) else float)
+def _rightmost(body: Body, groups: Sequence[np.ndarray], loss: Array | None) -> list[Mode]:
+    dtype = jnp.result_type(
+        complex if loss is not None or any(mount.channel.harmonic for mount in body.mounts) else float
+    )
     models = [
         jax.tree.map(lambda block: block.astype(dtype), film_model(mount.channel, mount.shift)) for mount in body.mounts
     ]
@@ -113,6 +125,10 @@ def _rightmost(body: Body, groups: Sequence[np.ndarray]) -> list[Mode]:
     linear = jnp.block([[one, 0 * one, none], [0 * one, inertia, *rates], [none.T, none.T, hessenberg]])
     values, vectors = eigenpairs(-inverse(constant) @ linear)
     growth, sizes = jnp.where(jnp.abs(values) > 1 / FASTEST, 1 + 1 / values, -jnp.inf), jnp.abs(vectors[:count]) ** 2
+
+    if loss is not None:
+        # K(1 + iη) holds for positive frequencies. It also turns a motion that does not swing a little below zero.
+        growth = jnp.where(growth.imag >= -(loss + 1e-6) * jnp.abs(growth.real), growth, -jnp.inf)
 
     modes = []
     for group in groups:

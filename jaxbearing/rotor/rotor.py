@@ -85,7 +85,9 @@ class PointMass(NamedTuple):
         fed = film.supply is not None
         flags = {Caution.under_resolved: motion_is_rough(film, x, tails), Caution.pneumatic_hammer: fast & fed}
         margins = jnp.where(overloaded, jnp.inf, -growths.real / film.setting.time_unit)
-        return Stability(margins, bits(flags) | doubts(film, x, film.narrowest(), True), oscillates(growths) & fed, [x])
+        return Stability(
+            margins, bits(flags) | doubts(film, x, film.narrowest(x), True), oscillates(growths) & fed, [x]
+        )
 
     def modes(self, film: Film, x: Array, ways: tuple[str, ...], refined: bool = True) -> tuple[Array, Array]:
         """For each way, "axial" or "radial": the least stable λ in the film's own time, and that mode's tail."""

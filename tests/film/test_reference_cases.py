@@ -6,10 +6,11 @@ import jaxbearing as jb
 GYROS = [name for name in reference.EXPECTED if name.startswith("gyro")]
 OTHERS = ["cup_porous", "plain_journal", "porous_inserts", "herringbone", "spiral_thrust", "orifice_disc"]
 PADS = ["porous_disc", "porous_annulus", "porous_rectangle"]
+WALLS = ["foil_uniform", "foil_heavy", "foil_local", "pads_tilting", "pads_porous", "pads_three_lobe"]
 POCKETS = ["pocket_shallow", "pocket_no_wider_than_hole"]
 
 
-@pytest.mark.parametrize("name", OTHERS + PADS + POCKETS)
+@pytest.mark.parametrize("name", OTHERS + PADS + POCKETS + WALLS)
 def test_default_resolution_meets_an_independent_solver(name):
     assert not reference.check(name).warnings & jb.Caution.under_resolved
 

@@ -13,6 +13,7 @@ from jaxbearing.fem.terms import dense
 from jaxbearing.film import dynamics, statics
 from jaxbearing.models.finite.evaluation import rotor_of
 from jaxbearing.parts.motion import MOTIONS
+from jaxbearing.parts.regions import Arcs
 
 jit = partial(jax.jit, compiler_options=quick_options())
 
@@ -74,6 +75,8 @@ def _gas_lost(film, state):
 
     def weight(s, phi):
         ends = 1 - shape.across(s) ** 2
+        if arcs := film.plan.find(Arcs):
+            return ends * jnp.sin(jnp.pi * arcs.locate(phi)[1] / arcs.arc)
         return ends * jnp.cos(jnp.pi * phi) if shape.open_sides else ends
 
     s, phi = (jnp.broadcast_to(coordinate, state.p.shape) for coordinate in (mesh.s, mesh.phi))
@@ -124,7 +127,8 @@ def _integrated(case, result):
     area = np.abs(s1 * phi2 - s2 * phi1) / 2 * np.asarray(shape.radius(middle(s))) * shape.size**2
     if shape.paired:
         area *= np.abs(middle(s)) > shape.low
-    push = area * (middle(p) - case.ambient_pressure)
+    gauge = middle(p) - case.ambient_pressure
+    push = area * (np.maximum(gauge, 0) if rotor_of(case).bearing.features[-1].lifts else gauge)
     x, y, z = (np.sum(push * np.asarray(shape.closing(motion, middle(s), middle(phi)))) for motion in "xyz")
     return z if shape.is_flat() else np.hypot(x, y)
 

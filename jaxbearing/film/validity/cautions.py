@@ -9,6 +9,7 @@ from jax import Array
 
 from jaxbearing.film.equation import Equation
 from jaxbearing.film.validity.flow_regime import flow_regime
+from jaxbearing.film.validity.flutter import flutters
 from jaxbearing.film.validity.gap_steps import is_stepped
 from jaxbearing.film.validity.roughness import is_rough
 from jaxbearing.numerics.arrays import Real, Whole
@@ -30,5 +31,7 @@ def doubts(film: Equation, x: Array, narrowest: Array, dynamic: bool) -> Whole:
         # The nominal Knudsen number has a stricter limit of its own, for every model.
         worst = fluid.mean_free_path / (setting.clearance * narrowest * film.least_given)
         flags[Caution.beyond_slip if fluid.slips else Caution.rarefied] = worst > (1.0 if fluid.slips else 0.1)
+    if (fluttering := flutters(film, x)) is not None:
+        flags[Caution.pad_flutter] = jnp.any(fluttering > 0)
     own = [bits(feature.warnings(steady, dynamic)) for feature, steady in film.views(x, state, narrowest)]
     return reduce(or_, own, bits(flags) | bits(fluid.warnings(jnp.maximum(jnp.max(state.p), film.most_given))))

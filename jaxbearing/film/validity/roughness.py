@@ -9,7 +9,7 @@ from jax import Array, lax
 
 from jaxbearing.fem.polynomials import lobatto, to_modes
 from jaxbearing.film.equation import Equation
-from jaxbearing.film.field import sample
+from jaxbearing.film.moved_gap import sample
 from jaxbearing.numerics.arrays import Flag, Real, Scalar
 
 

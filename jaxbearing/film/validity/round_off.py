@@ -38,7 +38,7 @@ def without_round_off(film: Equation, state: State, outputs: Mapping[str, Real])
         **dict.fromkeys(("load", "axial_load", "force_x", "force_y"), force),
         **dict.fromkeys(("moment_x", "moment_y"), force * size),
         **dict.fromkeys(("shear_force", "shear_x", "shear_y"), shear),
-        **dict.fromkeys(("mass_flow", "inner_flow", "outer_flow"), flow),
+        **dict.fromkeys(("mass_flow", "inner_flow", "outer_flow", "arc_flow"), flow),
         **dict.fromkeys(("load_coefficient", "stiffness_coefficient"), _FAINTEST),
         **dict.fromkeys(("attitude_angle", "displacement_angle"), 10.0),
         "stiffness": stiffness,

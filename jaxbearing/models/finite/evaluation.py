@@ -10,8 +10,10 @@ from jax import Array
 from jaxbearing.film import field, held, statics
 from jaxbearing.film.bearing import Bearing
 from jaxbearing.film.equation import State
+from jaxbearing.film.moved_gap import arc_gaps
 from jaxbearing.film.steady import Film
 from jaxbearing.film.validity.cautions import bits, doubts
+from jaxbearing.film.validity.flutter import flutters
 from jaxbearing.film.validity.hammer import can_hammer
 from jaxbearing.film.validity.roughness import peak_is_rough
 from jaxbearing.film.validity.round_off import without_round_off
@@ -19,6 +21,7 @@ from jaxbearing.inputs import Inputs
 from jaxbearing.meshing.mesh import layout_of
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.finite.capacity import capacity_of
 from jaxbearing.models.finite.loads import steady_with_loads
 from jaxbearing.models.finite.motion import by_way, dynamic_outputs, is_driven, is_dynamic, ways_for
 from jaxbearing.models.finite.offer import offered_outputs
@@ -51,18 +54,16 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
     dynamic = {name for name in wanted if is_dynamic(name)}
     static = wanted - dynamic - outputs.keys()
     film = rotor.film(moving=not static)
-    narrowest = film.narrowest()
-    status = jnp.select(
-        [overloaded, narrowest <= 0, film.mesh.tangled],
-        [int(Status.overloaded), int(Status.film_collapse), int(Status.invalid)],
-        int(Status.ok),
-    )
     if not static | dynamic:
-        return Answer(outputs, status, warnings)
+        return Answer(outputs, _status(film, film.narrowest(), overloaded), warnings)
 
     guess = None if start is None else film.guess_from(start)
     x, loads = steady_with_loads(rotor, film, wanted, guess) if static else (film.steady(guess), {})
-    state = film.state(x)
+    state, narrowest = film.state(x), film.narrowest(x)
+    status = _status(film, narrowest, overloaded)
+    if "load_capacity" in wanted:
+        outputs["load_capacity"], doubted = capacity_of(case, rotor)
+        warnings |= doubted
     outputs |= loads | static_outputs(film, x, state, narrowest, wanted)
     outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
     if dynamic:
@@ -84,6 +85,7 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
 def companions(case: Inputs) -> tuple[str, ...]:
     """Every static output, if any is asked for. They cost little beside the film that they share."""
     static = tuple(name for name in offered_outputs(case) if not is_dynamic(name) and "threshold" not in name)
+    static = tuple(name for name in static if name != "load_capacity")  # which needs a film of its own
     return static if set(static).intersection(case.outputs) else ()
 
 
@@ -93,6 +95,14 @@ def state_size(case: Inputs) -> int:
         return 0
     moving = all(map(is_dynamic, case.outputs))
     return int(jax.eval_shape(lambda case: rotor_of(case).film(moving).guess(), case).size)
+
+
+def _status(film: Film, narrowest: Array, overloaded: Array) -> Array:
+    return jnp.select(
+        [overloaded, narrowest <= 0, film.mesh.tangled],
+        [int(Status.overloaded), int(Status.film_collapse), int(Status.invalid)],
+        int(Status.ok),
+    )
 
 
 def footprint(case: Inputs) -> int:
@@ -131,5 +141,7 @@ def static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted:
         outputs["mean_pressure"] = film.mesh.integral(state.p) / film.mesh.integral(1.0) * film.setting.ambient
     for feature, steady in film.views(x, state, narrowest):
         if wanted.intersection(feature.offers()):
+            if feature is film.wall and feature.has_regions:
+                steady = steady._replace(arc_gaps=arc_gaps(film, x), flutters=flutters(film, x))
             outputs |= feature.outputs(steady._replace(inflow=partial(held.inflow, film, state)))
     return outputs

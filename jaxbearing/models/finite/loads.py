@@ -27,7 +27,8 @@ def steady_with_loads(
     def moved(by: Array) -> tuple[Array, Array]:
         if flat:
             return pushed(bearing.with_clearance(clearance * (1 - by)).film(position))
-        return pushed(bearing.film(position.at_polar(position.eccentricity + by, position.direction, clearance)))
+        shifted = position.at_polar(position.eccentricity + by, position.direction, clearance)
+        return pushed(bearing.film(shifted._replace(solved=position.solved)))
 
     if not wanted & (SLOPED if flat else LOADS):
         (push, x), slope = pushed(film), jnp.zeros(3)

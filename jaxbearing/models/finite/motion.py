@@ -20,7 +20,6 @@ from jaxbearing.rotor.thresholds import critical_mass
 from jaxbearing.status import Caution
 
 _MATRICES = {"stiffness_matrix", "damping_matrix"}
-_SLOWEST = 1e-6  # damping at rest is its limit, taken at this frequency in the film's own time
 
 
 def is_dynamic(output: str) -> bool:
@@ -69,7 +68,7 @@ def dynamic_outputs(case: Inputs, rotor: PointMass, film: Film, x: Array) -> tup
 def coefficients(film: Film, x: Array, motions: str, whirl_frequency: Real) -> tuple[dict[str, Real], Flag]:
     """Stiffness and damping for these motions, by name and as matrices, and whether the mesh is too coarse for them."""
     frequency = jnp.asarray(whirl_frequency * film.setting.time_unit)
-    frequency = jnp.where(jnp.abs(frequency) < _SLOWEST, _SLOWEST, frequency)
+    frequency = jnp.where(jnp.abs(frequency) < dynamics.SLOWEST, dynamics.SLOWEST, frequency)
     whole, blocks = dynamics.impedance(film, x, motions, frequency)
     rough = jnp.asarray(False)
     for block, tail in blocks:

@@ -1,6 +1,7 @@
 """The outputs that the finite-bearing model offers."""
 
 from jaxbearing.declarations.outputs import TILTS, TRANSLATIONS
+from jaxbearing.film.gap import wall_of
 from jaxbearing.inputs import Inputs
 from jaxbearing.parts import Shape, shape_class
 from jaxbearing.parts.assembly import features_of
@@ -28,6 +29,7 @@ def offered_outputs(case: Inputs) -> tuple[str, ...]:
     if "rotor_mass" in case:
         ways = [f"{way}_" for way in ways_of(shape)] + [""]
         names += [f"{way}stability_margin" for way in ways] + [f"{way}threshold_speed" for way in ways] * shape.turns
+    names += ["arc_flow", "gap"] * wall_of(features_of(case)).has_regions
     return (*names, *(name for feature in features_of(case) for name in feature.offers()))
 
 

@@ -1,6 +1,7 @@
 """The combinations that the finite-bearing model refuses, each by name. Each feature refuses its own as well."""
 
 from jaxbearing.errors import CaseError
+from jaxbearing.film.gap import wall_of
 from jaxbearing.inputs import Inputs
 from jaxbearing.parts import Feature, Grooves, Shape, shape_class
 from jaxbearing.parts.assembly import features_of, setting_of
@@ -50,6 +51,8 @@ def _check_one_mesh(case: Inputs) -> None:
     meshed, setting = [feature for feature in features_of(case) if feature.has_regions], setting_of(case)
     if len(meshed) < 2:
         return
+    if len(meshed) == 2 and wall_of(meshed).holds_spots and _only_spots(meshed[0], setting):
+        return
     shaping = [feature for feature in meshed if feature.ring_borders(setting) is None]
     if len(shaping) == 2 and isinstance(shaping[1], Zones) and _at_centre(shaping[0], setting):
         return
@@ -64,6 +67,10 @@ def _check_one_mesh(case: Inputs) -> None:
         elif isinstance(other, Zones):
             remedy = f"Its zones must be whole rings or strips: remove {other.varies_around(setting)}."
         raise CaseError(f"{what} is not offered together with [{other.table}]. {remedy}", key)
+
+
+def _only_spots(feature: Feature, setting: Setting) -> bool:
+    return all(isinstance(region, Spots) for region in feature.regions(setting))
 
 
 def _at_centre(feature: Feature, setting: Setting) -> bool:

@@ -30,6 +30,7 @@ class Coupling(NamedTuple):
 
     The field Σ u · shapes widens the gap if it `moves_wall`. Otherwise sources get it as `Point.sensed`, which lets a
     flow depend on a mean pressure. Unknowns that are `axisymmetric` do not answer a whirl of a centred bearing.
+    An unknown that would fall below its entry in `stops` is held there.
     """
 
     shapes: Float[Array, "unknowns elements around along"]
@@ -38,6 +39,18 @@ class Coupling(NamedTuple):
     moves_wall: bool
     inertia: Float[Array, "unknowns unknowns"] | None = None
     axisymmetric: bool = False
+    stops: Float[Array, "unknowns"] | None = None
+
+
+class Compliance(NamedTuple):
+    """An elastic foundation, which widens the gap by `give` times p − 1, or if `averaged` its mean along the profile.
+
+    In vibration its stiffness is 1 + iη times as large, where η is the `loss` factor.
+    """
+
+    give: Real
+    averaged: bool
+    loss: Real | None = None
 
 
 class Texture(NamedTuple):
@@ -66,6 +79,7 @@ class Effect(NamedTuple):
     texture: Texture | None = None
     coupling: Coupling | None = None
     held: Held | None = None
+    compliance: Compliance | None = None  # of a wall only
 
 
 class Needs(NamedTuple):
@@ -89,6 +103,9 @@ class Steady(NamedTuple):
     narrowest: Array  # the least gap, in clearances
     unknowns: Float[Array, "unknowns"] | None = None  # those of its `Coupling`
     inflow: Callable[[Real], Real] | None = None  # for outputs only: the kg/s that enter the film within a mask
+    stopped: Float[Array, "unknowns"] | None = None  # one for each of them that rests on its stop
+    arc_gaps: Float[Array, "arcs"] | None = None  # for outputs only: the least gap of each of the `Arcs`
+    flutters: Float[Array, "pieces"] | None = None  # for outputs only: one for each loose piece that flutters
 
 
 class Feature(Part):

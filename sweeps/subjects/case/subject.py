@@ -74,7 +74,7 @@ class CaseSubject(Subject):
                     for value in np.unique(column).tolist():
                         cleaned(name, value)
                 elif few and not np.any((column >= parameter.low) & (column <= parameter.high)):
-                    cleaned(name, column[0])
+                    cleaned(name, column[0], self.case)
 
     def common_outputs(self, forms: Mapping[Variant, Form]) -> tuple[str, ...]:
         first = next(iter(forms.values()))
