@@ -1,6 +1,6 @@
 """A case file on the command line, and changes to it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,15 +18,35 @@ Changes = Annotated[
 
 def read_case(path: Path, changes: Sequence[str] | None, outputs: Sequence[str] | None = None) -> "Case":
     """The case in a file, read as if the `changes` and `outputs` had been typed into it."""
-    from jaxbearing.declarations import displaced
-    from jaxbearing.files import case_from_document, read_document
+    from jaxbearing.files import case_from_document
 
-    document = read_document(path)
-    values = dict(_change(text) for text in changes or ())
-    _put(document, dict.fromkeys(displaced(name for name, value in values.items() if value)) | values)
+    document = read_study(path, changes)[0]
     if outputs:
         document["outputs"] = ",".join(outputs)
     return case_from_document(document)
+
+
+def read_study(path: Path, changes: Sequence[str] | None) -> tuple[dict[str, object], list[str]]:
+    """A file's raw tables with the `changes` typed into them, and the keys to which those give a value."""
+    from jaxbearing.declarations import displaced
+    from jaxbearing.files import read_document
+
+    document = read_document(path)
+    values = dict(_change(text) for text in changes or ())
+    given = [name for name, value in values.items() if value]
+    _put(document, dict.fromkeys(displaced(given)) | values)
+    return document, given
+
+
+def refuse_overridden(changed: Sequence[str], varied: Collection[str], place: str) -> None:
+    """A change that the study would replace at every point must not pass for one that was made."""
+    from jaxbearing import CaseError
+    from jaxbearing.declarations import displaced
+
+    for name in changed:
+        if rivals := [key for key in varied if key == name or name in displaced([key])]:
+            remedy = f"Change or remove {rivals[0]} there."
+            raise CaseError(f"--set {name} would have no effect, since {place} gives its values. {remedy}", name)
 
 
 def _change(text: str) -> tuple[str, str | None]:

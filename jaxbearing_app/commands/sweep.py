@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import typer
 
+from jaxbearing_app.case_options import Changes, read_study, refuse_overridden
 from jaxbearing_app.commands.status import summary
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ def command(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the sweep that STORE holds.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the points, the size and the time.")] = False,
     check: Annotated[bool, typer.Option(help="Solve a few points again at a finer resolution.")] = True,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Add the study's values to STORE's axes, and solve only the new points.")
+    ] = False,
+    changes: Changes = None,
 ) -> None:
     """Solve a study's every point into a zarr store."""
     # As in the workers, so that a sweep small enough for this process gives the very same bits.
@@ -53,11 +58,15 @@ def command(
     import sweeps
     from jaxbearing import CaseError
 
-    if out is None and not dry_run:
+    if out is None and (extend or not dry_run):
         raise CaseError("The sweep needs a store. Give one, as in --out run.zarr.", "store")
     if scheduler and workers is not None:
         raise CaseError("--scheduler has its own workers. Leave out --workers.", "workers")
-    study = sweeps.study.load(path)
+    if extend and overwrite:
+        raise CaseError("--extend keeps what is stored, and --overwrite does not. Give only one of them.", "extend")
+    document, changed = read_study(path, changes)
+    study = sweeps.study.from_document(document, path.parent)
+    refuse_overridden(changed, study.space.names, "[sweep]")
     study = replace(study, precision=precision or study.precision)
     try:
         with ExitStack() as stack:
@@ -65,12 +74,12 @@ def command(
             if scheduler:
                 options["client"] = stack.enter_context(_connected(scheduler))
             if dry_run:
-                _dry_run(study, out, overwrite, options)
+                _dry_run(study, out, overwrite, extend, options)
                 return
             concerns = stack.enter_context(warnings.catch_warnings(record=True))
             warnings.simplefilter("always", sweeps.SweepWarning)
             show, last = stack.enter_context(_display(study.points))
-            ds = study.run(out, overwrite=overwrite, check=check, progress=show, **options)
+            ds = study.run(out, overwrite=overwrite, extend=extend, check=check, progress=show, **options)
     except sweeps.SweepError as error:
         again = "the same command resumes" + " if you leave out --overwrite" * overwrite
         typer.echo(f"Error: {error}" + f" What was stored is kept: {again}." * (not dry_run), err=True)
@@ -111,16 +120,24 @@ def _connected(address: str) -> Iterator["Client"]:
         client.close()
 
 
-def _dry_run(study: "Study", out: str | None, overwrite: bool, options: _Where) -> None:
+def _dry_run(study: "Study", out: str | None, overwrite: bool, extend: bool, options: _Where) -> None:
+    from sweeps.execution import extension
     from sweeps.execution.running import make_job
     from sweeps.execution.sizing import shown_bytes
     from sweeps.execution.sweep import admit
     from sweeps.storage.location import Location
 
-    if out is not None:
-        admit(make_job(study.case, study.space, study.gradients, study.precision), Location.of(out), overwrite)
+    job, stored = make_job(study.case, study.space, study.gradients, study.precision), 0
+    if out is not None and extend:
+        plan = extension.plan(job, Location.of(out))
+        study, stored = replace(study, space=plan.job.space), plan.stored
+    elif out is not None:
+        admit(job, Location.of(out), overwrite)
     found = study.estimate(**options)
+    found = replace(found, seconds=found.seconds * (1 - stored / found.points))
     typer.echo(f"points  {found.points:,} ({' × '.join(f'{n} {name}' for name, n in study.space.sizes.items())})")
+    if extend:
+        typer.echo(f"new     {found.points - stored:,}")
     typer.echo(f"disk    {shown_bytes(found.bytes)} before compression")
     crew = f"{found.workers} worker{'s' * (found.workers > 1)}"
     typer.echo(f"time    about {_duration(found.seconds)} on {crew}, and {_duration(found.compile_seconds)} to compile")
@@ -151,7 +168,7 @@ def _display(total: int) -> Iterator[tuple[Callable[["Progress"], None], list["P
         fresh = not last or last[0].stage != now.stage
         if fresh and now.stage == "solving":
             bar.reset(task, completed=now.done)  # the time left follows from the solving alone
-        bar.update(task, description=now.stage, completed=now.done)
+        bar.update(task, description=now.stage, completed=now.done, total=now.total)
         if not last and now.done:
             screen.print(f"Resuming: {now.done:,} of {now.total:,} points are stored.", highlight=False)
         if not screen.is_terminal and (fresh or time.monotonic() - written > _LINE_SECONDS):

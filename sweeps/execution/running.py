@@ -11,6 +11,7 @@ import jax
 import xarray as xr
 
 from jaxbearing import CaseError
+from sweeps.execution import extension
 from sweeps.execution.sweep import Sweep
 from sweeps.job import PRECISIONS, Job
 from sweeps.progress import Progress
@@ -40,6 +41,7 @@ def run(
     client: "Client | None" = None,
     device: str | None = None,
     overwrite: bool = False,
+    extend: bool = False,
     check: bool = True,
     chunk_size: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -60,6 +62,7 @@ def run(
         client: A dask cluster to run on instead.
         device: "cpu" or "gpu". By default, a GPU if there is one.
         overwrite: Start afresh, even if the store holds another study. Nothing but a sweep's store is ever replaced.
+        extend: Add the values of `space` to the axes of the store, and solve only the points that are new.
         check: Solve a sample of a case's points again at a finer resolution, and store the differences.
         chunk_size: The most points in one task and chunk. By default, a few seconds' worth.
         progress: Called with a `Progress` at each stage, and after each task.
@@ -70,7 +73,15 @@ def run(
     """
     job = make_job(model, space, gradients, precision, static, units)
     points = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
+    if extend and overwrite:
+        raise CaseError("--extend keeps what is stored, and --overwrite does not. Give only one of them.", "extend")
+    if extend and store is None:
+        raise CaseError("extend=True adds to a store, and none is given. Give its path.", "store")
     with ExitStack() as stack:
+        if extend and store is not None:
+            plan = extension.plan(job, place := Location.of(store))
+            growing = extension.Extension(plan.job, stack, workers, client, device, progress, cancel)
+            return growing.extend(plan, place, check, points)
         sweep = Sweep(job, stack, workers, client, device, progress, cancel)
         return sweep.run(None if store is None else Location.of(store), overwrite, check, points)
 

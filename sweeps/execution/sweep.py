@@ -22,7 +22,7 @@ from sweeps.execution.pools import InProcess, OnCluster
 from sweeps.job import Job
 from sweeps.progress import Progress, from_tally
 from sweeps.spaces.space import whole_number
-from sweeps.storage import layout, reading, writing
+from sweeps.storage import layout, reading, replacing, writing
 from sweeps.storage.blocks import Blocks
 from sweeps.storage.checksums import Document
 from sweeps.storage.inspection import Found, Survey
@@ -83,13 +83,18 @@ class Sweep:
         held = place and self.stack.enter_context(place.locked())
         writer = writing.Writer(held or zarr.storage.MemoryStore(), attrs["fingerprint"])
         try:
+            if held:
+                replacing.finish_replacing(held)
             self._fill(writer, writing.resumable(held, attrs, overwrite) if held else None, attrs, check, chunk_size)
         except OSError as error:
             raise SweepError(f"The store {place} could not be written: {error.strerror or error}.") from error
-        self._report("done")
         ds = reading.open_store(place.address, verify=False) if place else reading.dataset(writer.zarr, lazy=False)
+        return self._concluded(ds)
+
+    def _concluded(self, ds: xr.Dataset) -> xr.Dataset:
+        self._report("done")
         for concern in refinement.concerns(json.loads(ds.attrs["refinement"])) if "refinement" in ds.attrs else ():
-            self._warn(concern)
+            self._warn(concern, 1)
         return ds
 
     def _fill(
@@ -125,7 +130,7 @@ class Sweep:
     def _prepare(
         self, place: Location | None, blocks: Blocks | None, chunk_size: int | None
     ) -> tuple[InProcess | OnCluster, Blocks]:
-        job, left = self.job, self.job.space.points - int(self.counts.sum())
+        job, left = self.job, self._left()
         free = self.workers is None and not self.client
         small = left * job.model.footprint < _SMALL_BYTES and len(job.model.variants) <= 2
         if job.device == "gpu":  # it never moves to a cluster later, as this process would keep a card's memory
@@ -170,9 +175,7 @@ class Sweep:
             yield from [refinement.solve_finer] * early
             for block in range(len(blocks)):
                 if blocks.position(block) not in done:
-                    yield partial(
-                        tasks.solve_block, blocks=blocks, block=block, writer=writer if writer.place else None
-                    )
+                    yield self._block_task(blocks, block, writer)
             yield from [refinement.solve_finer] * (check and not early)
 
         samples = []
@@ -190,6 +193,13 @@ class Sweep:
         if check:
             group = zarr.open_group(writer.zarr, mode="r")
             writer.add_refinement(json.dumps(refinement.compare(self.job, group, samples)))
+
+    def _left(self) -> int:
+        """How many points there are to solve."""
+        return self.job.space.points - int(self.counts.sum())
+
+    def _block_task(self, blocks: Blocks, block: int, writer: writing.Writer) -> Task[Job, tasks.Solved]:
+        return partial(tasks.solve_block, blocks=blocks, block=block, writer=writer if writer.place else None)
 
     def _check_cancel(self) -> None:
         if self.cancel is not None and self.cancel.is_set():

@@ -21,6 +21,7 @@ from sweeps.storage.location import UNFINISHED, Location
 from sweeps.subjects.swept import gradient_name
 
 Position = tuple[int, ...]
+BEING_REPLACED = "being_replaced"  # an attribute of the root, while an extension is copied in
 REMEDY = "Run the sweep again into the same store: it redoes only what is damaged."
 
 
@@ -173,12 +174,23 @@ class Found:
         if position and name in self.variables and not self.is_copy:
             position = position[: len(self.arrays["status"]["shape"])]
             record = self._record(position)
+            if not record:
+                self._check_not_replaced()
             if not record and self.place.read(self.chunk_key("status", position)) is None:
                 return None
+        elif position:
+            self._check_not_replaced()
         data = self.place.read(key)
         if position and name in self.arrays and (fault := self._fault(key, data, record)):
             raise DamagedStore.of(self.place, {key: fault}, REMEDY)
         return data
+
+    def _check_not_replaced(self) -> None:
+        """A lazy dataset may outlive its store, whose chunks then hold other points."""
+        attrs = (parsed(self.place.read(ROOT)) or {}).get("attributes")
+        now = attrs.get("fingerprint") if isinstance(attrs, dict) else None
+        if now not in (None, self.identity["fingerprint"]):
+            raise CaseError(f"The store {self.place} has been extended or replaced. Open it again.", "store")
 
     def chunk_key(self, name: str, position: Position) -> str:
         """The file that holds a block's share of an array."""

@@ -102,6 +102,14 @@ class Location:
         parent, _, name = path.rpartition("/")
         return system, f"{parent}/.{name}.{suffix}"
 
+    @property
+    def extension(self) -> "Location":
+        """The hidden folder next to the store, in which a larger one is built."""
+        if self.local:
+            return Location(str(Path(self.address).with_name(f".{Path(self.address).name}.extension")))
+        parent, _, name = self.address.rpartition("/")
+        return Location(f"{parent}/.{name}.extension")
+
     def zarr(self, read_only: bool = False) -> Store:
         """The zarr store."""
         if self.local:

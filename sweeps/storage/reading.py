@@ -18,7 +18,7 @@ from sweeps.errors import DamagedStore
 from sweeps.progress import Progress, from_tally
 from sweeps.storage.blocks import region_at
 from sweeps.storage.checksums import ROOT
-from sweeps.storage.inspection import REMEDY, Found
+from sweeps.storage.inspection import BEING_REPLACED, REMEDY, Found
 from sweeps.storage.location import Location
 
 
@@ -64,6 +64,8 @@ def warned(store: "str | os.PathLike[str]") -> dict[Caution, int]:
 def laid_out(place: Location) -> Found:
     """The store at a place, with its metadata checked."""
     found = Found.at(place)
+    if found and BEING_REPLACED in found.attributes:
+        found = Found.at(place.extension) or found
     if found is None:
         raise CaseError(f"There is no store at {place}. Check the name, or run the sweep first.", "store")
     if version := found.later_version:

@@ -37,7 +37,7 @@ def resumable(place: Location, attrs: Document, overwrite: bool) -> Found | None
     if not found.identity:
         raise DamagedStore.of(place, found.metadata_faults(), UNKNOWN_STUDY)
     if found.identity["fingerprint"] != attrs["fingerprint"]:
-        raise CaseError(f"{place} holds another study{_difference(found.attributes, attrs)}. {_REPLACE}", "store")
+        raise CaseError(f"{place} holds another study{_difference(found.attributes, attrs)}", "store")
     if found.half_made:
         return None
     began, now = (json.loads(each["versions"])["jaxbearing"] for each in (found.identity, attrs))
@@ -54,7 +54,9 @@ def _difference(stored: Document, attrs: Document) -> str:
 
     old, new = flat(stored.get("study")), flat(attrs["study"])
     changed = [key for key in new | old if old.get(key) != new.get(key)]
-    return f" (it differs in {', '.join(changed[:4])})" if old and changed else ""
+    where = f" (it differs in {', '.join(changed[:4])})" if old and changed else ""
+    grown = any(key.startswith("the sweep of") and key in old and key in new for key in changed)
+    return f"{where}. {_REPLACE}" + " To add values to its axes, use --extend (extend=True)." * grown
 
 
 def clear(place: Location, attrs: Document) -> None:
@@ -130,8 +132,8 @@ class Writer:
         """Start an empty sweep, in place of whatever sweep was there."""
         if self.place:
             clear(self.place, attrs)
-        self._put([(ROOT, layout.bare_root(attrs))])
-        self._put(layout.files(job, blocks.chunks, attrs, check))
+        self.put([(ROOT, layout.bare_root(attrs))])
+        self.put(layout.files(job, blocks.chunks, attrs, check))
 
     def resume(self, found: Found, job: Job, blocks: Blocks, check: Callable[[], None]) -> tuple[Survey, Faults, bool]:
         """Mend the layout. Gives the blocks, the damage that was found, and whether the check is stored."""
@@ -148,7 +150,7 @@ class Writer:
             raise CaseError(f"{found.place} is a damaged copy of this study's store. {_REPLACE}", "store")
         kept = {key: found.identity[key] for key in ("format_version", "versions")}
         whole = {} if found.metadata_faults() else found.attributes
-        self._put(layout.files(job, blocks.chunks, whole | layout.attributes(job) | kept | added, check))
+        self.put(layout.files(job, blocks.chunks, whole | layout.attributes(job) | kept | added, check))
 
     def write_block(self, blocks: Blocks, block: int, results: Mapping[str, np.ndarray]) -> None:
         """Store one block: its outputs, its `status`, by which it counts as finished, and the record of them all."""
@@ -171,7 +173,7 @@ class Writer:
         if self._get(LAYOUT_CHECKSUMS) is not None:
             sums = {key: checksums.checksum(value) for key, value in files.items()}
             files[record_key(position)] = checksums.sealed({"fingerprint": self.fingerprint, "files": sums})
-        self._put(files.items())
+        self.put(files.items())
 
     def discard(self, faults: Faults, dimensions: int) -> None:
         """Make the damaged blocks unfinished, so that none is taken for finished while it is written again."""
@@ -187,8 +189,8 @@ class Writer:
         root, manifest = json.loads(self._get(ROOT) or b""), checksums.unsealed(self._get(LAYOUT_CHECKSUMS))
         root["attributes"]["refinement"] = text
         if manifest:
-            self._put([(LAYOUT_CHECKSUMS, checksums.sealed(manifest | {"refinement": checksums.json_checksum(text)}))])
-        self._put([(ROOT, json.dumps(root, indent=2).encode())])
+            self.put([(LAYOUT_CHECKSUMS, checksums.sealed(manifest | {"refinement": checksums.json_checksum(text)}))])
+        self.put([(ROOT, json.dumps(root, indent=2).encode())])
 
     def _check_lease(self) -> None:
         if self.place:
@@ -200,7 +202,8 @@ class Writer:
         data = sync(self.zarr.get(key, default_buffer_prototype()))
         return None if data is None else data.to_bytes()
 
-    def _put(self, files: Iterable[tuple[str, bytes]]) -> None:
+    def put(self, files: Iterable[tuple[str, bytes]]) -> None:
+        """Write some files in their order, each whole or not at all."""
         store = self.zarr
         for key, data in files:
             self._check_lease()
