@@ -115,7 +115,7 @@ def check_case(case: Inputs) -> None:
         if name not in offered:
             raise CaseError(
                 f"outputs: '{name}' is not offered for this {case['shape']} with method = '{case['method']}'"
-                f"{_missing_input(case, name)}. Choose from: {', '.join(offered)}.",
+                f"{_missing_input(case, name)}. {suggest(name, offered)}",
                 "outputs",
             )
     check_rules(case)

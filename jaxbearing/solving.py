@@ -15,7 +15,7 @@ from jaxbearing.declarations import declared, declared_output
 from jaxbearing.models import select
 from jaxbearing.models.answer import Answer
 from jaxbearing.numerics.arrays import Real
-from jaxbearing.numerics.compiling import compiler_options, exact_products, is_staging
+from jaxbearing.numerics.compiling import compiler_options, exact_products, is_outermost
 from jaxbearing.parts import shape_class
 from jaxbearing.result import Result
 from jaxbearing.status import Caution, Status
@@ -29,10 +29,8 @@ def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
     if outputs is not None:
         case = case.replace(outputs=outputs)
     case = jax.tree.map(_as_float, case)
-    if is_staging():
+    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)) or not is_outermost():
         return jitted_solve(case)
-    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)):
-        return _outermost(solve_together, quick=False)(case)
     return jax.device_put(narrowed(_solve_one(widened(case)), case.outputs))
 
 
@@ -40,7 +38,7 @@ def _solve_one(case: Case) -> Result:
     """A first answer compiles quickly. A loop that has run for as long as a good program takes to compile gets one."""
     structure = jax.tree.structure(case)
     first, start = structure not in _seconds_run, time.perf_counter()
-    each = jax.device_get(_outermost(solve_apart, quick=_seconds_run[structure] < _WORTH_COMPILING)(case))
+    each = jax.device_get(_one_point(quick=_seconds_run[structure] < _WORTH_COMPILING)(case))
     _seconds_run[structure] += 0.0 if first else time.perf_counter() - start
     return each
 
@@ -62,8 +60,8 @@ def narrowed(each: Result, outputs: tuple[str, ...]) -> Result:
 
 
 @cache
-def _outermost(function: Callable[[Case], Result], quick: bool) -> Callable[[Case], Result]:
-    return jax.jit(function, compiler_options=compiler_options(quick))
+def _one_point(quick: bool) -> Callable[[Case], Result]:
+    return jax.jit(solve_apart, compiler_options=compiler_options(quick))
 
 
 def state_size(case: Case) -> int:

@@ -139,7 +139,7 @@ def _key_row(parameter: Parameter) -> tuple[str, ...]:
     else:
         values = f"{from_si(parameter.low, shown):g} to {from_si(parameter.high, shown):g}{suffix}"
         values += ", whole" * (parameter.kind == "count")
-        if parameter.default is not None:
+        if parameter.default is not None and not parameter.absence_differs:
             default = f"{from_si(parameter.default, shown):g}{suffix}"
     sides = [side for pair in ALTERNATIVES for side in (pair, pair[::-1])]
     rivals = [key for own, other in sides if name in own for key in other]

@@ -79,6 +79,7 @@ _ALL = (
         low=0.0,
         high=0.02,
         default=0.0,
+        absence_differs=True,
         optional=True,
     ),
     Parameter("discharge_coefficient", "feed", "Real over ideal flow of an orifice", low=0.01, high=1.0, default=0.8),

@@ -25,7 +25,8 @@ class Parameter:
     choices: tuple[str, ...] = ()
     whole: bool = False  # a real that only makes sense whole in a finished design
     extensive: bool = False  # per metre on an endless shape
-    optional: bool = False  # its part sees None unless it is given, since leaving it out is not its default
+    optional: bool = False  # its part sees None unless it is given
+    absence_differs: bool = False  # leaving it out has a meaning of its own, so its default is no value to vary
     zero_is_static: bool = False  # a plain zero is a symmetry that the solver exploits, and so part of the program
     off_centre: bool = False  # giving it takes away the film's symmetry about the axis
     high_with: tuple[tuple[str, float], ...] = ()  # a wider top of the range, in a case that has one of these tables

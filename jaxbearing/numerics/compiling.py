@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any, TypeVar
 
 import jax
-import numpy as np
 
 T = TypeVar("T")
 Options = dict[str, Any]  # JAX declares only text and flags, but takes numbers too
@@ -48,9 +47,16 @@ def stored(array: T) -> T:
     return jax.tree.map(jax.lax.optimization_barrier, array)
 
 
-def is_staging() -> bool:
-    """Whether an outer `jit` or loop is being traced, within which a program can have no options of its own."""
-    return isinstance(jax.device_put(np.zeros(())), jax.core.Tracer)
+def is_outermost() -> bool:
+    """Whether no other program is being traced. Within one, a program can have no options of its own."""
+    try:
+        _with_options()
+    except ValueError:
+        return False
+    return True
+
+
+_with_options = jax.jit(lambda: None, compiler_options={"xla_gpu_enable_triton_gemm": False})
 
 
 @contextmanager

@@ -67,3 +67,20 @@ def test_the_rim_of_a_feed_hole_is_not_an_open_edge():
     result = jb.solve(case)
     assert result.mass_flow / (np.pi * case.orifice_diameter * case.viscosity) > 1000
     assert not result.warnings & (jb.Caution.sonic | jb.Caution.turbulent)
+
+
+def test_the_asymptote_warns_of_fast_edges_and_of_taylor_vortices():
+    case = reference.case("fed_journal_asymptote").replace(eccentricity=0.0, outputs=["outer_flow", "peak_pressure"])
+    seen = set()
+    for scale in (1, 2, 4, 8):
+        wide = case.replace(clearance=scale * 1e-5, max_mass_flow=scale**3 * case.max_mass_flow)
+        result, viscosity = jb.solve(wide), case.viscosity
+        mach = result.outer_flow / (np.pi * case.diameter * wide.clearance * density(case, 1e5) * sound(case))
+        reynolds = density(case, result.peak_pressure) * case.speed * case.diameter / 2 * wide.clearance / viscosity
+        expected = (
+            bool(mach > 0.3),
+            bool(reynolds > 1000 or reynolds * np.sqrt(2 * wide.clearance / case.diameter) > 41.2),
+        )
+        assert (bool(result.warnings & jb.Caution.sonic), bool(result.warnings & jb.Caution.turbulent)) == expected
+        seen.add(expected)
+    assert {(False, True), (True, True)} <= seen

@@ -140,9 +140,11 @@ def test_touching_gives_no_number(case):
 def test_the_limit_warns_where_the_full_load_is_a_tenth_lower(number):
     short = journal_load("fed_journal_grooves", number) < 0.9 * JOURNAL_LIMIT
     limit = solve(at_number(reference.case("fed_journal_asymptote"), number))
-    assert limit.warnings == short * jb.Caution.asymptote_inexact
+    # These bearing numbers need rim speeds at which the film may be turbulent.
+    assert int(limit.warnings) & ~int(jb.Caution.turbulent) == short * jb.Caution.asymptote_inexact
 
 
 def test_the_limit_always_warns_of_orifice_lines():
     lines = reference.case("fed_journal_asymptote").replace(kind="orifice_lines")
-    assert reference.check("fed_journal_asymptote", solve(lines)).warnings == jb.Caution.asymptote_inexact
+    warnings = reference.check("fed_journal_asymptote", solve(lines)).warnings
+    assert warnings == jb.Caution.asymptote_inexact | jb.Caution.turbulent

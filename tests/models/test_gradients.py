@@ -49,3 +49,18 @@ def test_batched_gradients(model):
     assert gradients[0] == approx((8 * (up - down) - (far_up - far_down)) / (12 * STEP), rel=1e-5, abs=1e-8)
     assert np.isnan(values[-1])
     assert np.isnan(gradients[-1]).all()
+
+
+def test_solve_works_under_each_transformation_without_an_outer_jit():
+    case = reference.case("gas_liquid_series")
+    plain = float(jb.solve(case).load)
+
+    def load(viscosity):
+        return jb.solve(case.replace(viscosity=viscosity)).load / jb.solve(case).load
+
+    assert float(jax.vmap(load)(np.array([case.viscosity]))[0]) == pytest.approx(1)
+    slope = (float(jb.solve(case.replace(viscosity=case.viscosity * (1 + 1e-7))).load) / plain - 1) / 1e-7
+    assert float(jax.grad(load)(case.viscosity)) * case.viscosity == pytest.approx(slope, rel=1e-4)
+    assert float(jax.jit(load)(case.viscosity)) == pytest.approx(1)
+    assert float(jax.lax.map(load, np.array([case.viscosity]))[0]) == pytest.approx(1)
+    assert np.isfinite(jax.hessian(load)(case.viscosity))

@@ -27,7 +27,7 @@ def term(order, eccentricity):
 
 def test_the_papers_rig():
     result = reference.check("porous_inserts_series", solve(reference.case("porous_inserts_series")))
-    assert result.warnings == 0
+    assert result.warnings == jb.Caution.sonic | jb.Caution.turbulent  # the rig's gap is that wide
     assert np.degrees(result.attitude_angle) == approx(25.0, abs=0.1)
     supply, radius = RIG.supply_pressure, RIG.diameter / 2
     assert RIG.bearing_number * RIG.ambient_pressure / supply == approx(0.126, abs=5e-4)

@@ -5,6 +5,7 @@ from pathlib import Path
 import jax
 import numpy as np
 import pytest
+import reference
 
 import jaxbearing as jb
 import sweeps
@@ -185,3 +186,8 @@ def test_the_batched_program_lowers_for_cuda(series):
 def test_a_slip_is_refused(series, space, options, words):
     with pytest.raises(CaseError, match=words):
         sweeps.run(series, space, **options)
+
+
+def test_a_pocket_without_a_depth_has_no_slope_in_it():
+    with pytest.raises(jb.CaseError, match="pocket_depth cannot be differentiated"):
+        make_job(reference.case("orifice_disc"), {"clearance": [1e-5]}, ["pocket_depth"])

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 
 import jaxbearing.models.gas_liquid.full as full
 import jaxbearing.models.gas_liquid.series as series
+from jaxbearing.gas_range import gas_reynolds_number, is_turbulent, shear_reynolds_number
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.gas_liquid.layers import Layers
@@ -15,9 +16,6 @@ from jaxbearing.models.long_journal.forces import (
     assemble,
     bearing_numbers,
     friction,
-    gas_reynolds_number,
-    is_turbulent,
-    shear_reynolds_number,
 )
 from jaxbearing.models.long_journal.offer import FIELDS, FRICTION, common_outputs, defaults_among, refuse_others
 from jaxbearing.models.long_journal.ring import Points, ring_footprint

@@ -5,7 +5,7 @@ from jax import Array
 
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
-from jaxbearing.gas_range import real_gas_warning
+from jaxbearing.gas_range import gas_reynolds_number, is_turbulent, real_gas_warning
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import finite
 from jaxbearing.models.answer import Answer
@@ -14,6 +14,7 @@ from jaxbearing.models.radial_force import force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused
 from jaxbearing.parts import Journal, PorousInserts
 from jaxbearing.parts.registry import kinds_in
+from jaxbearing.status import Caution
 
 _FEED_KEYS = tuple(name for name, parameter in PARAMETERS.items() if parameter.table == "feed")
 _KEYS = (*_FEED_KEYS, "speed", "bearing_number", "eccentricity", "displacement_angle", "order")
@@ -85,4 +86,6 @@ def evaluate(case: Inputs) -> Answer:
         outputs["peak_pressure"] = jnp.max(outputs["pressure"])
     turning = terms.pressure(pumping / mean, order, jnp.linspace(0, 2 * jnp.pi, 16, endpoint=False))
     real_gas = real_gas_warning(case, mean * (1 + jnp.max(turning)))
-    return Answer(outputs, static.status, static.warnings | terms.warnings(pumping / mean) | real_gas)
+    most_gas = mean / case["ambient_pressure"] * (1 + eccentricity)
+    turbulent = jnp.where(is_turbulent(case, most_gas * gas_reynolds_number(case, speed)), int(Caution.turbulent), 0)
+    return Answer(outputs, static.status, static.warnings | terms.warnings(pumping / mean) | real_gas | turbulent)

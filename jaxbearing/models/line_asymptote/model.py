@@ -1,11 +1,13 @@
 """A journal or a sphere with feed lines, in Zablotskii's limit of infinite speed."""
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from jaxbearing.derived import squeeze_time, standard_density
 from jaxbearing.errors import CaseError
-from jaxbearing.gas_range import real_gas_warning
+from jaxbearing.film.validity.flow_regime import FlowRegime
+from jaxbearing.gas_range import gas_reynolds_number, real_gas_warning
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.line_asymptote.film import POINTS, Feed, Film, journal_film, sphere_film
@@ -118,7 +120,23 @@ def evaluate(case: Inputs) -> Answer:
     number = (case["bearing_number"] + case["sleeve_speed"] * squeeze_time(case) / 2) * case["ambient_pressure"]
     slow = film.shortfall**2 > _LARGEST_SHORTFALL**2 * jnp.abs(number) / case["supply_pressure"]
     warnings = jnp.where(slow | (not _lines(case).level), int(Caution.asymptote_inexact), 0)
+    regime = _flow_regime(case, film)
+    warnings |= jnp.where(regime.sonic, int(Caution.sonic), 0) | jnp.where(regime.turbulent, int(Caution.turbulent), 0)
     return Answer(outputs, status, warnings | film.warnings | real_gas_warning(case, outputs["peak_pressure"]))
+
+
+def _flow_regime(case: Inputs, film: Film) -> FlowRegime:
+    """The edges' numbers are means around them, since the limit does not resolve their boundary layers."""
+    radius, clearance, gap = case["diameter"] / 2, case["clearance"], film.gap
+    most_gas = jnp.max(film.root_psi * gap.radius) * case["supply_pressure"] / case["ambient_pressure"]
+    shear = most_gas * gas_reynolds_number(case, case["speed"] - case["sleeve_speed"])
+    ends, gas = np.array([0, -1]), case["gas_constant"] * case["temperature"]
+    outflow = _flow_unit(case) * film.lines.slopes[ends] * np.array([1.0, -1.0])
+    flux = outflow / (2 * jnp.pi * radius * gap.radius[ends, ends])
+    density = jnp.array([case["inner_pressure"], case["outer_pressure"]]) / gas
+    mach = jnp.max(flux / (density * gap.mean[ends, ends] * clearance)) / jnp.sqrt(case["heat_capacity_ratio"] * gas)
+    reynolds = jnp.maximum(shear, jnp.max(jnp.abs(flux)) / case["viscosity"])
+    return FlowRegime(mach, reynolds, shear * jnp.sqrt(clearance / radius))
 
 
 def _other_outputs(case: Inputs, film: Film, direction: Array) -> dict[str, Array]:

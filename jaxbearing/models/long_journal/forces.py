@@ -19,7 +19,6 @@ from jaxbearing.numerics.arrays import Flag, Scalar, Whole
 from jaxbearing.status import Caution, Status
 
 FIELD_POINTS = {"coarse": 64, "standard": 128, "fine": 256}
-_TURBULENT_ABOVE, _TAYLOR_LIMIT = 1000.0, 41.2
 
 State = TypeVar("State")
 
@@ -67,23 +66,6 @@ def friction(case: Inputs, on_shaft: Scalar, on_sleeve: Scalar) -> dict[str, Sca
         "sleeve_torque": slip * unit * on_sleeve,
         "power_loss": unit * (on_shaft * case["speed"] - on_sleeve * case["sleeve_speed"]),
     }
-
-
-def is_turbulent(case: Inputs, reynolds_number: Scalar, share: Scalar | float = 1.0) -> Flag:
-    """Whether a layer with this share of the clearance and this ρUH/μ is turbulent, or past Taylor's limit."""
-    taylor_squared = reynolds_number**2 * share * case["clearance"] / (case["diameter"] / 2)
-    return (reynolds_number > _TURBULENT_ABOVE) | (taylor_squared > _TAYLOR_LIMIT**2)
-
-
-def shear_reynolds_number(case: Inputs, speed: Scalar, density: Scalar | float, viscosity: Scalar) -> Scalar:
-    """ρUc/μ, for an angular speed of one side of a layer over the other."""
-    return density * jnp.abs(speed) * case["diameter"] / 2 * case["clearance"] / viscosity
-
-
-def gas_reynolds_number(case: Inputs, speed: Scalar) -> Scalar:
-    """The same for the gas at ambient pressure."""
-    density = case["ambient_pressure"] / (case["gas_constant"] * case["temperature"])
-    return shear_reynolds_number(case, speed, density, case["viscosity"])
 
 
 def assemble(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from jaxbearing.gas_range import gas_reynolds_number, is_turbulent
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.long_journal.forces import (
@@ -13,8 +14,6 @@ from jaxbearing.models.long_journal.forces import (
     assemble,
     bearing_numbers,
     friction,
-    gas_reynolds_number,
-    is_turbulent,
     off_centre,
 )
 from jaxbearing.models.long_journal.march import Balances, Unknowns, solve_ring

@@ -46,7 +46,7 @@ def check_steppable(case: Case, name: str, purpose: str) -> None:
             held = [key for key in other if key in case]
             if name in side and held:
                 raise CaseError(f"{name} cannot be {purpose} while {held[0]} is given. Use {held[0]}.", name)
-    if case[name] is None:
+    if case[name] is None or declarations.parameter(name).absence_differs:
         raise CaseError(f"{name} cannot be {purpose}, since the case gives it no value. Give it one.", name)
 
 
