@@ -39,6 +39,8 @@ def cleaned(name: str, value: Any, given: Container[str] = ()) -> Any:
             raise CaseError(f"{name} = {value!r} is not a function. Give one from Python.", name)
         return value if isinstance(value, jax.tree_util.Partial) else jax.tree_util.Partial(value)
     if parameter.kind == "choice":
+        if parameter.lookup and isinstance(value, str):
+            return parameter.lookup(str(value))
         if not isinstance(value, str) or (parameter.choices and value not in parameter.choices):
             raise CaseError(f"{name} = {value!r} is not offered. {suggest(value, parameter.choices)}", name)
         return str(value)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import pi
 
 from jaxbearing.numerics.arrays import Real
-from jaxbearing.parts import shape_class
+from jaxbearing.parts import FLUIDS, shape_class
 from jaxbearing.parts.part import Given
 from jaxbearing.parts.setting import STANDARD_PRESSURE, STANDARD_TEMPERATURE
 from jaxbearing.properties.gases import gas_property
@@ -49,7 +49,8 @@ def _max_search_speed(case: Given) -> Real:
 
 
 DERIVED: dict[str, Callable[[Given], Real]] = {
-    **{key: _of_temperature(key) for key in ("viscosity", "gas_constant", "heat_capacity_ratio", "prandtl_number")},
+    **{key: _of_temperature(key) for key in ("gas_constant", "heat_capacity_ratio", "prandtl_number")},
+    "viscosity": lambda case: FLUIDS[case["equation_of_state"]].ambient_viscosity(case),
     "mean_free_path": _mean_free_path,
     "speed": _speed,
     "sliding_speed": lambda case: case["speed"] * reference_length(case) if _slides(case) else 0.0,

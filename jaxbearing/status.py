@@ -36,6 +36,7 @@ class Caution(IntFlag):
     pad_unbalanced = 65536
     pad_flutter = 131072
     uneven_groove = 1048576
+    condensation = 16777216
 
 
 STATUS_MEANINGS = {
@@ -72,11 +73,17 @@ CAUTION_MEANINGS = {
     ),
     Caution.turbulent: (
         "The film's Reynolds number is above 1000, or past Taylor's limit, so the flow may not be laminar: "
-        "narrow the gap, or lower the speed or the pressure."
+        "set turbulence = 'ng_pan' on a finite bearing. If that is set, the flow is beyond it (driven by pressure, "
+        "in Taylor vortices, or above a Reynolds number of 100,000): narrow the gap, or lower the speed or the pressure."
     ),
     Caution.real_gas: (
         "Density over viscosity is more than 3 % from the ideal gas's, the fluid is a liquid, or the temperature is "
-        "outside the range of its data: lower the pressure, or bring the temperature nearer to 20 °C."
+        "outside the range of its data: set equation_of_state = 'real' on a finite bearing. If that is set, the film "
+        "is too near the critical point or outside the tables: try resolution = 'fine', or raise the temperature."
+    ),
+    Caution.condensation: (
+        "The gas reaches its saturation pressure in the film or its feed, and would condense, which is left out: "
+        "raise the temperature, or lower the pressure or the load."
     ),
     Caution.pad_unbalanced: (
         "An unloaded tilting pad finds no balance, or is about to lose it, and would dig its leading edge in. It is "

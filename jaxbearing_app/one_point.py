@@ -17,6 +17,7 @@ from jaxbearing import Case, Result
 from jaxbearing.cache import enable_compilation_cache, private_folder
 from jaxbearing.memory import check_fits
 from jaxbearing.numerics.compiling import compiler_options
+from jaxbearing.properties.storage import provenance
 from jaxbearing.solving import narrowed, solve_apart, widened
 
 
@@ -57,10 +58,10 @@ def _compile_afresh(case: Case) -> jax.stages.Compiled:
 
 
 def _key(structure: Any) -> str:
-    """All that the program depends on: the case's structure, the code, and the machine."""
+    """All that the program depends on: the case's structure, the code, the fluids' tables, and the machine."""
     machine = (platform.node(), platform.machine(), os.environ.get("XLA_FLAGS"), os.environ.get("PJRT_NPROC"))
     versions = (jax.__version__, jax.lib.__version__, np.__version__, platform.python_version())
-    digest = hashlib.sha256(repr((str(structure), machine, versions)).encode())
+    digest = hashlib.sha256(repr((str(structure), machine, versions)).encode() + provenance())
     package = Path(jaxbearing.__file__).parent
     for source in [Path(__file__), *sorted([*package.rglob("*.py"), *package.rglob("*.json")])]:
         digest.update(source.read_bytes())

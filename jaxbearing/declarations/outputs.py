@@ -44,6 +44,8 @@ FILM_OUTPUTS = (
     Output("minimum_gap", "Narrowest gap", "m", "µm"),
     Output("peak_pressure", "Highest absolute pressure in the film", "Pa", "bar"),
     Output("mean_pressure", "Absolute pressure, averaged over the film's area", "Pa", "bar"),
+    Output("reynolds_number", "Largest ρUH/μ, of the surfaces' relative speed or of the flow through an edge"),
+    Output("edge_mach_number", "Largest Mach number of the mean velocity at which gas leaves an edge"),
     _field("pressure", "Absolute pressure at the points grid_position, grid_angle", "Pa", "bar"),
     _field("gap", "Gap at the same points, with the deflection of a foil or the tilt of pads", "m", "µm"),
     _field("grid_position", "Where the pressure is given: z, radius, arc from the equator, or y", "m", "mm"),

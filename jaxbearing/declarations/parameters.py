@@ -16,6 +16,12 @@ def _count(name: str, table: str, meaning: str, low: int, high: int, default: in
     return Parameter(name, table, meaning, kind="count", low=low, high=high, default=default)
 
 
+def _fluid_name(text: str) -> str:
+    from jaxbearing.properties.gases import fluid_name
+
+    return fluid_name(text)
+
+
 _size = partial(Parameter, unit="m", shown="mm", low=1e-5, high=5.0)
 _gap = partial(Parameter, unit="m", shown="µm", low=-5e-3, high=5e-3)
 _angle = partial(Parameter, unit="rad", shown="deg", low=-2 * pi, high=2 * pi)
@@ -39,9 +45,17 @@ _ALL = (
     _angle(
         "half_angle", "bearing", "Angle between a cone's surface and its axis", low=radians(0.5), high=radians(89.5)
     ),
-    _choice("name", "gas", "The gas, which sets every property that is not given", *GASES, default="air"),
     Parameter(
-        "viscosity", "gas", "Dynamic viscosity (from name and temperature if absent)", "Pa*s", "µPa*s", 1e-7, 1e-3
+        "name",
+        "gas",
+        "The gas, or any other pure fluid of CoolProp. It sets every property that is not given",
+        kind="choice",
+        choices=GASES,
+        default="air",
+        lookup=_fluid_name,
+    ),
+    Parameter(
+        "viscosity", "gas", "Dynamic viscosity at ambient (from the name if absent)", "Pa*s", "µPa*s", 1e-7, 1e-3
     ),
     _pressure("ambient_pressure", "gas", "Absolute pressure around the bearing", default=101325.0),
     _temperature("temperature", "gas", "Temperature of the gas", default=293.15),
@@ -51,6 +65,7 @@ _ALL = (
     _gap("mean_free_path", "gas", "Mean free path at ambient pressure (from the viscosity if absent)", low=0.0),
     _choice("equation_of_state", "gas", "How the density follows from the pressure", default="ideal"),
     _choice("rarefaction", "gas", "Model of slip at the walls", "none", "first_order", "kinetic", default="none"),
+    _choice("turbulence", "gas", "Model of a turbulent film", "none", "ng_pan", default="none"),
     _choice("kind", "feed", "How gas is supplied"),
     _pressure("supply_pressure", "feed", "Absolute supply pressure"),
     Parameter("permeability", "feed", "Darcy permeability of the porous material", "m^2", "m^2", 1e-20, 1e-8),

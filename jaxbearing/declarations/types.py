@@ -1,5 +1,6 @@
 """What a declaration holds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
@@ -30,6 +31,7 @@ class Parameter:
     zero_is_static: bool = False  # a plain zero is a symmetry that the solver exploits, and so part of the program
     off_centre: bool = False  # giving it takes away the film's symmetry about the axis
     high_with: tuple[tuple[str, float], ...] = ()  # a wider top of the range, in a case that has one of these tables
+    lookup: Callable[[str], str] | None = None  # spells a choice that is not listed, or raises `CaseError`
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,6 @@ Setting = Case | Mapping[str, object]
 
 _COLDEST_BARE = 150.0  # K; below this a bare number is likelier to be in °C or °F
 _STEEPEST_SLOPE = 0.1  # rad; only an angle that stays this small is the same thing as a slope
-_GAS_NAMES = {"n2": "nitrogen", "he": "helium", "h2": "hydrogen", "ar": "argon", "carbon_dioxide": "CO2"}
 _DIAMETER_SIGN = re.compile(r"(?:[Øø⌀∅φϕΦ]|dia\.?)\s*", re.IGNORECASE)
 _SEXAGESIMAL = re.compile(r"(\d{1,3})\s*[°º]\s*([0-5]?\d)\s*['′’](?:\s*([0-5]?\d)\s*(?:[\"″”]|''))?")
 _SLOPE = re.compile(r"(?P<rise>[^\W\d]+)\s*(?:/|\s(?:per|over)\s)\s*(?P<run>[1-9]\d{0,3})?\s*(?P<unit>[^\W\d]+)")
@@ -161,11 +160,11 @@ def _how_to_write(name: str, case: Setting | None) -> str:
 def _choice(name: str, parameter: Parameter, value: object) -> str:
     if not parameter.choices and isinstance(value, str):
         return plain_name(value)
-    known = {plain_name(choice): choice for choice in parameter.choices} | (
-        _GAS_NAMES if parameter.name == "name" else {}
-    )
+    known = {plain_name(choice): choice for choice in parameter.choices}
     if isinstance(value, str) and plain_name(value) in known:
         return known[plain_name(value)]
+    if parameter.lookup and isinstance(value, str):
+        return parameter.lookup(value)
     remedy = suggest(value if isinstance(value, str) else "", parameter.choices)
     raise CaseError(f"{name} = {quoted(value)} is not offered. {remedy}", name)
 

@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.errors import CaseError
 from jaxbearing.fem.positive_part import positive_part
 from jaxbearing.fem.space import Coefficients
 from jaxbearing.fem.terms import Field, Table, Term, apply, dense, times, total, transposed
@@ -18,6 +19,7 @@ from jaxbearing.meshing.mesh import Mesh, layout_of, on_points
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.compiling import stored
+from jaxbearing.parts.assembly import film_setting
 from jaxbearing.parts.features.feature import Coupling, Feature, Point, Steady
 from jaxbearing.parts.motion import Displacement
 from jaxbearing.parts.setting import Setting
@@ -47,8 +49,12 @@ class Equation:
     def __init__(
         self, setting: Setting, features: Sequence[Feature], position: Displacement, moving: bool = False
     ) -> None:
+        setting = film_setting(setting, features)
         self.setting, self.shape, self.features = setting, setting.shape, features
         self.plan = Plan.of(setting, features, position, moving)
+        if setting.drive.frame is not None and not self.plan.centred:
+            remedy = "Use method = 'narrow_groove'."
+            raise CaseError(f"groove_member = 'rotor' needs a shaft that stays centred. {remedy}", "groove_member")
         self.mesh = Mesh(layout_of(self.plan), self.shape)
         self.space, self.sector = self.mesh.space(), self.mesh.layout.sector
         self.gap = jnp.broadcast_to(stored(self.gap_at(self.mesh.s, self.mesh.phi)), self.space.points)
@@ -72,6 +78,8 @@ class Equation:
         # Only a step, a flat shape's wedge, or a gap of the user's own can draw a film down toward a vacuum.
         needs, wedged = self.plan.needs, self.shape.is_flat() and is_uneven(self.plan)
         self.lowest = (0.02 if needs.stepped or needs.irregular or wedged else 0.25) * self.least_given
+        self.lowest_unknown, self.vacuum_unknown = self.unknown_at(self.lowest), self.unknown_at(0.0)
+        self.fading = 2 * self.lowest * setting.fluid.mobility(self.lowest)  # so that p fades with no kink
         self.law = law_of(setting, self.mesh, self.effects, self.lowest)
 
     def gap_at(self, s: Real, phi: Real) -> Array:
@@ -128,15 +136,15 @@ class Equation:
         """p and p − 1. Below `lowest`, where a step or a coarse mesh may undershoot, p fades to zero."""
         if self.in_pressure:
             return 1 + unknown, unknown
-        bounded = jnp.maximum(unknown, self.unknown_at(self.lowest))
+        bounded = jnp.maximum(unknown, self.lowest_unknown)
         p, gauge = self.setting.fluid.pressure(bounded)
-        beyond = self.lowest * (unknown - bounded) / (2 * self.lowest**2 + bounded - unknown)
+        beyond = self.lowest * (unknown - bounded) / (self.fading + bounded - unknown)
         return p + beyond, gauge + beyond
 
     def undershoot(self, x: Array) -> Array:
         """How far Ψ falls below what `pressure` follows exactly, over the range of Ψ; not positive if nowhere."""
         unknown = self.unknown(x)[0]
-        return (self.unknown_at(self.lowest) - jnp.min(unknown)) / (1 + jnp.max(unknown))
+        return (self.lowest_unknown - jnp.min(unknown)) / (jnp.max(unknown) - self.vacuum_unknown)
 
     def unknown(self, x: Array) -> list[Field]:
         """The unknown at the points, with its slopes along and around."""

@@ -3,17 +3,18 @@
 The mass flux is drift − conductance · ∇Ψ/2. Vectors have their components along the profile and around.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
-from jaxbearing.fem.terms import Table, Term, dense, times, total
+from jaxbearing.fem.terms import Table, Term, apply, dense, times, total
 from jaxbearing.meshing.mesh import Mesh
-from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.arrays import Real, hypot
 from jaxbearing.parts.features.feature import Effect, Point, Texture
 from jaxbearing.parts.fluids.rarefaction import slip_conductance
+from jaxbearing.parts.fluids.turbulence import Turbulence
 from jaxbearing.parts.setting import Setting
 
 
@@ -40,7 +41,7 @@ def law_of(setting: Setting, mesh: Mesh, effects: Sequence[Effect], lowest: Real
 
 
 class Law:
-    """The film between a smooth shaft and a sleeve that may have steps: grooves or pockets."""
+    """The film between a shaft and a sleeve, of which the one that carries the mesh may have steps."""
 
     def __init__(self, setting: Setting, mesh: Mesh, effects: Sequence[Effect], lowest: Real) -> None:
         self.fluid, self.clearance, self.in_film, self.lowest = setting.fluid, setting.clearance, mesh.in_film, lowest
@@ -51,7 +52,8 @@ class Law:
         drive, per_speed = setting.drive, setting.time_unit / 2
         shaft = [times(per_speed, speed) for speed in setting.shape.velocity(drive, mesh.s, mesh.phi)]
         sleeve = [None, drive.sleeve_speed * per_speed * mesh.radius if setting.shape.turns else None]
-        self.dragging = list(map(total, shaft, sleeve))
+        self.frame, self.reynolds_unit = times(drive.frame, setting.time_unit), setting.reynolds_unit
+        self.dragging = list(map(total, shaft, sleeve, [None, times(-1, self.frame, mesh.radius)]))
         self.relative = [total(one, times(-1, other)) for one, other in zip(shaft, sleeve, strict=True)]
 
     def __call__(self, point: Point) -> Local:
@@ -68,8 +70,27 @@ class Law:
         return self._shear(point.p, dense(total(point.h, self.depth)), slopes)
 
     def _film(self, p: Array, h: Array) -> tuple[Table, list[Term], Term]:
-        conductance = self._conductance(p, h)
-        return [[conductance, None], [None, conductance]], self._drift(p, h), self.fluid.density(p) * h
+        return self._conductances(p, h), self._drift(p, h), self.fluid.density(p) * h
+
+    @property
+    def _laminar(self) -> bool:
+        return self.fluid.is_laminar or all(speed is None for speed in self.relative)
+
+    def _turbulence(self, p: Array, h: Array) -> Turbulence:
+        speed = hypot(*map(dense, self.relative))
+        return self.fluid.turbulent_factors(2 * self.reynolds_unit * speed * self.fluid.mobility(p) * h)
+
+    def _conductances(self, p: Array, h: Array) -> Table:
+        """In a turbulent film, gas flows less easily along the surfaces' relative motion than across it."""
+        laminar = self._conductance(p, h)
+        if self._laminar:
+            return [[laminar, None], [None, laminar]]
+        factors, speed = self._turbulence(p, h), hypot(*map(dense, self.relative))
+        way = [times(component, 1 / jnp.where(speed == 0, 1, speed)) for component in self.relative]
+        table = [[times(laminar * (factors.along - factors.across), a, b) for b in way] for a in way]
+        for k in (0, 1):
+            table[k][k] = total(table[k][k], laminar * factors.across)
+        return table
 
     def _slips(self, p: Array) -> tuple[Real, Real]:
         on_shaft: Real = 0.0
@@ -96,9 +117,20 @@ class Law:
 
     def _shear(self, p: Array, h: Array, slopes: list[Array]) -> Shear:
         per_speed, lead, thickening = 1 / (6 * (h + sum(self._slips(p)))), self._lead(p, h), self.fluid.thickening(p)
+        per_speed = per_speed if self._laminar else per_speed * self._turbulence(p, h).shear
         viscous = [times(speed, per_speed, 1.0 if thickening is None else thickening) for speed in self.relative]
         arms = total(h / 2, times(0.5, lead)), total(-h / 2, times(0.5, lead))
         return Shear(*([total(v, times(arm, slope)) for v, slope in zip(viscous, slopes, strict=True)] for arm in arms))
+
+
+class _Strip(NamedTuple):
+    """A groove or a ridge. A slope across it drives `across` times `way`, which in a laminar film is the normal."""
+
+    gap: Array
+    table: Table
+    across: Array
+    way: list[Real]
+    drift: Array  # across it, as seen from the grooved member
 
 
 class NarrowGrooveLaw(Law):
@@ -111,34 +143,51 @@ class NarrowGrooveLaw(Law):
     def _mean(self, groove: Term, ridge: Term) -> Array:
         return dense(ridge) + self.texture.width_ratio * (dense(groove) - dense(ridge))
 
-    def _over_walls(self, p: Array, h: Array) -> tuple[list[Array], list[Array]]:
-        """The conductances of groove and ridge, and the drift across each as seen from the grooved member."""
-        hand, gaps = self.texture.hand, (h + self.texture.depth, h)
-        relative = hand * dense(self.relative[1]) * self.texture.normal[1] * self.fluid.density(p)
-        drifts = [dense(times(relative, total(gap, times(hand, self._lead(p, gap))))) for gap in gaps]
-        return [self._conductance(p, gap) for gap in gaps], drifts
+    def _strips(self, p: Array, h: Array) -> list[_Strip]:
+        """The groove and the ridge."""
+        (depth, _, normal, hand), strips = self.texture, []
+        relative = hand * dense(self.relative[1]) * normal[1] * self.fluid.density(p)
+        for gap in (h + depth, h):
+            table, drift = self._conductances(p, gap), relative * dense(total(gap, times(hand, self._lead(p, gap))))
+            if self._laminar:
+                across, way = dense(table[0][0]), list(normal)
+            else:
+                flux = [dense(component) for component in apply(table, normal)]
+                across = flux[0] * normal[0] + flux[1] * normal[1]
+                way = [component / across for component in flux]
+            strips.append(_Strip(gap, table, across, way, drift))
+        return strips
 
     def _film(self, p: Array, h: Array) -> tuple[Table, list[Term], Term]:
-        ((groove, ridge), drifts), (depth, _, normal, _) = self._over_walls(p, h), self.texture
-        parallel, series = self._mean(groove, ridge), 1 / self._mean(1 / groove, 1 / ridge)
-        pumping = series * self._mean(drifts[0] / groove, drifts[1] / ridge) - self._mean(*drifts)
-        table: Table = [[(series - parallel) * a * b for b in normal] for a in normal]
-        for k in (0, 1):
-            table[k][k] = total(table[k][k], parallel)
-        dragged = self._mean(self._drift(p, h + depth)[1], self._drift(p, h)[1])
-        storage = self.fluid.density(p) * self._mean(h + depth, h)
-        return table, [pumping * normal[0], pumping * normal[1] + dragged], storage
+        strips = self._strips(p, h)
+
+        def mean(of: Callable[[_Strip], Term]) -> Array:
+            return self._mean(*map(of, strips))
+
+        series = 1 / mean(lambda strip: 1 / strip.across)
+        crossing = series * mean(lambda strip: strip.drift / strip.across)
+        way = list(map(self._mean, strips[0].way, strips[1].way))
+
+        def conductance(i: int, j: int) -> Array:
+            parallel = mean(lambda strip: total(strip.table[i][j], -strip.across * strip.way[i] * strip.way[j]))
+            return parallel + series * way[i] * way[j]
+
+        def pumping(i: int) -> Array:
+            return crossing * way[i] - mean(lambda strip: strip.drift * strip.way[i])
+
+        skew, dragged = conductance(0, 1), mean(lambda strip: self._drift(p, strip.gap)[1])
+        table: Table = [[conductance(0, 0), skew], [skew, conductance(1, 1)]]
+        return table, [pumping(0), pumping(1) + dragged], self.fluid.density(p) * mean(lambda strip: strip.gap)
 
     def _shear(self, p: Array, h: Array, slopes: list[Array]) -> Shear:
-        (conductances, drifts), (depth, _, normal, hand) = self._over_walls(p, h), self.texture
-        thickening, mean_slope = self.fluid.thickening(p), slopes[0] * normal[0] + slopes[1] * normal[1]
-        mobility = self.fluid.density(p) / (1.0 if thickening is None else thickening)
-        pushed = self._mean(*(c / k for c, k in zip(drifts, conductances, strict=True))) - mobility * mean_slope
-        flux, stresses = pushed / self._mean(*(1 / k for k in conductances)), []
-        for gap, conductance, drift in zip((h + depth, h), conductances, drifts, strict=True):
+        strips, (_, _, normal, hand), mobility = self._strips(p, h), self.texture, self.fluid.mobility(p)
+        # The slope of p across each strip, beyond the mean slope, that would stop all flow over the walls.
+        stopping = [s.drift / (mobility * s.across) - s.way[0] * slopes[0] - s.way[1] * slopes[1] for s in strips]
+        flux, stresses = self._mean(*stopping) / self._mean(*(1 / strip.across for strip in strips)), []
+        for strip, slope in zip(strips, stopping, strict=True):
             # The sawtooth of pressure acts equally on both members: on the grooved one, partly through its walls.
-            sawtooth = hand * gap / 2 * ((drift - flux) / (mobility * conductance) - mean_slope)
-            smooth = super()._shear(p, gap, slopes)
+            sawtooth = hand * strip.gap / 2 * (slope - flux / strip.across)
+            smooth = super()._shear(p, strip.gap, slopes)
             stresses.append([[total(v, sawtooth * n) for v, n in zip(wall, normal, strict=True)] for wall in smooth])
         shaft, sleeve = (map(self._mean, groove, ridge) for groove, ridge in zip(*stresses, strict=True))
         return Shear([*shaft], [*sleeve])

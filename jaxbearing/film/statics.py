@@ -64,6 +64,9 @@ def friction(film: Equation, x: Array) -> dict[str, Real]:
     """Drag, positive against the shaft's motion past the sleeve, and the power that drives both."""
     setting, mesh, shape, drive = film.setting, film.mesh, film.shape, film.setting.drive
     shear, unit = _shear(film, x), setting.ambient * setting.clearance * shape.size
+    if drive.frame is not None:
+        # The walls of its pattern push on the shaft too. The smooth sleeve takes the same torque, by shear alone.
+        shear = Shear(shear.sleeve, shear.sleeve)
     drag_x, drag_y = (
         0.0 if film.cancels(motion) else unit * mesh.integral(stress)
         for motion, stress in zip("xy", shape.to_axes(shear.shaft, mesh.s, mesh.phi), strict=True)

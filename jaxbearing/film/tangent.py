@@ -56,6 +56,9 @@ class Tangent:
         table = [[first, *row] for first, row in zip(by_value, rows, strict=True)]
         self.table = compose(film.weights(harmonic), compose(table, film.gradient(harmonic)))
         self.storage = times(film.mesh.area, change.storage)
+        # λ is the growth that the sleeve sees. A mesh that turns meets the wave e^(inφ) at another frequency.
+        self.passing = times(1j * harmonic, film.law.frame) if harmonic else None
+        self.table = self._table(self.passing)
         couplings = [] if odd else zip(film.couplings, film.split(x)[1], strict=True)
         felt = [(each, own) for each, own in couplings if not (harmonic and each.axisymmetric)]
         self.border = self._border(felt, motion) if felt else None
@@ -63,6 +66,7 @@ class Tangent:
         if (compliance := film.compliance) and not (odd and compliance.averaged):
             change = self._changes("h", jnp.full_like(self.state.p, compliance.give))[1]
             weights = apply(film.weights(harmonic), film.balance(change, self.state))
+            weights[0] = total(weights[0], times(self.passing, film.mesh.area, change.storage))
             self.yielding, self.loss = _Yielding(weights, times(film.mesh.area, change.storage)), compliance.loss
 
     def vibrating(self, sign: Real) -> Self:
@@ -86,6 +90,7 @@ class Tangent:
         """How the residual changes as a field of the point changes by each of these shapes, and with their rates."""
         film, change = self.film, self._changes(name, jnp.ones_like(self.state.p))[1]
         weights = apply(film.weights(self.harmonic), film.balance(change, self.state))
+        weights[0] = total(weights[0], times(self.passing, film.mesh.area, change.storage))
         return self._tested(shapes, weights), self._tested(shapes, [dense(times(film.mesh.area, change.storage))])
 
     def readings(self, shapes: Array) -> Array:

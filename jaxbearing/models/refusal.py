@@ -6,7 +6,7 @@ from jaxbearing.inputs import Inputs
 
 
 def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
-    """Refuse all but `keys`, the bearing, a gas without slip, and built-in zeros. `what` names the model."""
+    """Refuse all but `keys`, the bearing, an ideal, laminar gas without slip, and built-in zeros. `what` names the model."""
     for key in case.values:
         parameter = declared(key)
         built_in_zero = parameter.kind == "real" and not parameter.whole and not case.active(key)
@@ -16,6 +16,12 @@ def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
             and not built_in_zero
         ):
             raise CaseError(f"{key} does not apply to {what}. Remove it from [{parameter.table}].", key)
-    if case["rarefaction"] != "none":
-        remedy = "Remove it, or use a finite bearing with method = 'full'."
-        raise CaseError(f"rarefaction = '{case['rarefaction']}' is not offered for {what}. {remedy}", "rarefaction")
+    refuse_choices(case, ("rarefaction", "equation_of_state", "turbulence"), what)
+
+
+def refuse_choices(case: Inputs, keys: tuple[str, ...], what: str) -> None:
+    """Refuse any but the default of these choices."""
+    for key in keys:
+        if case[key] != PARAMETERS[key].default:
+            remedy = "Remove it, or use a finite bearing with method = 'full'."
+            raise CaseError(f"{key} = '{case[key]}' is not offered for {what}. {remedy}", key)

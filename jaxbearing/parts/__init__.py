@@ -11,6 +11,7 @@ from jaxbearing.parts.features.porous import PorousInserts, PorousWall
 from jaxbearing.parts.features.zones.zone import Zone
 from jaxbearing.parts.fluids.fluid import Fluid
 from jaxbearing.parts.fluids.ideal import IdealGas
+from jaxbearing.parts.fluids.real import RealGas
 from jaxbearing.parts.part import Part, Rule
 from jaxbearing.parts.registry import FLUIDS, LABEL_KEYS, TABLES, register, shape_class
 from jaxbearing.parts.shapes.cone import Cone
@@ -27,7 +28,7 @@ from jaxbearing.parts.walls.wall import Wall
 # This is also the order of the tables in a written case and in the reference.
 for _kind in (
     *(Journal, LongJournal, Hemispheres, Sphere, Cone, Annulus, Disc, Rectangle, Strip, Cup),
-    *(Gas, IdealGas),
+    *(Gas, IdealGas, RealGas),
     *(PorousWall, PorousInserts, Orifices, OrificeLines, AnnularGrooves),
     *(Grooves, FormError),
     *(Foil, Pads),

@@ -51,6 +51,14 @@ def features_of(case: Given) -> tuple[Feature, ...]:
     return (*(feature for feature in features if not isinstance(feature, Wall)), *(walls or [Rigid()]))
 
 
+def film_setting(setting: Setting, features: Sequence[Feature]) -> Setting:
+    """The setting as a film needs it: its fluid ready for its pressures, and in the frame in which it is steady."""
+    given = [pressure for feature in features for pressure in (*feature.pressures(), *feature.rated_pressures())]
+    fluid = setting.fluid.between([*given, *(setting.drive.edge_pressures or ())], setting.solver.resolution == "fine")
+    turning = any(feature.turns_with_shaft(setting) for feature in features)
+    return setting._replace(fluid=fluid, drive=setting.drive._replace(frame=setting.drive.speed if turning else None))
+
+
 def position_of(case: Given, setting: Setting) -> Displacement:
     """The Cartesian displacement that the polar keys of a case describe."""
     position = Displacement(direction=case["displacement_angle"])
@@ -68,6 +76,7 @@ def rules_of(case: Given) -> Iterator[Rule]:
     """What must hold for the parts to fit together."""
     setting = setting_of(case)
     yield from setting.shape.rules()
+    yield from setting.fluid.rules()
     features = features_of(case)
     if "applied_load" in case:
         yield _load_rule(case["applied_load"], setting, features)

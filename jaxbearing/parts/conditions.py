@@ -19,6 +19,7 @@ class Gas(Part):
     mean_free_path: Real | None = None
     rarefaction: str | None = None
     equation_of_state: str | None = None
+    turbulence: str | None = None
 
 
 class Liquid(Part):

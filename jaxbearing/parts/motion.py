@@ -56,3 +56,4 @@ class Drive(NamedTuple):
     sliding_angle: Real | None = None
     edge_pressures: tuple[Real, Real] | None = None  # inner and outer, where they may differ from ambient
     whirl_frequency: Real | None = None  # of the fastest motion that the mesh must resolve, if one was asked for
+    frame: Real | None = None  # the speed of the mesh, if it turns with the shaft

@@ -49,14 +49,20 @@ class Setting(NamedTuple):
         return self.clearance**3 / gas * self.ambient**2 / 12
 
     @property
+    def reynolds_unit(self) -> Real:
+        """The Reynolds number of a unit of mass flux, at the ambient viscosity."""
+        return self.flow_unit / (self.shape.size * self.fluid.viscosity)
+
+    @property
     def standard_density(self) -> Real:
         """The density of the ideal gas in the state that standard volume flows refer to."""
         return STANDARD_PRESSURE / (self.fluid.gas_constant * STANDARD_TEMPERATURE)
 
     @property
     def drag_number(self) -> Real:
-        """Λ for the gas that both surfaces drag along."""
-        return (self.drive.speed + self.drive.sleeve_speed) * self.time_unit / 2
+        """Λ for the gas that both surfaces drag past the mesh."""
+        both, frame = self.drive.speed + self.drive.sleeve_speed, self.drive.frame
+        return (both if frame is None else both - 2 * frame) * self.time_unit / 2
 
     @property
     def sliding_number(self) -> Real:

@@ -19,7 +19,7 @@ def stored(key: str, compute: Callable[[], dict[str, np.ndarray]]) -> dict[str, 
     folder = private_folder("fluids")
     if folder is None:
         return compute()
-    path = folder / f"{hashlib.sha256(key.encode() + _provenance()).hexdigest()[:32]}.npz"
+    path = folder / f"{hashlib.sha256(key.encode() + provenance()).hexdigest()[:32]}.npz"
     # A damaged archive fails its checksum, or raises one of many errors.
     with suppress(Exception), path.open("rb") as file:
         return dict(np.load(file, allow_pickle=False))
@@ -32,7 +32,7 @@ def stored(key: str, compute: Callable[[], dict[str, np.ndarray]]) -> dict[str, 
 
 
 @cache
-def _provenance() -> bytes:
+def provenance() -> bytes:
     """All that the arrays depend on."""
     sources = ("fitting.py", "ideal.py", "table.py", "tabulating.py")
     return version("CoolProp").encode() + b"".join(Path(__file__).with_name(name).read_bytes() for name in sources)

@@ -4,6 +4,7 @@ The density is a share of the table's top density, which lies just past the satu
 temperature. The temperatures fall into blocks, which part there and wherever CoolProp changes its correlation.
 """
 
+from types import ModuleType
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -11,7 +12,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Bool, Float
 
-from jaxbearing.numerics.arrays import Flag, Scalar, Whole
+from jaxbearing.numerics.arrays import Flag, Real, Scalar, Whole, namespace
 
 ROWS, COLUMNS = 64, 64  # intervals of temperature in each block, and of density
 FIELDS = (
@@ -51,43 +52,51 @@ class Table(NamedTuple):
     coefficients: Float[np.ndarray, "fields blocks rows+3 columns+3"]
     inexact: Bool[np.ndarray, "blocks rows columns"]  # the cells at whose centres the splines miss CoolProp
 
-    def fields(self, *names: str) -> Float[Array, "fields blocks rows+3 columns+3"]:
+    def fields(self, *names: str, xp: ModuleType = jnp) -> Float[Array, "fields blocks rows+3 columns+3"]:
         """The coefficients of these fields alone, so that a program holds no others."""
-        return jnp.asarray(self.coefficients[[FIELDS.index(name) for name in names]], float)
+        return xp.asarray(self.coefficients[[FIELDS.index(name) for name in names]], float)
 
-    def place(self, temperature: Scalar) -> Place:
+    def place(self, temperature: Real) -> Place:
         """Where a temperature lies. One outside the table is moved to its edge."""
-        breaks = jnp.asarray(self.temperatures, float)
+        xp = namespace(temperature)
+        breaks = xp.asarray(self.temperatures, float)
         inside = (temperature >= breaks[0]) & (temperature <= breaks[-1])
-        temperature = jnp.where(inside, temperature, jnp.clip(temperature, breaks[0], breaks[-1]))
-        block = jnp.sum(temperature > breaks[1:-1], dtype=int)
-        graded = jnp.log(jnp.stack([temperature, breaks[block], breaks[block + 1]]) / self.critical_temperature)
-        here, first, last = jnp.arcsinh(graded / CRITICAL_WIDTH) + STRETCH * graded
+        temperature = xp.where(inside, temperature, xp.clip(temperature, breaks[0], breaks[-1]))
+        block = xp.sum(temperature > breaks[1:-1], dtype=int)
+        graded = xp.log(xp.stack([temperature, breaks[block], breaks[block + 1]]) / self.critical_temperature)
+        here, first, last = xp.arcsinh(graded / CRITICAL_WIDTH) + STRETCH * graded
         row, weights = spline_weights((here - first) / (last - first), ROWS)
-        lines = lax.dynamic_slice_in_dim(jnp.asarray(self.lines, float)[block], row, 4)
-        top, boils = jnp.exp(jnp.sum(weights[:, None] * lines, axis=0))
-        boils = jnp.where(breaks[block] < self.critical_temperature, boils, jnp.inf)
+        lines = _four(xp.asarray(self.lines, float)[block], row, 0)
+        top, boils = xp.exp(xp.sum(weights[:, None] * lines, axis=0))
+        boils = xp.where(breaks[block] < self.critical_temperature, boils, jnp.inf)
         return Place(block, row, weights, top, boils, inside)
 
 
 def spline_weights(share: Scalar, intervals: int) -> tuple[Whole, Float[Array, "4"]]:
     """The first of the four B-splines that meet at this share of their span, and their values."""
-    first = jnp.clip(jnp.floor(share * intervals).astype(int), 0, intervals - 1)
-    t, (a, b, c, d) = share * intervals - first.astype(share.dtype), jnp.asarray(B_SPLINES, share.dtype)
+    xp = namespace(share)
+    first = xp.clip(xp.floor(share * intervals).astype(int), 0, intervals - 1)
+    t, (a, b, c, d) = share * intervals - first.astype(share.dtype), xp.asarray(B_SPLINES, share.dtype)
     return first, a + t * (b + t * (c + t * d))
+
+
+def _four(values: Float[Array, "..."], first: Whole, axis: int) -> Float[Array, "..."]:
+    """Four neighbours along an axis. All of this module but `at_point` takes NumPy too, and then compiles nothing."""
+    if namespace(values) is np:
+        return values.take(first + np.arange(4), axis)
+    return lax.dynamic_slice_in_dim(values, first, 4, axis)
 
 
 def along_density(fields: Float[Array, "fields _ _ _"], place: Place) -> Float[Array, "fields columns+3"]:
     """The B-splines' coefficients at one temperature."""
-    zero = jnp.zeros_like(place.row)
-    rows = lax.dynamic_slice(fields, (zero, place.block, place.row, zero), (len(fields), 1, 4, COLUMNS + 3))
-    return jnp.sum(rows[:, 0] * place.weights[None, :, None], axis=1)
+    rows = _four(fields.reshape(len(fields), -1, COLUMNS + 3), place.block * (ROWS + 3) + place.row, 1)
+    return (rows * place.weights[None, :, None]).sum(axis=1)
 
 
 def at_density(splines: Float[Array, "fields columns+3"], share: Scalar) -> Float[Array, " fields"]:
     """The fields at a share of the top density."""
     first, weights = spline_weights(share, COLUMNS)
-    return jnp.sum(lax.dynamic_slice_in_dim(splines, first, 4, axis=1) * weights[None], axis=1)
+    return (_four(splines, first, 1) * weights[None]).sum(axis=1)
 
 
 def at_point(fields: Float[Array, "fields _ _ _"], place: Place, share: Scalar) -> Float[Array, " fields"]:
@@ -102,13 +111,14 @@ def share_at(spline: Float[Array, " columns+3"], wanted: Float[Array, " points"]
     cubics = [
         sum(float(weight) * spline[k : k + COLUMNS] for k, weight in enumerate(row) if weight) for row in B_SPLINES
     ]
-    starts, wanted = jnp.arange(COLUMNS, dtype=spline.dtype), COLUMNS * wanted
-    cell = jnp.sum(wanted[:, None] >= (starts * cubics[0])[None, 1:], axis=1)
-    start, a, b, c, d = jnp.stack([starts, *cubics])[:, cell]
+    xp = namespace(spline)
+    starts, wanted = xp.arange(COLUMNS, dtype=spline.dtype), COLUMNS * wanted
+    cell = xp.sum(wanted[:, None] >= (starts * cubics[0])[None, 1:], axis=1)
+    start, a, b, c, d = xp.stack([starts, *cubics])[:, cell]
     t = (wanted - start * a) / ((start + 1) * (a + b + c + d) - start * a)
     # Within a cell the chord is so close that two steps of Newton's method reach rounding, for derivatives too.
     for _ in range(2):
         value = a + t * (b + t * (c + t * d))
         slope = value + (start + t) * (b + t * (2 * c + 3 * t * d))
-        t -= ((start + t) * value - wanted) / jnp.maximum(slope, 1e-3)
-    return (start + jnp.clip(t, -1, 2)) / COLUMNS
+        t -= ((start + t) * value - wanted) / xp.maximum(slope, 1e-3)
+    return (start + xp.clip(t, -1, 2)) / COLUMNS

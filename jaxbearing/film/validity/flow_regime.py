@@ -8,10 +8,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxbearing.fem.terms import dense, times, total
+from jaxbearing.fem.terms import apply, dense, times, total
 from jaxbearing.film.equation import Equation, State
 from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
+from jaxbearing.parts.fluids.turbulence import DEVELOPED, HIGHEST, ONSET
 from jaxbearing.parts.regions import Spirals
+
+_TAYLOR_LIMIT = 41.2  # of Re √(c/R), where the surface curves along the motion
 
 
 class FlowRegime(NamedTuple):
@@ -19,17 +22,12 @@ class FlowRegime(NamedTuple):
 
     mach: Scalar  # of the mean velocity at which gas leaves an open edge
     reynolds: Scalar  # ρUH/μ, of the shear anywhere or of the flow through an open edge
-    taylor: Scalar  # the shear's Reynolds number times √(c/R), where the surface curves along the motion
+    turbulent: Flag  # whether the flow may be turbulent in a way that the fluid's model does not cover
 
     @property
     def sonic(self) -> Flag:
         """Whether the gas's inertia matters at an edge."""
         return self.mach > 0.3
-
-    @property
-    def turbulent(self) -> Flag:
-        """Whether the flow may not be laminar."""
-        return (self.reynolds > 1000) | (self.taylor > 41.2)
 
 
 def flow_regime(film: Equation, state: State) -> FlowRegime:
@@ -39,7 +37,7 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
 
     def per_flux(p: Real) -> Real:
         thickening = fluid.thickening(p)
-        return setting.flow_unit / (size * fluid.viscosity) / (1.0 if thickening is None else thickening)
+        return setting.reynolds_unit / (1.0 if thickening is None else thickening)
 
     # Minus the mass flux along and around, and that over the depth of the film.
     backward = [jnp.broadcast_to(dense(flux), state.p.shape) for flux in film.balance(local, state)[1:]]
@@ -56,11 +54,18 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
     # By Rayleigh's criterion, a sleeve that outruns the shaft makes no vortices.
     driven = (dense(law.dragging[1]) + around) * around > 0
     curvature = jnp.where(driven, film.shape.radial(film.mesh.s) / film.mesh.radius, 0.0)
-    return FlowRegime(
-        mach=reduce(jnp.maximum, leaving, jnp.zeros(())) * size / setting.time_unit,
-        reynolds=reduce(jnp.maximum, crossing, jnp.max(shear)),
-        taylor=jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size),
-    )
+    vortices = jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size) > _TAYLOR_LIMIT
+    sheared = jnp.max(shear)
+    reynolds = reduce(jnp.maximum, crossing, sheared)
+    if fluid.is_laminar:
+        turbulent = (reynolds > DEVELOPED) | vortices
+    else:
+        # The model knows only the turbulence that the surfaces' motion makes.
+        pushed = [jnp.broadcast_to(dense(flux), state.p.shape)[None] for flux in apply(local.conductance, state.slopes)]
+        turbulent = (sheared > HIGHEST) | (vortices & (sheared < ONSET))
+        for flux, p in _at_open_edges(film, pushed):
+            turbulent |= jnp.max(jnp.abs(flux)) * per_flux(p) > jnp.maximum(DEVELOPED, sheared / 2)
+    return FlowRegime(reduce(jnp.maximum, leaving, jnp.zeros(())) * size / setting.time_unit, reynolds, turbulent)
 
 
 def _at_open_edges(film: Equation, fluxes: list[Array]) -> Iterator[tuple[Array, Real]]:

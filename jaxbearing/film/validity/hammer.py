@@ -59,6 +59,7 @@ def _undamped_at_rest(film: Equation, x: Array, moves: bool, motions: str, frequ
         film = copy(film)
         film.law = copy(film.law)
         film.law.dragging = film.law.relative = [None, None]
+        film.law.frame = None
         # A film at rest is linear but for its feed and its slip, so one Newton step comes near enough.
         invert = Tangent(film, x).factorise()
         x = x - invert(film.residual(x))

@@ -13,6 +13,7 @@ from jaxbearing.film.equation import State
 from jaxbearing.film.moved_gap import arc_gaps
 from jaxbearing.film.steady import Film
 from jaxbearing.film.validity.cautions import bits, doubts
+from jaxbearing.film.validity.flow_regime import flow_regime
 from jaxbearing.film.validity.flutter import flutters
 from jaxbearing.film.validity.hammer import can_hammer
 from jaxbearing.film.validity.roughness import peak_is_rough
@@ -139,6 +140,9 @@ def static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted:
         outputs["peak_pressure"] = field.peak_pressure(film, x)
     if "mean_pressure" in wanted:
         outputs["mean_pressure"] = film.mesh.integral(state.p) / film.mesh.integral(1.0) * film.setting.ambient
+    if wanted & {"reynolds_number", "edge_mach_number"}:
+        regime = flow_regime(film, state)
+        outputs |= {"reynolds_number": regime.reynolds, "edge_mach_number": regime.mach}
     for feature, steady in film.views(x, state, narrowest):
         if wanted.intersection(feature.offers()):
             if feature is film.wall and feature.has_regions:

@@ -21,6 +21,7 @@ def offered_outputs(case: Inputs) -> tuple[str, ...]:
     names += ["mass_flow", "standard_flow", "outer_flow"] + ["inner_flow"] * (not shape.has_one_edge())
     names += ["friction_torque"] * shape.turns + ["shear_force", "shear_x", "shear_y", "power_loss"]
     names += ["minimum_gap", "peak_pressure", "mean_pressure", "pressure", "grid_position", "grid_angle"]
+    names += ["reynolds_number", "edge_mach_number"]
     if "applied_load" in case:
         names += ["eccentricity", "displacement_angle"] if radial else ["clearance"]
     pairs = [pair for pair in TRANSLATIONS if pair[0] in shape.motions] + list(TILTS[:1] if shape.endless else TILTS)

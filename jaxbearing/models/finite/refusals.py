@@ -1,8 +1,10 @@
 """The combinations that the finite-bearing model refuses, each by name. Each feature refuses its own as well."""
 
+from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.film.gap import wall_of
 from jaxbearing.inputs import Inputs
+from jaxbearing.models.refusal import refuse_choices
 from jaxbearing.parts import Feature, Grooves, Shape, shape_class
 from jaxbearing.parts.assembly import features_of, setting_of
 from jaxbearing.parts.features.zones.feature import Zones
@@ -35,6 +37,7 @@ def check(case: Inputs) -> None:
     _check_method(case, shape)
     _check_one_mesh(case)
     _check_turning_sleeve(case)
+    _check_turning_pattern(case)
 
 
 def _check_method(case: Inputs, shape: type[Shape]) -> None:
@@ -44,6 +47,8 @@ def _check_method(case: Inputs, shape: type[Shape]) -> None:
     if method == "fourier_galerkin" and (len(shape.groove_inlets) > 1 or not case.centred):
         offered = "centred hemispheres, cones, annuli and discs"
         raise CaseError(f"method = 'fourier_galerkin' is for {offered} only. Use method = 'full'.", "method")
+    if method == "fourier_galerkin":
+        refuse_choices(case, ("equation_of_state", "turbulence"), "method = 'fourier_galerkin'")
 
 
 def _check_one_mesh(case: Inputs) -> None:
@@ -76,6 +81,21 @@ def _only_spots(feature: Feature, setting: Setting) -> bool:
 def _at_centre(feature: Feature, setting: Setting) -> bool:
     """Whether its only region is a spot at the closed centre, whose rim is a ring."""
     return all(isinstance(region, Spots) and not region.rows for region in feature.regions(setting))
+
+
+def _check_turning_pattern(case: Inputs) -> None:
+    """A pattern on the shaft makes a film that is steady in the shaft's frame, if the sleeve is the same all around."""
+    setting, features = setting_of(case), features_of(case)
+    for key in filter(None, (feature.turns_with_shaft(setting) for feature in features)):
+        causes = [feature.varies_around(setting) for feature in features]
+        if not case.centred:
+            causes += [name for name in PARAMETERS if PARAMETERS[name].off_centre and case.active(name)]
+        for cause in filter(None, causes):
+            raise CaseError(
+                f"{key} = '{case[key]}' is not offered with {cause} and method = '{case['method']}', since that film "
+                f"is steady in no frame. Remove {cause}, or use method = 'narrow_groove'.",
+                key,
+            )
 
 
 def _check_turning_sleeve(case: Inputs) -> None:

@@ -142,6 +142,10 @@ class Feature(Part):
         """The absolute pressures that it holds anywhere, the supply's first."""
         return ()
 
+    def rated_pressures(self) -> Sequence[Real]:
+        """Other pressures at which it asks the fluid, such as that of a catalogue's flow."""
+        return ()
+
     @property
     def supply(self) -> Real | None:
         """The pressure from which it feeds the film, if it does."""
@@ -155,6 +159,10 @@ class Feature(Part):
     def varies_around(self, setting: Setting) -> str | None:
         """The key that makes it differ around the sleeve, if any. A film is steady only while that stands still."""
         return next((key for key in self.given() if PARAMETERS[key].off_centre), None)
+
+    def turns_with_shaft(self, setting: Setting) -> str | None:
+        """The key that makes it a pattern on the shaft, if any. The film is then solved in the shaft's frame."""
+        return None
 
     def check(self, case: Given, setting: Setting) -> None:
         """Raise `CaseError` for a combination of keys that is not offered. Values may be traced."""

@@ -34,7 +34,9 @@ class Grooves(Feature):
         ends = [low + reach if side < 0 else high - reach for side in sides]
         inlets = {0 if side < 0 else len(sides): side for side in sides}
         width, depth = jnp.asarray(self.groove_width_ratio), self.groove_depth / setting.clearance
-        return Spirals(ends, inlets, self.groove_count, self.groove_angle, width, depth, _is_narrow(setting))
+        # Grooves on the rotor are the mirror image, so that they too pump inward.
+        angle = jnp.pi - self.groove_angle if self.turns_with_shaft(setting) else self.groove_angle
+        return Spirals(ends, inlets, self.groove_count, angle, width, depth, _is_narrow(setting))
 
     def regions(self, setting: Setting) -> Sequence[Region]:
         return (self.spirals(setting),)
@@ -49,7 +51,6 @@ class Grooves(Feature):
         depth = site.masks["groove"] * (self.groove_depth / setting.clearance)
         if not _is_narrow(setting):
             return Effect(depth=depth)
-        # Grooves on the rotor are the mirror image, so that they too pump inward.
         hand, inlet = -1 if self.groove_member == "rotor" else 1, site.masks["inlet"]
         along = hand * (inlet + 1 - inlet**2) * site.side
         normal = along * jnp.cos(self.groove_angle), jnp.sin(self.groove_angle)
@@ -67,19 +68,18 @@ class Grooves(Feature):
         return {Caution.few_grooves: 0.6 * across / length + 0.02 * compression > 0.05}
 
     def varies_around(self, setting: Setting) -> str | None:
-        return None if _is_narrow(setting) else "groove_count"
+        return None if _is_narrow(setting) or self.groove_member == "rotor" else "groove_count"
+
+    def turns_with_shaft(self, setting: Setting) -> str | None:
+        return "groove_member" if self.groove_member == "rotor" and not _is_narrow(setting) else None
 
     def check(self, case: Given, setting: Setting) -> None:
-        shape, method = setting.shape, setting.solver.method
+        shape = setting.shape
         if not shape.groove_inlets:
             raise CaseError(f"groove_count does not apply to a {shape.label}: remove it.", "groove_count")
         if "sliding_speed" in case:
             remedy = "Remove one of them."
             raise CaseError(f"sliding_speed is not offered together with [grooves]. {remedy}", "sliding_speed")
-        if self.groove_member == "rotor" and not _is_narrow(setting):
-            reason = "grooves that turn make the film unsteady. Use method = 'narrow_groove'."
-            what = f"groove_member = 'rotor' is not offered with method = '{method}'"
-            raise CaseError(f"{what}: {reason}", "groove_member")
 
 
 def _is_narrow(setting: Setting) -> bool:

@@ -87,9 +87,10 @@ class Orifices(Feed, label="orifices"):
         hole, supply = site.masks["core"], self.supply_pressure / setting.ambient
         count = self._rows(setting).on_all_zones * self.per_row
         scale = hole * (count * jnp.asarray(self.discharge_coefficient) / setting.flow_unit / site.integral(hole))
+        flux = setting.fluid.nozzle(supply)
 
         def source(point: Point) -> Term:
-            return scale * self.throat(point.h * setting.clearance) * setting.fluid.nozzle_flux(supply, point.p)
+            return scale * self.throat(point.h * setting.clearance) * flux(point.p)
 
         depth = None if self.pocket_depth is None else site.masks["spot"] * (self.pocket_depth / setting.clearance)
         # The hole must conduct far better than the pocket around it, however deep that is.
@@ -139,7 +140,9 @@ class Orifices(Feed, label="orifices"):
         raised: dict[Caution, Real] = {Caution.wide_gap: (4 * widest > self.orifice_diameter) & ~self._has_pocket()}
         if dynamic and self.pocket_depth is None:
             raised[Caution.no_pocket_depth] = self._has_pocket()
-        return raised
+        supply = self.supply_pressure / steady.setting.ambient
+        lowest = jnp.min(jnp.where(steady.site.masks["core"] > 0, steady.point.p, supply))
+        return raised | steady.setting.fluid.nozzle_warnings(supply, lowest)
 
 
 class ZoneOrifices(Orifices, label="orifices"):
@@ -190,4 +193,6 @@ class ZoneOrifices(Orifices, label="orifices"):
         return 1 + dense(steady.point.sensed)
 
     def warnings(self, steady: Steady, dynamic: bool) -> dict[Caution, Real]:
-        return {Caution.uneven_groove: self._fed(steady.setting).is_uneven(steady)}
+        setting, lowest = steady.setting, jnp.min(self._downstream(steady))
+        raised = setting.fluid.nozzle_warnings(self.supply_pressure / setting.ambient, lowest)
+        return raised | {Caution.uneven_groove: self._fed(setting).is_uneven(steady)}

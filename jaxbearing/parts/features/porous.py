@@ -45,6 +45,9 @@ class Porous(Feed):
             raise CaseError("[feed] needs the key 'permeability', or free_flow and free_flow_pressure.", "permeability")
         return self.free_flow, self.free_flow_pressure
 
+    def rated_pressures(self) -> Sequence[Real]:
+        return () if self.free_flow_pressure is None else (self.free_flow_pressure,)
+
     def rules(self, setting: Setting) -> Iterator[Rule]:
         if self.permeability is None:
             margin = self._rating()[1] / setting.ambient - 1

@@ -1,8 +1,9 @@
 """What the core asks of a fluid."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ClassVar, Self, dataclass_transform
 
 import jax
@@ -11,7 +12,9 @@ from jax import Array
 from jaxbearing.declarations import Parameter
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.fluids.rarefaction import kinetic_conductance
-from jaxbearing.parts.part import Given
+from jaxbearing.parts.fluids.turbulence import Turbulence, ng_pan
+from jaxbearing.parts.part import Given, Rule
+from jaxbearing.properties.gases import gas_property
 from jaxbearing.status import Caution
 
 
@@ -41,6 +44,7 @@ class Fluid(_Pytree):
     mean_free_path: Real
     name: str | None = field(metadata={"static": True})  # None for a gas that is known by its gas constant alone
     rarefaction: str = field(metadata={"static": True})
+    turbulence: str = field(metadata={"static": True})
 
     @classmethod
     def built(cls, case: Given) -> Self:
@@ -52,7 +56,20 @@ class Fluid(_Pytree):
         """The fields that every fluid has."""
         keys = ("viscosity", "ambient_pressure", "temperature", "gas_constant", "heat_capacity_ratio")
         name = None if "gas_constant" in case and "name" not in case else case["name"]
-        return {key: case[key] for key in (*keys, "mean_free_path", "rarefaction")} | {"name": name}
+        return {key: case[key] for key in (*keys, "mean_free_path", "rarefaction", "turbulence")} | {"name": name}
+
+    @staticmethod
+    def ambient_viscosity(case: Given) -> Real:
+        """What `viscosity` is unless it is given. Plain values must compile nothing."""
+        return gas_property(case["name"], "viscosity", case["temperature"])
+
+    def rules(self) -> Iterator[Rule]:
+        """What its reference state must satisfy. The values may be plain."""
+        yield from ()
+
+    def between(self, pressures: Sequence[Real], fine: bool) -> Self:
+        """The same, ready for a film that is given these pressures in Pa besides ambient. Costly work belongs here."""
+        return self
 
     @abstractmethod
     def density(self, p: Real) -> Real:
@@ -79,8 +96,30 @@ class Fluid(_Pytree):
         """The mass flux in kg/(m² s) of an isentropic nozzle. It chokes, and runs backward where p is the higher."""
 
     @abstractmethod
-    def warnings(self, highest: Array) -> dict[Caution, Real]:
-        """Whether each of its warnings is raised, in a film whose pressure reaches this p."""
+    def warnings(self, highest: Array, lowest: Array) -> dict[Caution, Real]:
+        """Whether each of its warnings is raised, in a film whose p spans this range."""
+
+    def nozzle(self, supply: Real) -> Callable[[Array], Array]:
+        """`nozzle_flux` as a function of p alone, so that what depends on the supply is computed once."""
+        return partial(self.nozzle_flux, supply)
+
+    def nozzle_warnings(self, supply: Real, lowest: Array) -> dict[Caution, Real]:
+        """The warnings of a nozzle that expands the gas to this p."""
+        return {}
+
+    def mobility(self, p: Real) -> Real:
+        """ρ/μ, which is half of the slope of Ψ."""
+        thickening = self.thickening(p)
+        return self.density(p) if thickening is None else self.density(p) / thickening
+
+    @property
+    def is_laminar(self) -> bool:
+        """Whether the film is taken to be laminar at every Reynolds number."""
+        return self.turbulence == "none"
+
+    def turbulent_factors(self, reynolds: Array) -> Turbulence:
+        """How turbulence changes a film at Re = ρUH/μ. Only a fluid that is not laminar is asked."""
+        return ng_pan(reynolds)
 
     @property
     def slips(self) -> bool:

@@ -9,7 +9,13 @@ from jaxbearing.properties.gases import is_real_gas
 from jaxbearing.status import Caution
 
 # A nozzle's flow goes as the root of the pressure drop. It is rounded off near zero, where the slope is infinite.
-_ROUNDING = 3e-5
+ROUNDING = 3e-5
+
+
+def nozzle_drive(kappa: Real, ratio: Array) -> Array:
+    """r^(2/κ) − r^((κ+1)/κ) of a nozzle whose pressure falls to this ratio r, or to the one at which it chokes."""
+    log = jnp.log(jnp.maximum(ratio, (2 / (kappa + 1)) ** (kappa / (kappa - 1))))
+    return -jnp.exp(2 / kappa * log) * jnp.expm1((kappa - 1) / kappa * log)
 
 
 class IdealGas(Fluid, label="ideal"):
@@ -35,12 +41,11 @@ class IdealGas(Fluid, label="ideal"):
 
     def nozzle_flux(self, supply: Real, p: Array) -> Array:
         kappa, forward = self.heat_capacity_ratio, p < supply
-        critical, upstream = (2 / (kappa + 1)) ** (kappa / (kappa - 1)), jnp.where(forward, supply, p)
-        log = jnp.log(jnp.maximum(jnp.where(forward, p, supply) / upstream, critical))
-        drive = -jnp.exp(2 / kappa * log) * jnp.expm1((kappa - 1) / kappa * log)
+        upstream = jnp.where(forward, supply, p)
+        drive = nozzle_drive(kappa, jnp.where(forward, p, supply) / upstream)
         unit = self.ambient_pressure * jnp.sqrt(2 * kappa / ((kappa - 1) * self.gas_constant * self.temperature))
-        return unit * upstream * rounded_root(jnp.where(forward, drive, -drive), _ROUNDING)
+        return unit * upstream * rounded_root(jnp.where(forward, drive, -drive), ROUNDING)
 
-    def warnings(self, highest: Array) -> dict[Caution, Real]:
+    def warnings(self, highest: Array, lowest: Array) -> dict[Caution, Real]:
         pressure = highest * self.ambient_pressure
         return {Caution.real_gas: is_real_gas(self.name, self.temperature, pressure, self.gas_constant)}
