@@ -74,7 +74,7 @@ CAUTION_MEANINGS = {
     Caution.turbulent: (
         "The film's Reynolds number is above 1000, or past Taylor's limit, so the flow may not be laminar: "
         "set turbulence = 'ng_pan' on a finite bearing. If that is set, the flow is beyond it (driven by pressure, "
-        "in Taylor vortices, or above a Reynolds number of 100,000): narrow the gap, or lower the speed or the pressure."
+        "in Taylor vortices, or above a Reynolds number of 100,000): narrow the gap, or lower the speed or pressure."
     ),
     Caution.real_gas: (
         "Density over viscosity is more than 3 % from the ideal gas's, the fluid is a liquid, or the temperature is "

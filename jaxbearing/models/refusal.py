@@ -6,7 +6,7 @@ from jaxbearing.inputs import Inputs
 
 
 def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
-    """Refuse all but `keys`, the bearing, an ideal, laminar gas without slip, and built-in zeros. `what` names the model."""
+    """Refuse all but `keys`, the bearing, the plainest gas, and built-in zeros. `what` names the model."""
     for key in case.values:
         parameter = declared(key)
         built_in_zero = parameter.kind == "real" and not parameter.whole and not case.active(key)

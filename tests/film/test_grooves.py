@@ -51,3 +51,26 @@ def test_one_sector_gives_the_coefficients_of_the_whole_bearing():
     sector, whole = (jb.solve(case.replace(eccentricity=eccentricity)) for eccentricity in (0.0, 1e-7))
     for direct, cross in (("kxx", "kxy"), ("cxx", "cxy")):
         assert complex(sector[direct], sector[cross]) == pytest.approx(complex(whole[direct], whole[cross]), rel=2e-3)
+
+
+def test_resolved_grooves_on_the_rotor_mirror_those_on_the_sleeve():
+    """Steady and axial outputs are the same. A nutation at ν is one at ω − ν, seen from the rotor."""
+    same = ["load", "friction_torque", "power_loss", "inner_flow", "kzz", "czz"]
+    case = THRUST.replace(outputs=[*same, "kaa", "kab", "caa", "cab"])
+    rotor, sleeve, mirror = (
+        jb.solve(case.replace(groove_member=member, whirl_ratio=ratio))
+        for member, ratio in (("rotor", 0.3), ("sleeve", 0.3), ("sleeve", 0.7))
+    )
+    for name in same:
+        assert rotor[name] == pytest.approx(float(sleeve[name]), rel=1e-3)
+
+    def forward(result, frequency):
+        return complex(result.kaa + frequency * result.cab, frequency * result.caa - result.kab)
+
+    assert forward(rotor, 0.3 * case.speed) == pytest.approx(forward(mirror, 0.7 * case.speed).conjugate(), rel=1e-3)
+
+
+@pytest.mark.parametrize("key", ["tilt", "lobe_amplitude"])
+def test_grooves_on_the_rotor_are_refused_where_no_frame_is_steady(key):
+    with pytest.raises(jb.CaseError, match=f"groove_member = 'rotor' is not offered with {key}"):
+        THRUST.replace(groove_member="rotor", **{key: 1e-6})

@@ -14,7 +14,7 @@ from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
 from jaxbearing.parts.fluids.turbulence import DEVELOPED, HIGHEST, ONSET
 from jaxbearing.parts.regions import Spirals
 
-_TAYLOR_LIMIT = 41.2  # of Re √(c/R), where the surface curves along the motion
+_TAYLOR_LIMIT = 41.2
 
 
 class FlowRegime(NamedTuple):
@@ -22,12 +22,20 @@ class FlowRegime(NamedTuple):
 
     mach: Scalar  # of the mean velocity at which gas leaves an open edge
     reynolds: Scalar  # ρUH/μ, of the shear anywhere or of the flow through an open edge
-    turbulent: Flag  # whether the flow may be turbulent in a way that the fluid's model does not cover
+    taylor: Scalar  # the shear's Reynolds number times √(c/R), where the surface curves along the motion
+    beyond_model: Flag | None = None  # of turbulence, if the film has one
 
     @property
     def sonic(self) -> Flag:
         """Whether the gas's inertia matters at an edge."""
         return self.mach > 0.3
+
+    @property
+    def turbulent(self) -> Flag:
+        """Whether the flow may be turbulent in a way that the film does not model."""
+        if self.beyond_model is not None:
+            return self.beyond_model
+        return (self.reynolds > DEVELOPED) | (self.taylor > _TAYLOR_LIMIT)
 
 
 def flow_regime(film: Equation, state: State) -> FlowRegime:
@@ -54,18 +62,16 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
     # By Rayleigh's criterion, a sleeve that outruns the shaft makes no vortices.
     driven = (dense(law.dragging[1]) + around) * around > 0
     curvature = jnp.where(driven, film.shape.radial(film.mesh.s) / film.mesh.radius, 0.0)
-    vortices = jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size) > _TAYLOR_LIMIT
-    sheared = jnp.max(shear)
+    taylor = jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size)
+    sheared, beyond = jnp.max(shear), None
     reynolds = reduce(jnp.maximum, crossing, sheared)
-    if fluid.is_laminar:
-        turbulent = (reynolds > DEVELOPED) | vortices
-    else:
+    if not fluid.is_laminar:
         # The model knows only the turbulence that the surfaces' motion makes.
         pushed = [jnp.broadcast_to(dense(flux), state.p.shape)[None] for flux in apply(local.conductance, state.slopes)]
-        turbulent = (sheared > HIGHEST) | (vortices & (sheared < ONSET))
+        beyond = (sheared > HIGHEST) | ((taylor > _TAYLOR_LIMIT) & (sheared < ONSET))
         for flux, p in _at_open_edges(film, pushed):
-            turbulent |= jnp.max(jnp.abs(flux)) * per_flux(p) > jnp.maximum(DEVELOPED, sheared / 2)
-    return FlowRegime(reduce(jnp.maximum, leaving, jnp.zeros(())) * size / setting.time_unit, reynolds, turbulent)
+            beyond |= jnp.max(jnp.abs(flux)) * per_flux(p) > jnp.maximum(DEVELOPED, sheared / 2)
+    return FlowRegime(reduce(jnp.maximum, leaving, jnp.zeros(())) * size / setting.time_unit, reynolds, taylor, beyond)
 
 
 def _at_open_edges(film: Equation, fluxes: list[Array]) -> Iterator[tuple[Array, Real]]:

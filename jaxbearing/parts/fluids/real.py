@@ -90,13 +90,15 @@ class RealGas(Fluid, label="real"):
         return self.fit
 
     @property
+    def _energy(self) -> Real:
+        return self.gas_constant * self.temperature
+
+    @property
     def _potential_unit(self) -> Real:
-        return self.ambient_pressure**2 / (2 * self._fitted.viscosity * self.gas_constant * self.temperature)
+        return self.ambient_pressure**2 / (2 * self._fitted.viscosity * self._energy)
 
     def density(self, p: Real) -> Real:
-        return (
-            p * self._fitted.isotherm.density_ratio(p * self.ambient_pressure) * (self.gas_constant * self.temperature)
-        )
+        return p * self._fitted.isotherm.density_ratio(p * self.ambient_pressure) * self._energy
 
     def thickening(self, p: Real) -> Real:
         return self._fitted.isotherm.viscosity(p * self.ambient_pressure) / self._fitted.viscosity
@@ -126,7 +128,7 @@ class RealGas(Fluid, label="real"):
         return self.nozzle(supply)(p)
 
     def nozzle(self, supply: Real) -> Callable[[Array], Array]:
-        ambient, kappa, energy = self.ambient_pressure, self.heat_capacity_ratio, self.gas_constant * self.temperature
+        ambient, kappa, energy = self.ambient_pressure, self.heat_capacity_ratio, self._energy
         jet = _nozzle(self.name, self.temperature, supply * ambient, heat_capacity_ratio=kappa)
         unit = 2 * kappa / (kappa - 1) * (supply * ambient) ** 2 / energy
 

@@ -129,7 +129,7 @@ def _declaration(parameter: Parameter) -> dict[str, object]:
     if parameter.kind == "real" and default is not None:
         default = f"{from_si(default, parameter.shown):.10g}"
     described = {key: getattr(parameter, key) for key in ("table", "meaning", "kind", "choices")}
-    return described | {"units": _units(parameter.name), "default": default}
+    return described | {"units": _units(parameter.name), "default": default, "open": parameter.lookup is not None}
 
 
 def _units(name: str) -> dict[str, str]:

@@ -33,18 +33,19 @@ class FedZone(NamedTuple):
             pieces = [piece * (site.side == side).astype(float) for piece in pieces for side in (-1, 1)]
         return jnp.stack([jnp.broadcast_to(piece, site.points) for piece in pieces])
 
-    def _flow(self, setting: Setting, p: Array) -> Array:
-        """Of one hole, in the film's units."""
-        return self.throat / setting.flow_unit * setting.fluid.nozzle_flux(self.supply / setting.ambient, p)
+    def _flow(self, setting: Setting) -> Callable[[Array], Array]:
+        """That of one hole into the pressure p, in the film's units."""
+        flux = setting.fluid.nozzle(self.supply / setting.ambient)
+        return lambda p: self.throat / setting.flow_unit * flux(p)
 
     def effect(self, setting: Setting, site: Site) -> Effect:
         """The source, and one unknown for the mean of p − 1 in each piece."""
-        pieces = self._pieces(site)
+        pieces, flow_into = self._pieces(site), self._flow(setting)
         areas = jax.vmap(site.integral)(pieces)
         density = jnp.tensordot(self.holes * (1 + setting.shape.paired) / len(pieces) / areas, pieces, 1)
 
         def source(point: Point) -> Term:
-            return density * self._flow(setting, 1 + dense(point.sensed))
+            return density * flow_into(1 + dense(point.sensed))
 
         fluid = setting.fluid
         start = fluid.pressure(jnp.asarray(fluid.potential(self.supply / setting.ambient) / 3))[1]
@@ -65,17 +66,18 @@ class FedZone(NamedTuple):
         area, depth = site.integral(mask), self.place.zone.depth
         h = site.integral(mask * steady.point.h) / area + (0.0 if depth is None else depth / setting.clearance)
         p = 1 + jnp.mean(dense(steady.unknowns))
-        mean, flow = fluid.potential(p), self._flow(setting, p)
+        flow_into, least = self._flow(setting), 0.999 * fluid.potential(0.0)
+        mean, flow = fluid.potential(p), flow_into(p)
         squares = self._squares(site.integral(mask * site.radius) / area)
         x = jnp.sqrt(jnp.clip(jnp.abs(squares * flow / (2 * mean * h**3)), 1e-12, 400))
         along, weights = gauss(6)
         profile = x * jnp.cosh(x * along) / jnp.sinh(x)
 
         def starved(share: Array) -> Flag:
-            hole = fluid.pressure(jnp.maximum(share * mean * x / jnp.tanh(x), -0.999))[0]
-            return self._flow(setting, hole) / flow < share
+            hole = fluid.pressure(jnp.maximum(share * mean * x / jnp.tanh(x), least))[0]
+            return flow_into(hole) / flow < share
 
-        gauges = fluid.pressure(jnp.maximum(_bisected(starved) * mean * profile, -0.999))[1]
+        gauges = fluid.pressure(jnp.maximum(_bisected(starved) * mean * profile, least))[1]
         return jnp.abs(weights @ gauges - (p - 1)) > 0.02 * jnp.abs(p - 1) + 1e-9
 
     def _squares(self, radius: Real) -> Real:

@@ -83,9 +83,11 @@ export class CaseForm {
   }
 
   field(name) {
-    const { meaning, kind, choices, table } = this.declared.parameters[name];
+    const { meaning, kind, choices, table, open } = this.declared.parameters[name];
     const id = `field-${name}`;
-    const input = kind === "choice" ? offer(make("select", { id }), choices) : make("input", { id, autocomplete: "off" });
+    // A case may name a choice beyond those listed, such as a refrigerant.
+    const listed = open && !choices.includes(this.values[name]) ? [...choices, this.values[name]] : choices;
+    const input = kind === "choice" ? offer(make("select", { id }), listed) : make("input", { id, autocomplete: "off" });
     input.value = this.values[name];
     input[kind === "choice" ? "onchange" : "oninput"] = () => {
       this.values[name] = input.value;
