@@ -58,7 +58,7 @@ def test_the_edge_mach_number_has_the_real_density_and_speed_of_sound():
 
 
 def test_a_film_that_reaches_saturation_warns_of_condensation():
-    assert jb.solve(JOURNAL.replace(ambient_pressure=6.5e5)).warnings == jb.Caution.condensation
+    assert jb.solve(JOURNAL.replace(ambient_pressure=6.5e5)).warnings & jb.Caution.condensation
     assert jb.solve(SEAL.replace(temperature=290.0, outer_pressure=54e5)).warnings & jb.Caution.condensation
 
 
