@@ -22,6 +22,6 @@ def refuse_unused(case: Inputs, keys: tuple[str, ...], what: str) -> None:
 def refuse_choices(case: Inputs, keys: tuple[str, ...], what: str) -> None:
     """Refuse any but the default of these choices."""
     for key in keys:
-        if case[key] != PARAMETERS[key].default:
+        if case[key] != declared(key).default:
             remedy = "Remove it, or use a finite bearing with method = 'full'."
             raise CaseError(f"{key} = '{case[key]}' is not offered for {what}. {remedy}", key)
