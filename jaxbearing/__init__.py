@@ -36,6 +36,7 @@ from jaxbearing.parts import (
     Thermal,
     Zone,
 )
+from jaxbearing.plots.case import plot
 from jaxbearing.result import Result
 from jaxbearing.solving import solve
 from jaxbearing.status import Caution, Status
@@ -81,5 +82,6 @@ __all__ = [
     "Zone",
     "compiler_options",
     "load",
+    "plot",
     "solve",
 ]

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import jax
 
-from jaxbearing import checks, parts
+from jaxbearing import checks, notation, parts, printing
 from jaxbearing.declarations import PARAMETERS, displaced
 from jaxbearing.errors import CaseError, suggest
 from jaxbearing.inputs import Inputs, static_names
@@ -20,6 +20,29 @@ class Case(Inputs):
     A key of one of the named `zones` is the parameter `NAME.key`. `case[name]` reads any parameter, given or implied;
     `name in case` tells whether it was given.
     Plain numbers are checked at once and raise `CaseError`. Traced ones are checked by `solve`, as a status.
+    Any value may be text with a unit, as in a file, or a pint quantity. The case holds it in SI.
+
+    Args:
+        bearing: The shape, such as `Journal` or `Disc`. Required.
+        gas: The `Gas`. Default: air at 20 °C and one atmosphere.
+        feed: How gas is supplied, such as `Orifices` or `PorousWall`. Default: none.
+        grooves: Spiral or herringbone `Grooves`. Default: none.
+        form: The `FormError` of the surfaces. Default: none.
+        liquid: A layer of `Liquid` in a long journal. Default: none.
+        thermal: Inertia and heat in a long journal, as `Thermal`. Default: isothermal.
+        operation: The speed and the position or load, as `Operation`. Default: centred and at rest.
+        solver: The model and its resolution, as `Solver`. Default: the full model at the standard resolution.
+        outputs: The names of what `solve` computes. Default: the usual ones of the model.
+        zones: Each `Zone` by its name. Default: none.
+        others: The parts of any other tables, such as `foil` and `pads`.
+
+    Example:
+        >>> journal = jb.Case(
+        ...     jb.Journal(diameter="25 mm", length="25 mm", clearance="12 µm"),
+        ...     operation=jb.Operation(speed="60000 rpm", eccentricity=0.4),
+        ... )
+        >>> journal.clearance
+        1.2e-05
     """
 
     def __init__(
@@ -57,7 +80,7 @@ class Case(Inputs):
         return case
 
     def _fill(self, values: Mapping[str, object], outputs: Iterable[str] | None) -> None:
-        present = {name: value for name, value in values.items() if value is not None}
+        present = {name: value for name, value in notation.in_si(values).items() if value is not None}
         given = {name: checks.cleaned(name, value, present) for name, value in present.items()}
         self._values = with_orders(given)
         self._outputs = None if outputs is None else checks.output_names(outputs)
@@ -76,7 +99,15 @@ class Case(Inputs):
         return select(self).offered_outputs(self)
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with other values. None removes a key, and one of two alternatives displaces the other."""
+        """A copy with other values. None removes a key, and one of two alternatives displaces the other.
+
+        Args:
+            changes: Values by parameter, in SI or with a unit, and perhaps `outputs`.
+
+        Example:
+            >>> case.replace(clearance="90 µm").clearance
+            9e-05
+        """
         outputs = changes.pop("outputs", self._outputs)
         for name in changes:
             checks.declared(name)
@@ -94,8 +125,26 @@ class Case(Inputs):
             raise AttributeError(f"a case is immutable: use case.replace({name}=...)")
         super().__setattr__(name, value)
 
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(name for name in self._values if "." not in name)})
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._values)
+
     def __repr__(self) -> str:
-        return f"{type(self).__name__}.from_values({self._values!r}, outputs={self._outputs!r})"
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def _table(self) -> printing.Table:
+        shape = self._values.get("shape")
+        endless = shape is not None and parts.shape_class(shape).endless
+        # A case that has been through `jit` has its keys in another order.
+        place = {name: at for at, name in enumerate(PARAMETERS)}
+        names = sorted(self._values, key=lambda name: (name.rpartition(".")[0], place.get(name.rpartition(".")[2], 0)))
+        values = {name: self._values[name] for name in names}
+        return printing.case_table(type(self).__name__, values, endless, self._outputs or ())
 
 
 def values_of(tables: Mapping[str, parts.Part | None], zones: Mapping[str, parts.Zone] | None) -> dict[str, object]:

@@ -9,7 +9,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxbearing import checks, parts
+from jaxbearing import checks, notation, parts
 from jaxbearing.case import Case, values_of
 from jaxbearing.declarations import PARAMETERS, ZONE_KEYS, Parameter, declared, declared_output
 from jaxbearing.declarations.machine import PLACEMENT
@@ -139,6 +139,7 @@ class Machine(Case):
         return {key: self._values[at] for key, at in sources(self._values, name).items() if key not in PLACEMENT}
 
     def _fill(self, values: Mapping[str, object], outputs: Iterable[str] | None) -> None:
+        values = notation.in_si(values)
         self._values = {name: _cleaned(name, value) for name, value in values.items() if value is not None}
         self._outputs = None if outputs is None else checks.output_names(outputs)
         shared = {name: value for name, value in self._values.items() if "." not in name}

@@ -5,15 +5,32 @@ from typing import Any
 
 import jax
 
+from jaxbearing import printing
 from jaxbearing.status import Status
 
 
 @jax.tree_util.register_pytree_with_keys_class
 class Result:
-    """Outputs in SI, as attributes or by name, with a `status` (see `Status`) and `warnings` (bits of `Caution`)."""
+    """Outputs in SI, as attributes or by name, with a `status` (see `Status`) and `warnings` (bits of `Caution`).
 
-    def __init__(self, outputs: dict[str, Any], status: Any, warnings: Any) -> None:
-        self.outputs, self.status, self.warnings = outputs, status, warnings
+    It prints as a table in people's units, with the status and the warnings in words.
+
+    Args:
+        outputs: The values by name, in SI.
+        status: How the solve ended.
+        warnings: The bits of the warnings that were raised.
+        per_metre: Whether forces and flows are those of one metre of an endless shape. Default: False.
+
+    Example:
+        >>> result = jb.solve(case)
+        >>> bool(result.ok), bool(result.load == result["load"])
+        (True, True)
+    """
+
+    per_metre = False
+
+    def __init__(self, outputs: dict[str, Any], status: Any, warnings: Any, per_metre: bool = False) -> None:
+        self.outputs, self.status, self.warnings, self.per_metre = outputs, status, warnings, per_metre
 
     @property
     def ok(self) -> jax.Array:
@@ -29,14 +46,23 @@ class Result:
             return outputs[name]
         raise AttributeError(f"'{name}' is not among this result's outputs ({', '.join(outputs)}): add it to `outputs`")
 
-    def __repr__(self) -> str:
-        return f"Result({self.outputs!r}, status={self.status!r}, warnings={self.warnings!r})"
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(name for name in self.outputs if "." not in name)})
 
-    def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], tuple[str, ...]]:
+    def _ipython_key_completions_(self) -> list[str]:
+        return [*self.outputs, "status", "warnings"]
+
+    def __repr__(self) -> str:
+        return printing.result_table(self.outputs, self.status, self.warnings, self.per_metre).text()
+
+    def _repr_html_(self) -> str:
+        return printing.result_table(self.outputs, self.status, self.warnings, self.per_metre).html()
+
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], tuple[tuple[str, ...], bool]]:
         names = (*self.outputs, "status", "warnings")
-        return [(jax.tree_util.GetAttrKey(name), self[name]) for name in names], names[:-2]
+        return [(jax.tree_util.GetAttrKey(name), self[name]) for name in names], (names[:-2], self.per_metre)
 
     @classmethod
-    def tree_unflatten(cls, names: tuple[str, ...], leaves: Iterable[object]) -> "Result":
-        *values, status, warnings = leaves
-        return cls(dict(zip(names, values, strict=True)), status, warnings)
+    def tree_unflatten(cls, structure: tuple[tuple[str, ...], bool], leaves: Iterable[object]) -> "Result":
+        (*values, status, warnings), (names, per_metre) = leaves, structure
+        return cls(dict(zip(names, values, strict=True)), status, warnings, per_metre)

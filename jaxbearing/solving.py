@@ -25,9 +25,25 @@ _seconds_run: defaultdict[object, float] = defaultdict(float)
 
 
 def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
-    """Solve one case. `jit`, `vmap`, `grad` and `hessian` all apply; `outputs` overrides the case's own list."""
-    if outputs is not None:
-        case = case.replace(outputs=outputs)
+    """Solve one case. `jit`, `vmap`, `grad` and `hessian` all apply.
+
+    Args:
+        case: A case or a machine.
+        outputs: The names of what to compute. Default: the case's own list.
+
+    Returns:
+        The outputs in SI. A point that failed has NaN outputs, and its `status` says why.
+
+    Example:
+        >>> result = jb.solve(case, ["load", "friction_torque"])
+        >>> list(result.outputs)
+        ['load', 'friction_torque']
+    """
+    result = _solved(case if outputs is None else case.replace(outputs=outputs))
+    return Result(result.outputs, result.status, result.warnings, _is_endless(case))
+
+
+def _solved(case: Case) -> Result:
     case = jax.tree.map(_as_float, case)
     if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)) or not is_outermost():
         return jitted_solve(case)

@@ -16,6 +16,7 @@ COMMANDS = (
     "solve",
     "sweep",
     "status",
+    "best",
     "optimize",
     "plot",
     "report",

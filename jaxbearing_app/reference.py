@@ -17,6 +17,7 @@ from jaxbearing.errors import suggest
 from jaxbearing.files import from_si
 from jaxbearing.files.documents import plain_name, quoted
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part
+from jaxbearing.parts.help_text import ARGUMENTS
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
 
 _INTRODUCTION = """# Reference
@@ -113,7 +114,7 @@ def _everything() -> Iterator[Section]:
 
 
 def _about(part: type[Part]) -> str:
-    return (part.__doc__ or "").strip()
+    return (part.__doc__ or "").partition(ARGUMENTS)[0].strip()
 
 
 def _keys(part: type[Part]) -> str:

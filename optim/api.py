@@ -12,11 +12,13 @@ from jaxbearing.files.documents import quoted
 from optim.front import Front, trace_front
 from optim.problem.inputs import table, whole_number
 from optim.problem.statement import Goal, Objective, Problem, read_problem
+from optim.problem.with_units import in_si
 from optim.report.optimum import Optimum
 from optim.search.lockstep import Settings
 from optim.search.progress import Progress
 from optim.search.stored_starts import best_stored
 from optim.session import read_settings, session
+from sweeps.spaces.axes import Value
 from sweeps.subjects.subject import Model
 
 if TYPE_CHECKING:
@@ -42,11 +44,11 @@ class RunOptions(TypedDict, total=False):
 class Options(RunOptions, total=False):
     """The keywords of `maximize`, `minimize` and `pareto`."""
 
-    vary: Required[Mapping[str, Sequence[float]]]
-    subject_to: Mapping[str, Sequence[float | None] | Mapping[str, float]] | None
+    vary: Required[Mapping[str, Sequence[Value]]]
+    subject_to: Mapping[str, Sequence[Value | None] | Mapping[str, Value] | bool] | None
     whole: Iterable[str]
-    operating_points: Mapping[str, Sequence[float]] | Sequence[Mapping[str, float]] | None
-    tolerances: Mapping[str, float] | None
+    operating_points: Mapping[str, Sequence[Value]] | Sequence[Mapping[str, Value]] | None
+    tolerances: Mapping[str, Value] | None
     robust: Literal["worst", "mean"]
     starts: int | None
     start_from: "xr.Dataset | str | os.PathLike[str] | None"
@@ -58,12 +60,15 @@ class Options(RunOptions, total=False):
 def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> Optimum:
     """The design with the greatest `objective`: the name of an output, or a JAX function of a `Result`.
 
-    `model` is a case, or a pure JAX function from named parameters to a dict of outputs. Values are in SI.
+    Values are in SI, or for a case they may be text with a unit or pint quantities.
     Bad input raises `CaseError`; a problem with no answer gives an Optimum whose status says so.
 
     Args:
+        model: a case, or a pure JAX function from named parameters to a dict of outputs.
+        objective: what to make greatest.
         vary: `(low, high)` for each parameter to design.
-        subject_to: `(min, max)` for each limited output, with None for an open side.
+        subject_to: `(min, max)` for each limited output, with None for an open side. `"pneumatic_hammer": False`
+            rules out the designs with that warning, and `"warnings": False` those with any.
         whole: parameters that must come out whole. A case's counts always do.
         operating_points: a list of values for each parameter, which make a grid, or else a list of points.
         tolerances: the w of ±w for each parameter.
@@ -80,19 +85,43 @@ def maximize(model: Model, objective: Objective, **options: Unpack[Options]) -> 
         quick: compile the model in a third of the time, to run about five times slower. It suits one small search.
         progress: called with a `Progress` after each batch of solves.
         cancel: an event that ends the search with `sweeps.Cancelled`.
+
+    Example:
+        >>> best = optim.maximize(case, "load", vary={"clearance": ("80 µm", "120 µm")})
+        >>> best.design
+        {'clearance': 8e-05}
     """
     return prepare(model, objective, -1, options).optimum(**_run_options(options))
 
 
 def minimize(model: Model, objective: Objective, **options: Unpack[Options]) -> Optimum:
-    """The design with the least `objective`. The arguments are those of `maximize`."""
+    """The design with the least `objective`.
+
+    Args:
+        model: a case, or a pure JAX function from named parameters to a dict of outputs.
+        objective: the name of an output, or a JAX function of a `Result`.
+        options: `vary`, `subject_to` and the other keywords of `maximize`.
+
+    Example:
+        >>> optim.minimize(case, "load", vary={"clearance": ("80 µm", "120 µm")}).design
+        {'clearance': 0.00012}
+    """
     return prepare(model, objective, 1, options).optimum(**_run_options(options))
 
 
 def pareto(model: Model, goals: Mapping[str, str], *, points: int = 11, **options: Unpack[Options]) -> Front:
     """The trade between two outputs, given as `{"stiffness": "maximize", "mass_flow": "minimize"}`.
 
-    The front has up to `points` designs, evenly spaced in the second output. The other arguments are `maximize`'s.
+    Args:
+        model: a case, or a pure JAX function from named parameters to a dict of outputs.
+        goals: the two outputs, each with "maximize" or "minimize".
+        points: the most designs on the front, evenly spaced in the second output. Default: 11.
+        options: `vary`, `subject_to` and the other keywords of `maximize`.
+
+    Example:
+        >>> goals = {"load": "maximize", "friction_torque": "minimize"}
+        >>> optim.pareto(case, goals, vary={"clearance": ("80 µm", "120 µm")}, points=3, starts=1).message
+        '3 designs on the front.'
     """
     if len(table(goals, "goals", "stiffness = 'maximize'")) != 2 or not all(
         way in tuple(SIGNS) for way in goals.values()
@@ -135,6 +164,7 @@ def prepare(
     """Check `options`, without solving or compiling anything."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"'{name}' is not an argument. {suggest(name, Options.__annotations__)}")
+    options = in_si(model, options)
     names = ("subject_to", "whole", "operating_points", "tolerances", "robust")
     stated = {name: options[name] for name in names if name in options}
     problem = read_problem(

@@ -1,6 +1,8 @@
 """Pareto fronts of two outputs: the first is optimised with the second held at evenly spaced levels."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,18 +11,19 @@ from optim.local.point import SLACK, Stop
 from optim.problem.inputs import show
 from optim.problem.statement import Goal, Limit, Problem
 from optim.report import datasets
-from optim.report.optimum import Optimum, plain
+from optim.report.optimum import Optimum, figure_of, plain, report_text
 from optim.report.summary import aligned
 from optim.search.multistart import Finish, Outcome
 from optim.session import Session, design_of
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 _TIE = 0.01  # of the front's length: less than this is only the flat top of a smooth optimum
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Front:
     """Designs of which none is better than another in both outputs, from best in the second to best in the first.
 
@@ -45,6 +48,20 @@ class Front:
     def summary(self) -> str:
         """The front as a table for people, in their units."""
         return self._summary or self.message
+
+    def __repr__(self) -> str:
+        return report_text(self.status, self.summary(), self.warnings)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def plot(self, outputs: str | Iterable[str] = ()) -> "Figure":
+        """A matplotlib figure of the front.
+
+        Args:
+            outputs: The panels to draw against the second goal. Default: the first goal and each variable.
+        """
+        return figure_of(self.dataset, outputs)
 
     def to_json(self) -> dict[str, Any]:
         """Plain JSON values, as an Optimum's, with a list along the front in place of each number."""

@@ -16,7 +16,7 @@ from optim.problem.inputs import whole_number
 from optim.problem.program import FORMULA
 from optim.problem.statement import Problem
 from optim.report import datasets
-from optim.report.checking import check, idle_variables, restrictions
+from optim.report.checking import binding_warnings, check, idle_variables, restrictions, warning_words
 from optim.report.failure import explain_failure
 from optim.report.optimum import Optimum
 from optim.report.summary import summarise
@@ -79,16 +79,20 @@ class Session:
         first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
         case = problem.subject.at(design | first, problem.reported, {})
         doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
+        reason = stop.value
+        if binding := binding_warnings(best):
+            reason = f"Stopped where {' and '.join(warning_words(one.name) for one in binding)} would begin."
+            doubts = [f"{reason} For a margin, give tolerances."] * (not problem.scenarios.deviations)
         if stop not in (Stop.flat, Stop.infinite):
             doubts += idle_variables(outcome)
         optimum = Optimum(
             status="not_converged" if stop is Stop.exhausted else "ok",
-            message=stop.value + _agreement(outcome),
+            message=reason + _agreement(outcome),
             design=design,
             outputs={name: float(values[0]) for name, values in checked.outputs.items() if name != FORMULA},
             objective=problem.goal.sign * best.ending.point.objective,
             refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
-            active=restrictions(best),
+            active=(*binding, *restrictions(best)),
             warnings=(*doubts, *checked.warnings),
             solves=self.watch.progress.solves,
             case=case,

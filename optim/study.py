@@ -53,6 +53,16 @@ class Study:
         few = self.starts * self.scenarios * self.points <= _FEW_RUNS
         return few and self._plan.settings.optimizer is None and not self._plan.problem.costly
 
+    @property
+    def varied_keys(self) -> list[str]:
+        """The parameters that the search chooses."""
+        return [variable.name for variable in self._plan.problem.variables]
+
+    @property
+    def operating_keys(self) -> list[str]:
+        """The parameters that the operating points set."""
+        return list(self._plan.problem.scenarios.settings)
+
     def run(self, **options: Unpack[RunOptions]) -> Optimum | Front:
         """Run it. `check`, `workers`, `client`, `device`, `quick`, `progress` and `cancel` are `optim.maximize`'s."""
         return self._plan.front(**options) if self._plan.second else self._plan.optimum(**options)
@@ -132,7 +142,9 @@ def _bounds(reader: Reader, name: str, ends: object) -> Sequence[float | str]:
     return _in_range(reader, name, pair(ends, f"vary: {name}", name))
 
 
-def _limits(reader: Reader, name: str, ends: object) -> dict[str, float | str | None]:
+def _limits(reader: Reader, name: str, ends: object) -> dict[str, float | str | None] | bool:
+    if isinstance(ends, bool):  # a warning that is ruled out
+        return ends
     if not isinstance(ends, Mapping):
         raise CaseError(
             f"subject_to: {quoted(name)} = {quoted(ends)} names no side. Write {{min = ..., max = ...}}.", name

@@ -9,9 +9,10 @@ from jaxbearing.checks import declared
 from jaxbearing.declarations import OUTPUTS, PARAMETERS, ZONE_KEYS, find_output
 from jaxbearing.errors import CaseError, nearest, suggest
 from jaxbearing.files import machines
-from jaxbearing.files.documents import plain_name, quoted, read_document, with_plain_keys
+from jaxbearing.files.documents import dump_document, plain_name, quoted, read_document, with_plain_keys
 from jaxbearing.files.names import own_key
 from jaxbearing.files.quantities import likelier_unit
+from jaxbearing.files.readable import readable as as_typed
 from jaxbearing.files.reader import Reader
 from jaxbearing.machine import Machine
 from jaxbearing.named_tables import check_name
@@ -39,24 +40,41 @@ def case_from_document(document: Mapping[str, object]) -> Case:
     return case
 
 
-def document_from_case(case: Case) -> dict[str, object]:
-    """Raw tables in SI that `case_from_document` turns into exactly this case.
+def document_from_case(case: Case, *, readable: bool = False, digits: int | None = None) -> dict[str, object]:
+    """Raw tables that `case_from_document` turns into exactly this case, unless `digits` rounds it.
 
-    Numbers are bare, except those that the reader would question, which carry their unit.
+    Args:
+        case: A case or a machine.
+        readable: Write values in people's units, as "45 µm". By default numbers are bare and in SI, except those that
+            the reader would question, which carry their unit.
+        digits: Write readable values, and round those that need more than ten digits to this many.
     """
+    if digits is not None and (isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= 17):
+        raise CaseError(f"digits = {quoted(digits)} is not offered. Give a whole number from 1 to 17.", "digits")
+    written = partial(_readable, case, digits=digits) if readable or digits else partial(_written, case)
     # Only outputs that were asked for are written, so that a default set stays a default.
     asked = case.tree_flatten_with_keys()[1][2]
     if isinstance(case, Machine):
-        return ({"outputs": list(asked)} if asked else {}) | machines.tables_of(case, partial(_written, case))
+        return ({"outputs": list(asked)} if asked else {}) | machines.tables_of(case, written)
     tables: dict[str, dict[str, object]] = {}
     for name, parameter in PARAMETERS.items():
         if name in case:
-            tables.setdefault(parameter.table, {})[name] = _written(case, name)
+            tables.setdefault(parameter.table, {})[name] = written(name)
     # The order is written out, since JSON may come back with its keys sorted.
     for zone in case.zone_names:
-        keys = {key: _written(case, f"{zone}.{key}") for key in ZONE_KEYS if f"{zone}.{key}" in case}
+        keys = {key: written(f"{zone}.{key}") for key in ZONE_KEYS if f"{zone}.{key}" in case}
         tables.setdefault("zones", {})[zone] = keys
     return {"outputs": list(asked), **tables} if asked else {**tables}
+
+
+def case_text(case: Case, digits: int | None = None) -> str:
+    """The text of a case file, in people's units. Where rounding to `digits` would spoil the case, it is exact."""
+    document = document_from_case(case, readable=True, digits=digits)
+    try:
+        case_from_document(document)
+    except CaseError:
+        document = document_from_case(case, readable=True)
+    return dump_document(document)
 
 
 def read_outputs(outputs: object) -> list[str] | None:
@@ -83,6 +101,13 @@ def _written(case: Case, name: str) -> object:
     if own_key(name) == "supply_pressure" and value <= case["ambient_pressure"]:
         return f"{value!r} Pa abs"
     return f"{value!r} {parameter.unit}" if likelier_unit(name, value) else value
+
+
+def _readable(case: Case, name: str, digits: int | None) -> object:
+    exact = _written(case, name)
+    if declared(name).kind != "real" or (text := as_typed(name, float(case[name]), case, digits)) is None:
+        return exact
+    return f"{text} abs" if str(exact).endswith(" abs") else text
 
 
 def _flat(document: Mapping[str, object]) -> dict[str, object]:

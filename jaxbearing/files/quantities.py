@@ -14,6 +14,7 @@ from jaxbearing.errors import CaseError, suggest
 from jaxbearing.files.documents import plain_name, quoted
 from jaxbearing.files.names import declaration, is_parameter, own_key
 from jaxbearing.files.numerals import refuse_doubtful, split_number
+from jaxbearing.files.pint_quantities import as_text, is_quantity
 from jaxbearing.files.qualifiers import Suffix, check_qualifier, split_suffix
 from jaxbearing.files.units import TURN, Unit, as_weight, from_si, parse_unit
 from jaxbearing.solving import output_unit, parameter_unit
@@ -171,6 +172,8 @@ def _choice(name: str, parameter: Parameter, value: object) -> str:
 
 def _read(name: str, value: object, case: Setting | None, difference: bool) -> Quantity:
     suffix = Suffix()
+    if is_quantity(value):
+        value = as_text(value, units_of(name, case)[0], difference)
     if isinstance(value, str):
         digits, suffix = split_quantity(name, value)
         exact, unit = split_number(digits)[0], unit_of(name, suffix, case, difference)

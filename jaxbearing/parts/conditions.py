@@ -1,5 +1,7 @@
 """The tables of a case that only hold values: the gas, how the bearing runs, and how it is solved."""
 
+from math import pi
+
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.part import Part
 
@@ -8,6 +10,7 @@ class Gas(Part):
     """The lubricant: air at 20 °C and one atmosphere, unless told otherwise."""
 
     table = "gas"
+    example = {"name": "helium", "temperature": 313.15}
 
     name: str | None = None
     viscosity: Real | None = None
@@ -26,6 +29,7 @@ class Liquid(Part):
     """A layer of liquid on the sleeve of a long journal."""
 
     table = "liquid"
+    example = {"gas_fraction": 0.8, "liquid_viscosity": 1e-3}
 
     gas_fraction: Real
     liquid_viscosity: Real
@@ -36,6 +40,7 @@ class Thermal(Part):
     """Inertia and heat in a long journal."""
 
     table = "thermal"
+    example = {"sleeve_temperature": 323.15}
 
     sleeve_temperature: Real
 
@@ -44,6 +49,7 @@ class Operation(Part):
     """How the bearing runs."""
 
     table = "operation"
+    example = {"speed": 1000 * pi, "eccentricity": 0.4}
 
     speed: Real | None = None
     bearing_number: Real | None = None
@@ -72,6 +78,7 @@ class Solver(Part):
     """The model and its resolution."""
 
     table = "solver"
+    example = {"resolution": "fine"}
 
     method: str | None = None
     resolution: str | None = None

@@ -9,6 +9,7 @@ import jax
 
 from jaxbearing.declarations import PARAMETERS, Output, Parameter
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.parts.help_text import HelpText
 
 
 class Given(Protocol):
@@ -42,7 +43,7 @@ class Part(ABC):
     """One table of a case file, as a frozen pytree. Each field is a declared parameter in SI; None means not given.
 
     `label` is its `shape` or `kind`, where the table has several. `declares` lists the parameters that it brings,
-    and `gives` the outputs. `example` holds typical values of its keys, with which the contract test tries it.
+    and `gives` the outputs. `example` holds typical values of its keys, for `help()` and the contract test.
     """
 
     table: ClassVar[str]
@@ -53,7 +54,9 @@ class Part(ABC):
 
     def __init_subclass__(cls, label: str = "") -> None:
         cls.label = label
+        own = cls.__doc__
         dataclass(frozen=True)(cls)
+        cls.__doc__ = HelpText(own)  # type: ignore[assignment]
         jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
     @classmethod

@@ -19,11 +19,18 @@ _DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
 _Shared = bool | Literal["row", "col"]
 
 
+class Picture(Figure):
+    """A figure that a notebook shows, although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        return encode(self, dpi=100)
+
+
 def panels(
     rows: int, columns: int, size: tuple[float, float] = (4.2, 3.2), sharex: _Shared = False, sharey: _Shared = False
 ) -> tuple[Figure, np.ndarray]:
     """A figure and its grid of axes."""
-    figure = Figure((max(size[0] * columns + 1.2, 6.4), max(size[1] * rows + 0.6, 4.4)))
+    figure = Picture((max(size[0] * columns + 1.2, 6.4), max(size[1] * rows + 0.6, 4.4)))
     figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
     grid = figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey)
     for axes in grid.flat:

@@ -1,6 +1,5 @@
 """How a stored quantity is shown to people: its name, and its value in µm, rpm or N/µm."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from jaxbearing.declarations import find_output, find_parameter
 from jaxbearing.files import from_si
+from jaxbearing.printing import figures
 
 _SYMBOLS = {"load_coefficient": "$C_Q$", "stiffness_coefficient": "$k_s$", "eccentricity": "ε", "bearing_number": "Λ"}
 
@@ -71,13 +71,6 @@ def declared_measure(name: str, unit: str) -> Measure:
         shown = declared.shown + unit.removeprefix(declared.unit)
         return Measure(name, _typeset(shown), float(from_si(1.0, declared.shown)))
     return Measure(name, "" if unit == "1" else unit)
-
-
-def figures(value: float) -> str:
-    """Five figures, and speeds as 123457 rather than 1.2346e+05."""
-    if not math.isfinite(value):
-        return "" if math.isnan(value) else "infinite"
-    return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.5g}"
 
 
 def points(count: int) -> str:

@@ -24,8 +24,11 @@ def command(
     ] = None,
     only_ok: Annotated[bool, typer.Option("--only-ok", help="Leave out the rows that have no numbers.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists.")] = False,
+    units: Annotated[
+        str, typer.Option(metavar="si|readable", help="Of a CSV: exact SI, or µm, rpm, bar and N/µm.")
+    ] = "si",
 ) -> None:
-    """Write a store as CSV or NetCDF, in SI."""
+    """Write a store as CSV or NetCDF."""
     from jaxbearing import CaseError
     from jaxbearing_app.views import export, searches, sources
     from sweeps.analysis import selection
@@ -36,6 +39,10 @@ def command(
         raise CaseError(f"--out {out} names no format. End it in .csv or .nc.", "out")
     if only_ok and form != "csv":
         raise CaseError("--only-ok leaves out rows, and NetCDF keeps the whole grid. Export to .csv.", "only-ok")
+    if units.lower() not in ("si", "readable"):
+        raise CaseError(f"--units {units!r} is not offered. Give si or readable.", "units")
+    if (readable := units.lower() == "readable") and form != "csv":
+        raise CaseError("--units readable is for CSV, and NetCDF keeps the store's SI. Export to .csv.", "units")
     if not piped:
         check_free(out, overwrite)
     ds = sources.open_data(store)
@@ -49,13 +56,14 @@ def command(
     if fields:
         typer.echo(f"Fields have no column, so these are left out: {', '.join(fields)}. NetCDF holds them.", err=True)
     if piped:
-        sys.stdout.writelines(export.csv_text(ds, names, only_ok))
+        sys.stdout.writelines(export.csv_text(ds, names, only_ok, readable))
         return
     with drafted(out) as draft:
         if form == "netcdf":
             export.write_netcdf(ds, names, draft)
         else:
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(export.csv_text(ds, names, only_ok))
+            # Without a byte order mark, Excel garbles the µ of a heading.
+            with draft.open("w", encoding="utf-8-sig" if readable else "utf-8", newline="") as file:
+                file.writelines(export.csv_text(ds, names, only_ok, readable))
         check_free(out, overwrite)  # a long export leaves time for another file to take the name
     typer.echo(out)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from jaxbearing_app.case_options import Changes, read_study, refuse_overridden
+
 if TYPE_CHECKING:
     from distributed import Client
 
@@ -34,6 +36,10 @@ def command(
     quick: Annotated[
         bool | None, typer.Option(help="Compile sooner and solve slower. Default: for a small search.")
     ] = None,
+    changes: Changes = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=17, help="Round the design in --out. Default: exact.")
+    ] = None,
 ) -> None:
     """Find the best design within a study's bounds and limits."""
     import optim
@@ -42,7 +48,11 @@ def command(
     from jaxbearing_app.writing import check_free, write_new
     from optim.report.storing import store
 
-    study = optim.study.load(path)
+    document, changed = read_study(path, changes)
+    study = optim.study.from_document(document, path.parent)
+    refuse_overridden(changed, study.operating_keys, "[optimize.operating_points]")
+    for name in sorted(set(changed).intersection(study.varied_keys)):
+        typer.echo(f"Note: {name} is in [optimize.vary], so --set only gives it a value to start from.", err=True)
     if out is not None:
         if study.points > 1:
             raise CaseError("--out writes one design, and a front has many. Use --history or --json.", "out")
@@ -68,7 +78,7 @@ def command(
         typer.echo(f"No solution ({result.status}). {result.message}", err=True)
         raise typer.Exit(1)
     if out is not None and isinstance(result, optim.Optimum):
-        write_new({out: result.case_text()}, overwrite)
+        write_new({out: result.case_text(digits)}, overwrite)
 
 
 def _check_store(path: Path, overwrite: bool) -> None:

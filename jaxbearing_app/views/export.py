@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from jaxbearing import CaseError, Caution, Status
+from jaxbearing.plots.measures import Measure, declared_measure, measure
 from jaxbearing_app.views.searches import is_search
 from sweeps.analysis import reading
 
@@ -28,20 +29,33 @@ def chosen(ds: xr.Dataset, asked: Sequence[str], flat: bool) -> tuple[list[str],
     return [name for name in names if name not in fields], fields
 
 
-def csv_text(ds: xr.Dataset, names: Sequence[str], only_ok: bool = False) -> Iterator[str]:
-    """A header with units, then a row for each point, in SI and exact. A point that is not `ok` has empty cells."""
+def csv_text(ds: xr.Dataset, names: Sequence[str], only_ok: bool = False, readable: bool = False) -> Iterator[str]:
+    """A header with units, then a row for each point. A point that is not `ok` has empty cells.
+
+    Values are in SI and exact, or if `readable`, in people's units and to twelve digits.
+    """
+
+    def heading(name: str) -> list[str]:
+        unit = _measure(ds, name, readable).unit if name in ds.variables else ""
+        return [_inert(f"{name} [{unit}]" if unit else name)]
+
+    def column(name: str, values: np.ndarray) -> list[object]:
+        if readable and values.dtype.kind == "f" and name in ds.variables:
+            values = _rounded(_measure(ds, name, readable).shown(values))
+        return _cells(values)
+
     if is_search(ds):
         table = ds[list(names)].to_dataframe().dropna(how="all").reset_index()
-        yield _rows([[_heading(ds, name)] for name in table], [_cells(table[name].to_numpy()) for name in table])
+        yield _rows([heading(name) for name in table], [column(name, table[name].to_numpy()) for name in table])
         return
     names = [*reading.parameters(ds), *(str(name) for name in ds.coords if not ds[name].ndim), *names]
-    yield _rows([[_heading(ds, name)] for name in names] + [[flag] for flag in reading.FLAGS])
+    yield _rows([heading(name) for name in names] + [[flag] for flag in reading.FLAGS])
     for slab in reading.columns(ds, names, reading.SLAB // 4):
         ok = slab["status"] == int(Status.ok)
         kept = np.flatnonzero(ok) if only_ok else np.arange(ok.size)
         for start in range(0, kept.size, _ROWS):
             rows = kept[start : start + _ROWS]
-            cells = [_cells(slab[name][rows]) for name in names] + [_words(slab["status"][rows], "status")]
+            cells = [column(name, slab[name][rows]) for name in names] + [_words(slab["status"][rows], "status")]
             yield _rows([*cells, _words(np.where(ok[rows], slab["warnings"][rows], 0), "warnings")])
 
 
@@ -64,9 +78,17 @@ def write_netcdf(ds: xr.Dataset, names: Sequence[str], path: Path) -> None:
     part.to_netcdf(path, engine="h5netcdf", compute=False).compute(scheduler="synchronous")
 
 
-def _heading(ds: xr.Dataset, name: str) -> str:
-    unit = ds[name].attrs.get("units", "") if name in ds.variables else ""
-    return _inert(name if unit in ("", "1") else f"{name} [{unit}]")
+def _measure(ds: xr.Dataset, name: str, readable: bool) -> Measure:
+    unit = str(ds[name].attrs.get("units", ""))
+    if not readable:
+        return Measure(name, "" if unit == "1" else unit)
+    # An optimisation's objective is in the unit of its goal.
+    return declared_measure(ds.attrs["goal"], unit) if name == "objective" and "goal" in ds.attrs else measure(ds, name)
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Without the last digits, which a change of unit spoils: 45 µm would be 45.00000000000001."""
+    return values if values.dtype == np.float32 else np.array([float(f"{value:.12g}") for value in values.tolist()])
 
 
 def _inert(text: str) -> str:

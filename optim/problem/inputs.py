@@ -9,12 +9,14 @@ import numpy as np
 from jaxbearing import CaseError
 from jaxbearing.files import from_si
 from jaxbearing.files.documents import quoted
+from jaxbearing.files.pint_quantities import is_quantity
 from sweeps.subjects.subject import Subject
 
 
 def number(value: object, place: str, key: str) -> float:
     """One finite number."""
-    if (given := np.asarray(value)).ndim or given.dtype.kind not in "iuf" or not np.isfinite(given):
+    given = np.asarray(None if is_quantity(value) else value)  # NumPy would drop the unit
+    if given.ndim or given.dtype.kind not in "iuf" or not np.isfinite(given):
         raise CaseError(f"{place}: {quoted(value)} is not one finite number. Give one in SI.", key)
     return float(given)
 

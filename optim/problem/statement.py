@@ -13,6 +13,7 @@ from optim.problem import inputs
 from optim.problem.program import FORMULA, Solver
 from optim.problem.scenarios import Scenarios, read_scenarios
 from optim.problem.variables import Variable, configurations, read_variables
+from sweeps.analysis.limits import avoided
 from sweeps.spaces.axes import Value
 from sweeps.subjects.kinds import subject_of
 from sweeps.subjects.program import Unshared
@@ -56,6 +57,7 @@ class Problem:
     columns: tuple[str, ...]
     reported: tuple[str, ...]
     formula: Unshared | None
+    avoided: tuple[tuple[str, int], ...] = ()  # the warnings that are ruled out, with their bits
 
     @cached_property
     def relaxed(self) -> tuple[Variable, ...]:
@@ -119,7 +121,9 @@ def read_problem(
     bounds = {variable.name: (variable.low, variable.high) for variable in read_variables(subject, vary, whole, ())}
     scenarios = read_scenarios(subject, operating_points, tolerances, bounds)
     variables = read_variables(subject, vary, whole, scenarios.names)
-    limits = _read_limits(subject, subject_to)
+    stated = inputs.table(subject_to, "subject_to", "mass_flow = (None, 5e-3)")
+    ruled_out = {name: bits for name, ends in stated.items() if (bits := avoided(name, ends))}
+    limits = _read_limits(subject, {name: ends for name, ends in stated.items() if name not in ruled_out})
 
     offered, own = _outputs(subject, variables, scenarios)
     asked = {limit.name: "subject_to" for limit in limits} | dict.fromkeys(also, "pareto")
@@ -129,7 +133,8 @@ def read_problem(
     for name in (*own, *bounds, *scenarios.names):
         if name in _TAKEN and not name == objective == "objective":
             raise CaseError(f"{quoted(name)} is a name that the result uses itself. Rename it in the function.", name)
-    needed = [*asked] if subject.selective and isinstance(objective, str) else [*asked, *own]
+    # Which warnings are raised depends on the outputs, so a search that heeds them solves for all of the answer's.
+    needed = [*asked] if subject.selective and isinstance(objective, str) and not ruled_out else [*asked, *own]
     needed += [part for name in needed for part in subject.parts_of(name) if part in offered]
     return Problem(
         subject,
@@ -141,12 +146,13 @@ def read_problem(
         (*sorted(set(needed)), *[FORMULA] * callable(objective)),
         tuple(dict.fromkeys([*asked, *needed, *own])),
         None if isinstance(objective, str) else Unshared(objective),
+        tuple(ruled_out.items()),
     )
 
 
-def _read_limits(subject: Subject, subject_to: object) -> tuple[Limit, ...]:
+def _read_limits(subject: Subject, subject_to: Mapping[str, object]) -> tuple[Limit, ...]:
     limits: list[Limit] = []
-    for name, ends in inputs.table(subject_to, "subject_to", "mass_flow = (None, 5e-3)").items():
+    for name, ends in subject_to.items():
         place = f"subject_to: {name}"
         if isinstance(ends, Mapping):
             for side in ends.keys() - {"min", "max"}:

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxbearing import Status
 from jaxbearing.status import explain
+from optim.local.edge import PROBE
 from optim.local.lagrangian import active_rows, balance
 from optim.local.point import Stop
 from optim.problem.inputs import show
@@ -16,6 +17,7 @@ from optim.report.optimum import Active
 from optim.search.evaluator import GAP
 from optim.search.multistart import Finish, Outcome
 from optim.search.progress import Watch
+from sweeps.analysis.limits import ANY_WARNING
 from sweeps.spaces.axes import Value
 from sweeps.subjects.resolution import relative_changes
 from sweeps.subjects.subject import Subject
@@ -141,6 +143,21 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
                 worth = gain(sign * slope / variable.stretch(x))
             found.append(Active(variable.name, "bound", "min" if sign > 0 else "max", value, worth))
     return tuple(found)
+
+
+def binding_warnings(finish: Finish) -> tuple[Active, ...]:
+    """The warnings that are ruled out, and that begin right beside the design."""
+    evaluator, x = finish.evaluator, finish.ending.point.x
+    if not (evaluator.problem.avoided and len(x) and finish.ending.stop is Stop.edge):
+        return ()
+    beside = np.clip(x + PROBE * np.vstack([np.eye(len(x)), -np.eye(len(x))]), evaluator.lower, evaluator.upper)
+    raised = int(np.bitwise_or.reduce(evaluator.run(beside, evaluator.solver, evaluator.width).warnings, axis=None))
+    return tuple(Active(name, "warning", "max", 0.0, None) for name, bits in evaluator.problem.avoided if raised & bits)
+
+
+def warning_words(name: str) -> str:
+    """A warning that is ruled out, for a sentence."""
+    return "a warning" if name == ANY_WARNING else f"the warning {name}"
 
 
 def _at_end_of_range(subject: Subject, name: str, value: float) -> bool:

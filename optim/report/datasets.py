@@ -11,6 +11,7 @@ from optim.problem.program import FORMULA
 from optim.problem.statement import Problem
 from optim.report.storing import FORMAT
 from optim.search.multistart import Outcome
+from sweeps.storage import layout
 
 Dims = str | tuple[str, ...]
 Described = tuple[Dims, ArrayLike, Mapping[str, object]]
@@ -25,7 +26,7 @@ def described(problem: Problem, dims: Dims, values: Mapping[str, ArrayLike]) -> 
     """Parameters and outputs as xarray variables, with their units and meanings."""
     subject = problem.subject
     return {
-        name: (dims, value, {"units": subject.units(name)[0], "long_name": subject.meaning(name)})
+        name: (dims, value, layout.described(name, subject.units(name)[0], subject.meaning(name)))
         for name, value in values.items()
         if name != FORMULA
     }

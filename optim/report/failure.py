@@ -11,7 +11,7 @@ from jaxbearing.status import STATUS_MEANINGS
 from optim.local.point import Stop
 from optim.problem.inputs import show
 from optim.problem.statement import Goal, Limit, Problem
-from optim.report.checking import worst
+from optim.report.checking import warning_words, worst
 from optim.search.lockstep import Settings
 from optim.search.multistart import Finish, Outcome, search
 from optim.search.progress import Watch
@@ -51,6 +51,8 @@ def explain_failure(
             for limit, best in alone.items()
         ]
         remedy = "Relax the limit, or widen the bounds."
+        if what := " or ".join(warning_words(name) for name, _ in problem.avoided):
+            remedy = f"Designs with {what} are ruled out. {remedy}"
         return "infeasible", " ".join([*sentences, remedy]), tuple(dict.fromkeys(limit.name for limit in alone))
     rivals = missed if len(missed) > 1 else problem.limits
     found = " and ".join(
@@ -78,6 +80,10 @@ def _stated(problem: Problem, limit: Limit) -> str:
 
 
 def _nothing_solved(outcome: Outcome, seed: int) -> tuple[str, str, tuple[str, ...]]:
+    if warned := sum((evaluator.warned for evaluator in outcome.evaluators), Counter[str]()):
+        what = " or ".join(map(warning_words, warned))
+        message = f"Every design that was tried and could be solved has {what}. Widen the bounds, or allow it."
+        return "infeasible", message, tuple(warned)
     failures = sum((evaluator.failures for evaluator in outcome.evaluators), Counter[Status]())
     if failures:
         status = failures.most_common(1)[0][0]

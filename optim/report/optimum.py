@@ -2,7 +2,9 @@
 
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 from jaxbearing import Case, CaseError
@@ -10,11 +12,12 @@ from sweeps.subjects.kinds import subject_of
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
 class Active:
-    """A `kind` of restriction that holds the design back: a bound, a limit, or a rule of geometry.
+    """A `kind` of restriction that holds the design back: a bound, a limit, a rule of geometry, or a warning.
 
     `gain` is how much the objective would improve for each SI unit by which `value` were relaxed, to first order.
     It is None for an enumerated count, for a bound at the end of its parameter's range, and where the search did not
@@ -22,13 +25,13 @@ class Active:
     """
 
     name: str
-    kind: Literal["bound", "limit", "geometry"]
+    kind: Literal["bound", "limit", "geometry", "warning"]
     side: Literal["min", "max"]
     value: float
     gain: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Optimum:
     """The best design found, in SI. `status` is "ok", "infeasible" or "not_converged", and `message` says why.
 
@@ -61,23 +64,62 @@ class Optimum:
         """The result as text for people, in their units. Warnings are left to the caller."""
         return self._summary or self.message
 
+    def __repr__(self) -> str:
+        return report_text(self.status, self.summary(), self.warnings)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def plot(self, outputs: str | Iterable[str] = ()) -> "Figure":
+        """A matplotlib figure of the search, with the best run in blue.
+
+        Args:
+            outputs: The panels to draw. Default: the objective and each variable.
+
+        Example:
+            >>> figure = optimum.plot()
+        """
+        return figure_of(self.history, outputs)
+
     def to_json(self) -> dict[str, Any]:
         """Plain JSON values, with None for a number that is not finite."""
         names = ("design", "outputs", "status", "message", "objective", "refined", "unmet", "warnings", "solves")
         return plain({name: getattr(self, name) for name in names} | {"active": [asdict(one) for one in self.active]})
 
-    def case_text(self) -> str:
-        """The optimum as the text of a case file."""
+    def case_text(self, digits: int | None = None) -> str:
+        """The optimum as the text of a case file, in people's units. It is exact, unless `digits` rounds the design."""
         if (subject := subject_of(self.case)) is None:
             why = "the model is a function" if self.design else "no design meets the limits"
             raise CaseError(f"There is no case to write: {why}.")
-        return subject.text()
+        return subject.text(digits)
 
-    def write_case(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write the optimum as a case file. An existing file raises `FileExistsError`, unless `overwrite` is set."""
-        text = self.case_text()
+    def write_case(self, path: str | os.PathLike[str], overwrite: bool = False, digits: int | None = None) -> None:
+        """Write the optimum as a case file, in people's units.
+
+        Args:
+            path: The file. One that exists raises `FileExistsError`.
+            overwrite: Replace it instead. Default: False.
+            digits: Round the design to this many digits, which may take it just past a limit. Default: exact.
+
+        Example:
+            >>> optimum.write_case("best.toml", digits=4)
+        """
+        text = self.case_text(digits)
         with open(path, "w" if overwrite else "x", encoding="utf-8") as file:
             file.write(text)
+
+
+def report_text(status: str, summary: str, warnings: Iterable[str]) -> str:
+    """What an optimum or a front prints as."""
+    return "\n".join([f"Status: {status}", summary, *(f"Warning: {sentence}" for sentence in warnings)])
+
+
+def figure_of(ds: "xr.Dataset", outputs: str | Iterable[str]) -> "Figure":
+    """The picture of a history or a front. Matplotlib is loaded only now."""
+    from optim.report.plots import plot_search
+    from sweeps.analysis.selection import Request
+
+    return plot_search(ds, Request((outputs,) if isinstance(outputs, str) else tuple(outputs)))
 
 
 def plain(value: object) -> Any:

@@ -70,6 +70,8 @@ def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
 
 
 def _restriction(problem: Problem, active: Active, objective: float) -> tuple[str, str, str]:
+    if active.kind == "warning":
+        return active.name, "ruled out, and begins right beside this design", ""
     geometry = active.kind == "geometry"
     what = (
         "the parts all but touch"

@@ -49,6 +49,7 @@ class Evaluator:
         self.rules: tuple[str, ...] = ()
         self.scales: list[float] | None = None
         self.failures: Counter[Status] = Counter()
+        self.warned: Counter[str] = Counter()  # the designs that solved, but with a warning that is ruled out
 
     def design(self, x: np.ndarray) -> dict[str, float | np.ndarray]:
         """The value of every variable at `x`, whose last axis runs along the relaxed variables."""
@@ -69,7 +70,7 @@ class Evaluator:
         return {name: margin.min(axis=1) for name, margin in batch.margins.items()}
 
     def points(self, x: np.ndarray) -> list[Point | None]:
-        """Solve the designs `x`. One that fails in any scenario is None."""
+        """Solve the designs `x`. One that fails in any scenario, or has a warning that is ruled out, is None."""
         problem, batch = self.problem, self.run(x, self.solver, self.width)
         self.rules, values, status = batch.rules, batch.rows, batch.status
         stretch = np.array([v.stretch(x[:, index]) for index, v in enumerate(problem.relaxed)]).reshape(-1, len(x)).T
@@ -91,6 +92,9 @@ class Evaluator:
             ]
             self._limit_rows = self._rows_of_limits(self.scales)
         warnings = np.bitwise_or.reduce(batch.warnings, axis=1)
+        for name, bits in problem.avoided:
+            self.warned[name] += int((warned := ok & (warnings & bits != 0)).sum())
+            ok = ok & ~warned
         return [self._point(x[at], values[at], slopes[at], warnings[at]) if ok[at] else None for at in range(len(x))]
 
     @staticmethod

@@ -1,14 +1,15 @@
 """Many runs in step, so that the designs that they ask for are solved in one batch."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import optax
 
 from optim.local.descent import descend
-from optim.local.point import Ending, Point, Run
+from optim.local.edge import along_edge
+from optim.local.point import Ending, Point, Run, Stop
 from optim.local.rounds import in_rounds
 from optim.search.evaluator import Evaluator
 from optim.search.progress import Watch
@@ -30,7 +31,18 @@ class Settings:
 
 def run_together(evaluator: Evaluator, starts: Iterable[Start], settings: Settings, watch: Watch) -> list[Ending]:
     """Run every start to its end. The designs that the runs ask for are solved together, in vmapped batches."""
-    runs = [_begin(start, settings) for start in starts]
+    endings = _in_step(evaluator, [_begin(start, settings) for start in starts], watch, watch.ended)
+    if evaluator.problem.avoided:
+        # Following an edge takes hundreds of solves, so only the best run that ended at one does it.
+        stopped = [at for at, ending in enumerate(endings) if ending.stop in (Stop.edge, Stop.stalled, Stop.blocked)]
+        stopped.sort(key=lambda at: endings[at].point.rank)
+        runs = [along_edge(endings[at], follow=at == stopped[0]) for at in stopped]
+        for at, ending in zip(stopped, _in_step(evaluator, runs, watch, lambda point: None), strict=True):
+            endings[at] = ending
+    return endings
+
+
+def _in_step(evaluator: Evaluator, runs: list[Run], watch: Watch, ended: Callable[[Point], None]) -> list[Ending]:
     endings: dict[int, Ending] = {}
     waiting: deque[tuple[int, np.ndarray]] = deque()
 
@@ -39,7 +51,7 @@ def run_together(evaluator: Evaluator, starts: Iterable[Start], settings: Settin
             waiting.append((index, runs[index].send(point)))
         except StopIteration as end:
             endings[index] = end.value
-            watch.ended(end.value.point)
+            ended(end.value.point)
 
     for index in range(len(runs)):
         advance(index, None)

@@ -9,6 +9,7 @@ import xarray as xr
 from jaxbearing import CaseError, Status
 from jaxbearing.declarations import find_parameter
 from jaxbearing.files import to_si
+from jaxbearing.files.pint_quantities import as_text, is_quantity
 from jaxbearing.plots.measures import Measure, measure
 from sweeps.analysis.reading import base_case, check_names, parameters, swept_dims
 
@@ -34,6 +35,17 @@ def read_pairs(texts: Iterable[str]) -> dict[str, str]:
             raise CaseError(f"--at {text!r} needs one value for each name, as in --at clearance=30um.", "at")
         pairs[name] = value
     return pairs
+
+
+def text_at(ds: xr.Dataset, name: str, value: object) -> str:
+    """A program's value for `at`, as --at would have it. A number gets its unit, so that it is not questioned."""
+    unit = str(ds[name].attrs.get("units", "")) if name in ds.coords else ""
+    if is_quantity(value):
+        return as_text(value, unit, difference=False)
+    if isinstance(value, str) or name not in ds.coords:
+        return str(value)
+    read = "case" in ds.sweep.study and find_parameter(name) and unit != "1"
+    return f"{float(np.asarray(value)):.17e} {unit if read else ''}".strip()
 
 
 def dim_of(ds: xr.Dataset, name: str) -> str:

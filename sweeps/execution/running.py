@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 import jax
 import xarray as xr
 
-from jaxbearing import CaseError
+from jaxbearing import Case, CaseError
 from sweeps.execution import extension
 from sweeps.execution.sweep import Sweep
 from sweeps.job import PRECISIONS, Job
 from sweeps.progress import Progress
-from sweeps.spaces.space import Space, as_space, whole_number
+from sweeps.spaces.space import Space, as_space, in_si, whole_number
 from sweeps.storage.layout import stored_bytes
 from sweeps.storage.location import Location
 from sweeps.subjects.kinds import subject_of
@@ -133,7 +133,7 @@ def make_job(
     if subject is None:
         raise CaseError(f"{model!r:.80} cannot be swept. Give a Case, as from jaxbearing.load, or a function.")
     with jax.enable_x64(True):
-        checked = Swept(subject, space, gradients)
+        checked = Swept(subject, in_si(space, model if isinstance(model, Case) else None), gradients)
     return Job(checked, checked.space, precision)
 
 

@@ -84,7 +84,17 @@ class Listed(Axis):
 
 @dataclass(frozen=True)
 class Range:
-    """`count` values from `start` to `stop`, both included, on a "linear" or a "log" scale."""
+    """`count` values from `start` to `stop`, both included, evenly spaced.
+
+    Args:
+        start: The first value, in SI or with a unit.
+        stop: The last value.
+        count: How many values there are.
+        scale: "linear" (the default) or "log".
+
+    Example:
+        >>> speeds = sweeps.Range("1000 rpm", "100 krpm", 21, "log")
+    """
 
     start: float
     stop: float

@@ -6,11 +6,20 @@ import numpy as np
 
 from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
+from jaxbearing.files.pint_quantities import is_quantity
 
 
 @dataclass(frozen=True)
 class Uniform:
-    """Evenly from `low` to `high`. A plain pair `(low, high)` means the same."""
+    """Evenly from `low` to `high`. A plain pair `(low, high)` means the same.
+
+    Args:
+        low: The least value, in SI or with a unit.
+        high: The greatest value.
+
+    Example:
+        >>> spread = sweeps.Uniform("8 µm", "16 µm")
+    """
 
     low: float
     high: float
@@ -22,7 +31,15 @@ class Uniform:
 
 @dataclass(frozen=True)
 class LogUniform:
-    """Evenly in the logarithm, from `low` to `high`."""
+    """Evenly in the logarithm, from `low` to `high`.
+
+    Args:
+        low: The least value, which is positive, in SI or with a unit.
+        high: The greatest value.
+
+    Example:
+        >>> spread = sweeps.LogUniform(1e-16, 1e-13)
+    """
 
     low: float
     high: float
@@ -34,7 +51,15 @@ class LogUniform:
 
 @dataclass(frozen=True)
 class Normal:
-    """A Gaussian with the standard deviation `sigma`."""
+    """A Gaussian with the standard deviation `sigma`.
+
+    Args:
+        mean: In SI or with a unit.
+        sigma: A difference in the same units, so that "5 °C" is 5 K.
+
+    Example:
+        >>> spread = sweeps.Normal("40 °C", "5 K")
+    """
 
     mean: float
     sigma: float
@@ -53,7 +78,7 @@ def checked(name: str, given: object) -> Distribution:
     """A distribution of plain, finite numbers that has some width."""
     spread = Uniform(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
     try:
-        if not isinstance(spread, Distribution):
+        if not isinstance(spread, Distribution) or any(map(is_quantity, vars(spread).values())):
             raise TypeError
         first, second = (float(number) for number in astuple(spread))
         if not np.isfinite([first, second]).all():

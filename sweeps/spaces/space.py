@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -11,15 +12,27 @@ import numpy as np
 
 from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
+from jaxbearing.files.pint_quantities import is_quantity
+from jaxbearing.files.quantities import Setting
+from jaxbearing.files.reader import Reader
 from sweeps.spaces import distributions
 from sweeps.spaces.axes import DEVIATION, MOST_VARIANTS, Axis, Listed, Range, Ranged, Sampled, Value, too_many_variants
+from sweeps.spaces.with_units import Unread, needs_reading, size_of
 
 _MOST_SAMPLES = 2**32
 _MOST_TOGETHER = 10**6
 
 
 class Space:
-    """The points of a sweep. `a * b` is every point of one with every point of the other; a dict is a grid."""
+    """The points of a sweep. `a * b` is every point of one with every point of the other; a dict is a grid.
+
+    Args:
+        axes: The dimensions. Make a space with `grid`, `together`, `table`, `sobol` or `tolerances` instead.
+
+    Example:
+        >>> (sweeps.grid({"eccentricity": [0.1, 0.2]}) * {"speed": ["1000 rpm", "2000 rpm"]}).points
+        4
+    """
 
     def __init__(self, axes: Iterable[Axis]) -> None:
         self._axes = tuple(axes)
@@ -61,47 +74,130 @@ class Space:
 
 
 def grid(values: Mapping[str, object]) -> Space:
-    """Every combination: one dimension for each parameter, from a list, an array or a `Range`."""
-    axes: list[Axis] = []
-    for name, given in _entries(values):
-        if isinstance(given, Range):
-            axes.append(Ranged(name, checked_range(name, given)))
-            continue
-        column = _column(name, given)
-        unique, counts = np.unique(column, return_counts=True)
-        if len(unique) < len(column):
-            raise CaseError(f"{name} lists {unique[counts > 1][0]} more than once. Remove the repeat.", name)
-        axes.append(Listed(name, {name: column}))
-    return Space(axes)
+    """Every combination, with one dimension for each parameter. A plain dict means the same.
+
+    Args:
+        values: For each parameter, a list, an array or a `Range`, in SI or with units.
+
+    Example:
+        >>> sweeps.grid({"clearance": sweeps.Range("80 µm", "120 µm", 5), "eccentricity": [0.1, 0.2]})
+        <Space clearance: 5 × eccentricity: 2>
+    """
+    return Space(_axis(name, {name: given}, _line) for name, given in _entries(values))
 
 
 def together(values: Mapping[str, object]) -> Space:
-    """Parameters that move together along one dimension, which is named after the first."""
-    columns = _columns(values)
-    first = next(iter(columns))
-    repeats = len(np.unique(columns[first])) < len(columns[first])
-    return Space([Listed(f"{first}_index" if repeats else first, columns)])
+    """Parameters that move together along one dimension, which is named after the first.
+
+    Args:
+        values: For each parameter, a list or a `Range` of the same length, in SI or with units.
+
+    Example:
+        >>> sweeps.together({"diameter": ["20 mm", "25 mm"], "clearance": ["8 µm", "10 µm"]})
+        <Space diameter: 2>
+    """
+    given = dict(_entries(values))
+    return Space([_axis(next(iter(given)), given, _together)])
 
 
 def table(columns: Mapping[str, object]) -> Space:
-    """One point per row, along the dimension `point`, from a dict of columns or a DataFrame, in SI."""
-    return Space([Listed("point", _columns(columns))])
+    """One point per row, along the dimension `point`.
+
+    Args:
+        columns: A dict of columns or a DataFrame, in SI or with units.
+
+    Example:
+        >>> sweeps.table({"speed": ["1000 rpm", "2000 rpm"], "eccentricity": [0.1, 0.3]})
+        <Space point: 2>
+    """
+    return Space([_axis("point", dict(_entries(columns)), _rows)])
 
 
 def sobol(spreads: Mapping[str, object], count: int, seed: int = 0) -> Space:
-    """A scrambled Sobol sample along the dimension `sample`. It is most even when `count` is a power of two."""
+    """A scrambled Sobol sample along the dimension `sample`.
+
+    Args:
+        spreads: For each parameter, `(low, high)`, `Uniform`, `LogUniform` or `Normal`, in SI or with units.
+        count: The number of samples. A power of two is most even.
+        seed: Of the scrambling. Default: 0.
+
+    Example:
+        >>> sweeps.sobol({"clearance": ("80 µm", "120 µm"), "eccentricity": (0.1, 0.3)}, 64)
+        <Space sample: 64>
+    """
     return _sampled("sample", "sobol", spreads, count, seed)
 
 
 def latin_hypercube(spreads: Mapping[str, object], count: int, seed: int = 0) -> Space:
-    """A Latin-hypercube sample along the dimension `sample`."""
+    """A Latin-hypercube sample along the dimension `sample`.
+
+    Args:
+        spreads: For each parameter, `(low, high)`, `Uniform`, `LogUniform` or `Normal`, in SI or with units.
+        count: The number of samples.
+        seed: Of the random numbers. Default: 0.
+
+    Example:
+        >>> sweeps.latin_hypercube({"clearance": ("80 µm", "120 µm")}, 50)
+        <Space sample: 50>
+    """
     return _sampled("sample", "latin_hypercube", spreads, count, seed)
 
 
 def tolerances(deviations: Mapping[str, object], count: int, seed: int = 0) -> Space:
-    """Random deviations along the dimension `trial`, which are added to each parameter's swept or nominal value."""
-    checked = {name + DEVIATION: distributions.checked(name, given) for name, given in _entries(deviations)}
-    return _sampled("trial", "sobol", checked, count, seed)
+    """Random deviations along the dimension `trial`, which are added to each parameter's swept or nominal value.
+
+    Args:
+        deviations: For each parameter, a distribution of differences in SI or with units, or text such as "±2 µm".
+        count: The number of trials.
+        seed: Of the random numbers. Default: 0.
+
+    Example:
+        >>> sweeps.tolerances({"clearance": sweeps.Normal(0, "1 µm"), "diameter": "±10 µm"}, 32)
+        <Space trial: 32>
+    """
+    given = {
+        name + DEVIATION: each if needs_reading(name, each) else distributions.checked(name, each)
+        for name, each in _entries(deviations)
+    }
+    return _sampled("trial", "sobol", given, count, seed)
+
+
+def in_si(space: Space, case: Setting | None) -> Space:
+    """The space with its units read for this case. A user's function has no case, and declares no units."""
+    reader = None if case is None else Reader(case)
+    read = Space(axis.read(reader) if isinstance(axis, Unread) else axis for axis in space._axes)
+    if reader:
+        reader.report()
+    return read
+
+
+def _axis(dimension: str, given: dict[str, object], build: Callable[[dict[str, object]], Axis]) -> Axis:
+    for name, values in given.items():
+        if needs_reading(name, values):
+            return Unread(dimension, whole_number(f"{name}: count", size_of(name, values), 1), given, build)
+    return build(given)
+
+
+def _line(values: dict[str, object]) -> Axis:
+    ((name, given),) = values.items()
+    if isinstance(given, Range):
+        return Ranged(name, checked_range(name, given))
+    column = _column(name, given)
+    unique, counts = np.unique(column, return_counts=True)
+    if len(unique) < len(column):
+        raise CaseError(f"{name} lists {unique[counts > 1][0]} more than once. Remove the repeat.", name)
+    return Listed(name, {name: column})
+
+
+def _together(values: dict[str, object]) -> Axis:
+    columns = _columns(values)
+    first = next(iter(columns))
+    repeats = len(np.unique(columns[first])) < len(columns[first])
+    return Listed(f"{first}_index" if repeats else first, columns)
+
+
+def _rows(values: dict[str, object]) -> Axis:
+    return Listed("point", _columns(values))
 
 
 def as_space(space: Space | Mapping[str, object]) -> Space:
@@ -177,6 +273,8 @@ def _column(name: str, given: Any) -> np.ndarray:
         if given.count > _MOST_TOGETHER:
             raise CaseError(f"{name}: count = {given.count} is too many here. Give at most {_MOST_TOGETHER}.", name)
         return given.take(np.arange(given.count))
+    if is_quantity(given) or (isinstance(given, list | tuple) and any(map(is_quantity, given[:1000]))):
+        raise CaseError(f"{name} is not a number of a case, so it takes no pint quantity. Give bare numbers.", name)
     try:
         column = np.array(given)
         column = np.array(column.tolist()) if column.dtype.kind in "OT" else column
@@ -215,6 +313,12 @@ def checked_range(name: str, given: Range) -> Range:
 
 
 def _sampled(dimension: str, kind: str, spreads: Mapping[str, object], count: int, seed: int) -> Space:
-    checked = {name: distributions.checked(name, given) for name, given in _entries(spreads)}
-    size = whole_number("count", count, 1, _MOST_SAMPLES - 1)
-    return Space([Sampled(dimension, kind, checked, size, whole_number("seed", seed, 0))])
+    given, size = dict(_entries(spreads)), whole_number("count", count, 1, _MOST_SAMPLES - 1)
+    build = partial(_samples, dimension, kind, size, whole_number("seed", seed, 0))
+    unread = any(needs_reading(name, each) for name, each in given.items())
+    return Space([Unread(dimension, size, given, build) if unread else build(given)])
+
+
+def _samples(dimension: str, kind: str, size: int, seed: int, spreads: dict[str, object]) -> Axis:
+    checked = {name: distributions.checked(name, given) for name, given in spreads.items()}
+    return Sampled(dimension, kind, checked, size, seed)

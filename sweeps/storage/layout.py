@@ -122,7 +122,7 @@ def _draft_arrays(draft: _Draft, job: Job, chunks: tuple[int, ...]) -> Iterator[
             for name, column in axis.take(np.arange(start, min(start + step, axis.size))).items():
                 if name not in arrays:
                     dtype = str if column.dtype.kind == "U" else column.dtype
-                    attrs = _described(job.coordinate(name))
+                    attrs = _described(name, job.coordinate(name))
                     arrays[name] = draft.array(name, {axis.dimension: axis.size}, (step,), dtype, attrs)
                 arrays[name][start : start + step] = column
             yield
@@ -134,7 +134,8 @@ def _draft_arrays(draft: _Draft, job: Job, chunks: tuple[int, ...]) -> Iterator[
         for parameter in job.model.gradients
     }
     for name, variable in job.variables.items():
-        sizes, own = job.space.sizes | variable.sizes, _described(variable) | parts.get(name, {}) | shared
+        label = "d {output} / d {parameter}".format_map(parts[name]) if name in parts else name
+        sizes, own = job.space.sizes | variable.sizes, _described(label, variable) | parts.get(name, {}) | shared
         draft.array(name, sizes, (*chunks, *variable.sizes.values()), PRECISIONS[job.precision], own)
     draft.array("status", job.space.sizes, chunks, np.int8, STATUS_FLAGS | shared)
     bits = np.uint32 if draft.version > 1 else np.uint16
@@ -145,5 +146,10 @@ def _draft_arrays(draft: _Draft, job: Job, chunks: tuple[int, ...]) -> Iterator[
     yield
 
 
-def _described(variable: Variable) -> Document:
-    return {"units": variable.units, "long_name": variable.long_name}
+def described(name: str, units: str, meaning: str) -> Document:
+    """The attributes of a variable. xarray labels an axis with `long_name`, so that is short."""
+    return {"units": units, "long_name": name.replace("_", " "), "description": meaning}
+
+
+def _described(name: str, variable: Variable) -> Document:
+    return described(name, variable.units, variable.long_name)

@@ -83,7 +83,7 @@ class FunctionSubject(Subject):
     def at(self, values: Mapping[str, Value], outputs: Sequence[str], steps: Mapping[str, float]) -> None:
         return None
 
-    def text(self) -> NoReturn:
+    def text(self, digits: int | None = None) -> NoReturn:
         raise CaseError("There is no case to write: the model is a function.")
 
     def definition(self, forms: Sequence[Form]) -> Definition:

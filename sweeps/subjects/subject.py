@@ -145,8 +145,8 @@ class Subject(ABC):
         """What a user can solve to get one point again. A function has no such object."""
 
     @abstractmethod
-    def text(self) -> str:
-        """The subject as a file."""
+    def text(self, digits: int | None = None) -> str:
+        """The subject as a file, which is exact unless `digits` rounds it."""
 
     @abstractmethod
     def definition(self, forms: Sequence[Form]) -> Definition:

@@ -64,6 +64,7 @@ class LongJournal(Cylinder, label="long_journal"):
 
     endless = True
     model = "long_journal"
+    example = {"diameter": 0.04, "clearance": 1e-5}
 
     diameter: Real
     clearance: Real

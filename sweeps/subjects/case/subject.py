@@ -8,7 +8,7 @@ import numpy as np
 from jaxbearing import Case, CaseError, Machine
 from jaxbearing.checks import cleaned
 from jaxbearing.derived import reference_length
-from jaxbearing.files import document_from_case, dump_document
+from jaxbearing.files import case_text
 from jaxbearing.files.names import is_parameter
 from jaxbearing.files.quantities import units_of
 from jaxbearing.machine import case_from_values
@@ -115,8 +115,8 @@ class CaseSubject(Subject):
     def at(self, values: Mapping[str, Value], outputs: Sequence[str], steps: Mapping[str, float]) -> Case:
         return shifted(self.case.replace(**values, outputs=outputs or None), steps)
 
-    def text(self) -> str:
-        return dump_document(document_from_case(self.case))
+    def text(self, digits: int | None = None) -> str:
+        return case_text(self.case, digits)
 
     def definition(self, forms: Sequence[Form]) -> Definition:
         values = sorted(self.case.values.items())

@@ -11,6 +11,7 @@ class Zone(Part):
     """A region between the surface's coordinate lines, with more `depth` or with a `pressure` that is held there."""
 
     table = "zones"
+    example = {"diameter": 0.02, "depth": 1e-5}
 
     diameter: Real | None = None
     inner_diameter: Real | None = None

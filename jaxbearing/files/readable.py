@@ -1,0 +1,40 @@
+"""A parameter's value as a person would write it."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from jaxbearing.errors import CaseError
+from jaxbearing.files.quantities import Setting, to_si, units_of
+from jaxbearing.files.units import parse_unit
+
+_TYPED = 10  # a number of up to this many digits was chosen by somebody, so it is never rounded
+
+
+def readable(name: str, value: float, case: Setting, digits: int | None = None) -> str | float | None:
+    """The shortest text in people's units that reads back as exactly `value`; None if there is none.
+
+    With `digits`, a value that needs many more is rounded to that many. One without a unit stays a number.
+    """
+    si, shown = units_of(name, case)
+    if si == "1":
+        return value if digits is None or float(f"{value:.{_TYPED}g}") == value else float(f"{value:.{digits}g}")
+    # 260 rad/s is no round number of rpm, so a value that is short only in SI is given in SI.
+    for unit, most in ((shown, _TYPED), (si, _TYPED), (shown, 17)):
+        if most > _TYPED and digits is not None:
+            return next(_texts(value, unit, range(digits, digits + 1)))
+        for text in _texts(value, unit, range(1, most + 1)):
+            try:
+                if to_si(name, text, case) == value:
+                    return text
+            except CaseError:  # as for a speed with three decimals, which looks like grouped thousands
+                continue
+    return None
+
+
+def _texts(value: float, unit: str, digits: range) -> Iterator[str]:
+    size, _, zero = parse_unit(unit)
+    number = float((Fraction(repr(value)) - zero) / size)
+    for count in digits:
+        text = repr(float(f"{number:.{count}g}") + 0.0).removesuffix(".0")
+        doubtful = unit == "rpm" and len(text.partition(".")[2]) == 3
+        yield f"{text}{'0' * doubtful} {unit}"
