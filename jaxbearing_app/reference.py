@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import NamedTuple
 
 from rich.console import Console
@@ -10,7 +10,7 @@ from rich.table import Table
 
 from jaxbearing import OUTPUTS, PARAMETERS, CaseError
 from jaxbearing.checks import declared
-from jaxbearing.declarations import ALTERNATIVES, Output, Parameter
+from jaxbearing.declarations import ALTERNATIVES, ZONE_KEYS, ZONE_OUTPUTS, Output, Parameter
 from jaxbearing.declarations.machine import PLACEMENT
 from jaxbearing.derived import DERIVED
 from jaxbearing.errors import suggest
@@ -54,6 +54,7 @@ def sections(name: str | None = None) -> list[Section]:
             part = kinds[word]
             return [Section(f"{word}: {_about(part)}", _KEY_HEADER, [_key_row(declared(k)) for k in part.keys()])]
     titles = {section.title.strip("[]").lower(): section for section in everything}
+    word = f"{word}.name" if f"{word}.name" in titles else word
     if word in titles:
         return [titles[word]]
     if word in _STUDY_PAGES:
@@ -104,10 +105,12 @@ def _everything() -> Iterator[Section]:
         if table in LABEL_KEYS:
             title, header = {"bearing": "Shapes", "feed": "Feeds"}[table], (LABEL_KEYS[table], "what it is", "keys")
             yield Section(title, header, [(label, _about(part), _keys(part)) for label, part in kinds.items()])
+    yield Section("[zones.NAME]", _KEY_HEADER, [_key_row(p) for p in ZONE_KEYS.values()])
     rotor = [p for p in PARAMETERS.values() if p.table == "rotor" or p.name == "rotor_mass"]
     yield Section("[rotor]", _KEY_HEADER, [_key_row(p) for p in rotor])
     yield Section("[bearings.NAME]", _KEY_HEADER, [_key_row(p) for p in PLACEMENT.values()])
-    yield Section("Outputs", ("output", "SI unit", "shown in", "meaning"), [_output_row(o) for o in OUTPUTS.values()])
+    outputs = [*OUTPUTS.values(), *(replace(output, name=f"ZONE.{name}") for name, output in ZONE_OUTPUTS.items())]
+    yield Section("Outputs", ("output", "SI unit", "shown in", "meaning"), [_output_row(o) for o in outputs])
     for title, label, meanings in (("Status", "status", STATUS_MEANINGS), ("Warnings", "warning", CAUTION_MEANINGS)):
         rows = [(str(flag.name), str(int(flag)), text) for flag, text in meanings.items()]  # type: ignore[attr-defined]
         yield Section(title, (label, "stored as", "meaning"), [*rows])
@@ -136,7 +139,8 @@ def _key_row(parameter: Parameter) -> tuple[str, ...]:
     suffix = "" if shown == "1" else f" {shown}"
     default = "derived" if name in DERIVED else ""
     if parameter.kind in ("choice", "function"):
-        values, default = ", ".join(parameter.choices) or "from Python only", parameter.default or ""
+        free = "a name" if parameter.kind == "choice" else "from Python only"
+        values, default = ", ".join(parameter.choices) or free, parameter.default or ""
     else:
         values = f"{from_si(parameter.low, shown):g} to {from_si(parameter.high, shown):g}{suffix}"
         values += ", whole" * (parameter.kind == "count")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from jaxbearing import Case, CaseError
@@ -17,8 +18,10 @@ from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
 from sweeps import declarations
 from sweeps.execution.running import Estimate, estimate, make_job, run
+from sweeps.spaces.axes import Listed
 from sweeps.spaces.from_document import read_space
-from sweeps.spaces.space import Space, scattered
+from sweeps.spaces.space import Space, axes_of, scattered
+from sweeps.subjects.case.feeds import foreign_keys, kind_names, of_own_feed
 from sweeps.subjects.case.values import without_displaced
 from sweeps.subjects.swept import swept_names, with_whole_counts
 
@@ -67,7 +70,7 @@ def from_document(document: Mapping[str, object], folder: "str | os.PathLike[str
     gradients, precision = _gradients(entries.pop("gradients", [])), entries.pop("precision", "double")
     precision = plain_name(precision) if isinstance(precision, str) else precision
     reader = Reader.of(document)
-    space = read_space(entries, reader, folder)
+    space = _with_other_feeds(document, read_space(entries, reader, folder), reader)
     study = Study(_base_case(document, space), space, gradients, precision)
     make_job(study.case, space, gradients, precision)
     reader.report()
@@ -80,6 +83,20 @@ def _gradients(given: object) -> tuple[str, ...]:
         remedy = 'Write it as ["clearance", ...].'
         raise CaseError(f"gradients = {quoted(given)} is not a list of parameters. {remedy}", "gradients")
     return tuple(plain_name(name)[:80] for name in names if name.strip())
+
+
+def _with_other_feeds(document: dict[str, object], space: Space, reader: Reader) -> Space:
+    """The space, with the keys that [feed] holds for other kinds than its own moved to lie along a swept `kind`."""
+    axes = list(axes_of(space))
+    for at, axis in enumerate(axes):
+        for name in kind_names(axis.names) if isinstance(axis, Listed) else ():
+            table, owner = table_of(document, name), name.removesuffix("kind")
+            kind = reader.value(name, table.setdefault("kind", space.distinct(name)[0]))
+            names = foreign_keys([owner + key for key in table], name, [kind])
+            moved = {each: reader.value(each, table.pop(own_key(each))) for each in names}
+            columns = {each: np.full(axis.size, value) for each, value in moved.items() if each not in space.names}
+            axes[at] = Listed(axis.dimension, axes[at].take(np.arange(axis.size)) | columns)
+    return Space(axes)
 
 
 def _base_case(document: Mapping[str, object], space: Space) -> Case:
@@ -117,7 +134,11 @@ def _with_values(document: Mapping[str, object], values: Mapping[str, object]) -
         for key, each in document.items()
         if key != "sweep"
     }
-    for name, value in values.items():
+    feed = document.get("feed")
+    for name, value in of_own_feed(feed if isinstance(feed, dict) else (), values).items():
+        if value is None:
+            table_of(tables, name).pop(own_key(name), None)
+            continue
         # With its unit spelt out, a number that is known to be in SI is not questioned.
         unit = {"rad": "rad", "rad/s": "rad/s", "K": "K", "Pa": "Pa abs"}.get(declarations.parameter(name).unit)
         table_of(tables, name)[own_key(name)] = f"{value:.17e} {unit}" if unit else value

@@ -109,7 +109,7 @@ def _graded_around(plan: Plan, ends: Array) -> Segment:
     if shape.open_sides:
         still += 1 / (shape.high - shape.low)
     drag *= radius**2
-    size = jnp.sqrt(1 + drag**2) + jnp.sqrt(1 + plan.setting.sliding_number**2 * shape.turns) / 2
+    size = jnp.sqrt(1 + drag**2) + jnp.sqrt(1 + plan.setting.sliding_number**2 * float(shape.turns)) / 2
     first, last = (still + (size + side * drag) / 2 + corner * inner[::-side] for side in (-1, 1))
     return Segment(ends[:-1], ends[1:], 1 / first, 1 / last)
 

@@ -24,8 +24,8 @@ _MESHES = {  # coarse, standard, fine
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
     "rings": ((1, 1, 6, 6), (1, 1, 8, 8), (1, 1, 20, 20)),
     "rich_rings": ((1, 1, 8, 8), (1, 1, 14, 14), (1, 1, 28, 28)),
-    "patches": ((1, 4, 4, 4), (1, 5, 5, 5), (2, 8, 12, 12)),
-    "rich_patches": ((1, 5, 5, 5), (1, 6, 7, 7), (2, 8, 12, 12)),
+    "loops": ((1, 4, 4, 4), (1, 5, 5, 5), (2, 8, 12, 12)),
+    "patches": ((1, 5, 5, 5), (1, 7, 8, 8), (2, 8, 13, 13)),
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
     "paired_grooves": ((1, 5, 13, 5), (1, 7, 18, 8), (1, 12, 24, 12)),
     "herringbone": ((1, 4, 8, 4), (1, 6, 12, 6), (1, 10, 18, 10)),
@@ -65,7 +65,9 @@ def patch_resolution(plan: Plan) -> Resolution:
     shape, slides = plan.shape, plan.setting.drive.sliding_speed is not None
     if is_uniform(plan) and not repeats(plan.patches):
         return chosen(plan, "rich_rings" if plan.moving or slides or len(plan.regions) > len(plan.patches) else "rings")
-    resolution = chosen(plan, "rich_patches" if plan.moving or slides or shape.turns else "patches")
+    # A loop has many cells, but none that is small in both directions.
+    loops = all(patch.band is not None for patch in plan.patches) and len(plan.regions) == len(plan.patches) > 0
+    resolution = chosen(plan, "loops" if loops and not plan.moving and not slides else "patches")
     sectors = max((patch.sectors for patch in plan.patches), default=1)
     parts = ceil(max(6, 2 * plan.needs.waves) / sectors) if shape.turns else 1 + slides
     return resolution._replace(elements=resolution.elements * parts * (1 + plan.needs.irregular))

@@ -16,6 +16,7 @@ from jaxbearing.errors import CaseError
 from jaxbearing.parts import shape_class
 from jaxbearing.plots import drawing
 from jaxbearing.plots.measures import Measure, measure
+from jaxbearing.plots.outlines import zone_outlines
 from jaxbearing.result import Result
 from jaxbearing.solving import output_unit
 
@@ -117,6 +118,24 @@ def _surface(axes: Axes, shown: Measure, mesh: _Mesh, values: Mapping[str, Any])
     else:
         _unrolled(axes, shown, mesh, period)
         axes.set_ylabel(position)
+    _outline_zones(axes, values)
+
+
+def _outline_zones(axes: Axes, values: Mapping[str, Any]) -> None:
+    shape, style = shape_class(values["shape"]), {"color": "white", "linewidth": 0.8, "scalex": False, "scaley": False}
+    for angle, position in zone_outlines(values):
+        position = 1e3 * position
+        if shape.view == "section" and axes.collections:
+            axes.axhline(position[0], color="white", linewidth=0.8)
+        elif shape.view == "section":
+            axes.axvline(position[0], color="grey", linewidth=0.8)
+        elif shape.view == "plan":
+            axes.plot(angle * shape.size_of(values) * 1e3, position, **style)
+        elif shape.view == "polar":
+            axes.plot(position * np.cos(angle), position * np.sin(angle), **style)
+        else:
+            for turns in range(-2, 3):
+                axes.plot(np.degrees(angle) + 360 * turns, position, **style)
 
 
 def _unrolled(axes: Axes, shown: Measure, mesh: _Mesh, period: float) -> None:

@@ -42,7 +42,9 @@ def index() -> Response:
 @router.get("/page/form")
 def form() -> dict[str, object]:
     """The declarations that the form is made from, and the examples that can fill it."""
-    offered = {name: parameter for name, parameter in PARAMETERS.items() if parameter.kind != "function"}
+    # The form has no named tables, so it leaves out zones and what feeds them.
+    offered = {name: each for name, each in PARAMETERS.items() if each.kind != "function" and name != "into"}
+    examples = [path for path in example_files() if path.suffix == ".toml" and "zones" not in read_document(path)]
     return {
         "parameters": {name: _declaration(parameter) for name, parameter in offered.items()},
         "outputs": {name: {"meaning": o.meaning, "units": _units(name)} for name, o in OUTPUTS.items() if not o.dims},
@@ -55,7 +57,7 @@ def form() -> dict[str, object]:
         },
         "labels": LABEL_KEYS,
         "alternatives": ALTERNATIVES,
-        "examples": {path.stem: first_line(path) for path in example_files() if path.suffix == ".toml"},
+        "examples": {path.stem: first_line(path) for path in examples},
     }
 
 

@@ -13,6 +13,7 @@ from jaxbearing.checks import geometry_margins
 from jaxbearing.files.quantities import units_of
 from jaxbearing.solving import footprint, solve_from, state_size
 from sweeps import declarations
+from sweeps.subjects.case.feeds import of_own_feed
 from sweeps.subjects.case.values import check_steppable, shifted, without_displaced
 from sweeps.subjects.program import Answer, Kernel, Numbers, scalars
 from sweeps.subjects.subject import Form, Roles
@@ -31,7 +32,8 @@ class CaseForm(Form):
 
     def _look(self, case: Case, values: Numbers, step: jax.Array) -> Case:
         roles = self._roles
-        start = case.replace(**dict(roles.static), **values, **({"outputs": roles.outputs} if roles.outputs else {}))
+        changes = of_own_feed(case.values, {**dict(roles.static), **values})
+        start = case.replace(**changes, **({"outputs": roles.outputs} if roles.outputs else {}))
         toleranced = tuple(dict(roles.deviations))
         for purpose, names in (("given a tolerance", toleranced), ("differentiated", roles.gradients)):
             for name in names:
@@ -86,7 +88,7 @@ class _Kernel:
         steps = {**steps, **{name: coordinates[column] + steps.get(name, 0.0) for name, column in self.deviations}}
         later = {name: step for name, step in steps.items() if name not in values}
         values |= {name: values[name] + step for name, step in steps.items() if name in values}
-        case = shifted(self.build(dict(self.plain) | values, self.outputs), later)
+        case = shifted(self.build(of_own_feed((), dict(self.plain) | values), self.outputs), later)
         margins = (
             {name: jnp.asarray(each, float) for name, each in geometry_margins(case).items()} if self.margins else {}
         )

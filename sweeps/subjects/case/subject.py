@@ -16,6 +16,7 @@ from sweeps import declarations
 from sweeps.declarations import Output, Parameter
 from sweeps.spaces.axes import Value
 from sweeps.spaces.space import Space, axes_of, scattered
+from sweeps.subjects.case.feeds import check_taken, kind_names, of_own_feed
 from sweeps.subjects.case.form import LEAF, CaseForm
 from sweeps.subjects.case.values import StoredValues, check_alternatives, shifted
 from sweeps.subjects.digest import program_digest
@@ -75,6 +76,8 @@ class CaseSubject(Subject):
                         cleaned(name, value)
                 elif few and not np.any((column >= parameter.low) & (column <= parameter.high)):
                     cleaned(name, column[0], self.case)
+        for name in kind_names(swept):
+            check_taken(swept, name, space.distinct(name))
 
     def common_outputs(self, forms: Mapping[Variant, Form]) -> tuple[str, ...]:
         first = next(iter(forms.values()))
@@ -113,7 +116,7 @@ class CaseSubject(Subject):
         return float((sizes | {"rad": 0.1, "1": 1e-6}).get(output.unit, 1e-12))
 
     def at(self, values: Mapping[str, Value], outputs: Sequence[str], steps: Mapping[str, float]) -> Case:
-        return shifted(self.case.replace(**values, outputs=outputs or None), steps)
+        return shifted(self.case.replace(**of_own_feed(self.case.values, values), outputs=outputs or None), steps)
 
     def text(self, digits: int | None = None) -> str:
         return case_text(self.case, digits)
