@@ -21,7 +21,12 @@ EXAMPLES = TESTS.parent / "examples"
 ELSEWHERE = {
     "cli/test_solve.py": ["plain_journal.toml", "porous_inserts.toml"],
     "optim/test_command.py": ["optimise_gas_fraction.toml"],
-    "optim/test_examples.py": ["optimise_groove_count.toml", "optimise_grooves.toml", "optimise_inserts.toml"],
+    "optim/test_examples.py": [
+        "optimise_grooved_pad.toml",
+        "optimise_groove_count.toml",
+        "optimise_grooves.toml",
+        "optimise_inserts.toml",
+    ],
     "models/test_paper_examples.py": [
         *("feed_lines.toml", "gas_liquid.toml", "thermal_journal.toml"),
         *("paper_feed_lines.py", "paper_gas_liquid.py", "paper_porous_inserts.py", "paper_thermal.py"),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import jaxbearing as jb
 import optim
 import sweeps
 from jaxbearing.files import case_from_document, read_document, to_si
@@ -66,3 +67,11 @@ def test_the_four_groove_variables_beat_a_sweep(grooves):
     for designs in (spread, near):
         swept = swept_grooves(grooves, designs | {"groove_count": designs["groove_count"].round()})
         assert swept.sweep.best(maximize="threshold_speed").threshold_speed <= best.objective
+
+
+def test_the_grooved_pad_is_as_stiff_as_hammer_allows(examples):
+    study = optim.study.load(examples / "optimise_grooved_pad.toml")
+    best = study.run(check=False)
+    assert best.ok and best.outputs["standard_flow"] <= 0.8e-3 / 60 * (1 + 1e-6)
+    assert best.outputs["stability_margin"] >= 100 * (1 - 1e-6)
+    assert best.objective > 1.2 * float(jb.solve(study.case).stiffness)

@@ -6,6 +6,7 @@ import xarray as xr
 
 import jaxbearing as jb
 from jaxbearing.plots import fields
+from jaxbearing.plots.outlines import zone_outlines
 from jaxbearing_app.views.sources import open_data, plot_data, plot_result
 from sweeps.analysis.selection import Request
 
@@ -75,3 +76,10 @@ def test_the_command_draws_a_case_and_never_a_point_that_failed(run, bearing, se
     assert not out.exists()
     assert run("plot", series_file, "--out", out).exit_code == 0
     assert out.read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_zone_is_outlined_where_it_shows():
+    zones = {"a": jb.Zone(length=0.04, width=0.02, depth=1e-5), "b": jb.Zone(length=0.02, x=0.02, depth=2e-5)}
+    lines = zone_outlines(jb.Case(jb.Rectangle(0.04, 0.08, 1e-5), zones=zones).values)
+    length = sum(np.hypot(0.08 * np.ptp(x), np.ptp(y)) for x, y in lines)
+    assert length == pytest.approx(2 * 0.03 + 0.02 + 2 * 0.04)
