@@ -69,7 +69,7 @@ def patch_resolution(plan: Plan) -> Resolution:
     loops = all(patch.band is not None for patch in plan.patches) and len(plan.regions) == len(plan.patches) > 0
     resolution = chosen(plan, "loops" if loops and not plan.moving and not slides else "patches")
     sectors = max((patch.sectors for patch in plan.patches), default=1)
-    parts = ceil(max(6, 2 * plan.needs.waves) / sectors) if shape.turns else 1 + slides
+    parts = max(ceil(max(6, 2 * plan.needs.waves) / sectors), 2) if shape.turns else 1 + slides
     return resolution._replace(elements=resolution.elements * parts * (1 + plan.needs.irregular))
 
 
