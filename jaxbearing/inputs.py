@@ -129,7 +129,7 @@ def _centred(values: Mapping[str, object], static: Iterable[str]) -> bool:
 
 
 def _needs_whole_count(values: Mapping[str, object], static: Iterable[str]) -> bool:
-    return values.get("method") != "narrow_groove" and not _centred(values, static)
+    return values.get("method") != "narrow_groove" and ("per_row" in values or not _centred(values, static))
 
 
 def static_names(values: Mapping[str, object]) -> frozenset[str]:
@@ -144,8 +144,8 @@ def static_names(values: Mapping[str, object]) -> frozenset[str]:
             if not isinstance(count, float) or count != np.round(count):
                 shown = f"{count:g}" if isinstance(count, float) else "a traced value"
                 raise CaseError(
-                    f"groove_count = {shown}, but an off-centre bearing needs a fixed whole number of grooves. "
-                    "Give a whole number, centre the rotor, or use method = 'narrow_groove'.",
+                    f"groove_count = {shown}, but an off-centre bearing, or one with inserts or holes, needs a fixed "
+                    "whole number of grooves. Give a whole number, centre the rotor, or use method = 'narrow_groove'.",
                     "groove_count",
                 )
             static.add("groove_count")

@@ -8,6 +8,7 @@ from jax import Array
 from jaxbearing.fem.space import Space
 from jaxbearing.fem.terms import Table, Term, dense, times, total
 from jaxbearing.meshing.arcs import arc_layout
+from jaxbearing.meshing.hybrid import hybrid_layout
 from jaxbearing.meshing.layout import Layout
 from jaxbearing.meshing.patches import patch_layout
 from jaxbearing.meshing.plan import Plan
@@ -26,7 +27,7 @@ def layout_of(plan: Plan) -> Layout:
     if spirals and solver.method == "fourier_galerkin" and solver.harmonics and solver.elements:
         return harmonic_layout(plan, spirals, solver.harmonics, solver.elements)
     if spirals and not spirals.smeared:
-        return spiral_layout(plan, spirals)
+        return hybrid_layout(plan, spirals, spots) if spots else spiral_layout(plan, spirals)
     if (arcs := plan.find(Arcs)) and not spots:
         return arc_layout(plan, arcs)
     if spots and spots.rows:

@@ -21,7 +21,7 @@ def smooth_layout(plan: Plan) -> Layout:
     """Segments between the lines or steps of the profile, and around it a mesh that crowds into the narrow gap."""
     shape, lines, spirals, spot = plan.shape, plan.find(Lines), plan.find(Spirals), plan.find(Spots)
     resolution = smooth_resolution(plan, bool(lines or spirals))
-    segments = _around_centre(plan, spot) if spot else _between(plan, lines.positions if lines else [], spirals)
+    segments = around_centre(plan, spot) if spot else _between(plan, lines.positions if lines else [], spirals)
     degrees = [resolution.along] * len(segments)
     if spot and spot.level:
         degrees[0] = _LEVEL_DEGREE
@@ -69,7 +69,8 @@ def _between(plan: Plan, joints: list[Real], spirals: Spirals | None) -> list[Se
     return [Segment(*edges[k : k + 2], *scales[k : k + 2]) for k in range(len(edges) - 1)]
 
 
-def _around_centre(plan: Plan, spot: Spots) -> list[Segment]:
+def around_centre(plan: Plan, spot: Spots) -> list[Segment]:
+    """The stretches within and beyond a spot at the closed centre."""
     low, rim, high = plan.shape.low, spot.radius, plan.shape.high
     beyond = Segment(rim, high, plan.layer(rim), plan.layer(high))
     if spot.core is not None:

@@ -21,16 +21,12 @@ _IN_GROOVE, _ON_RIDGE = (0.4, 40.0), (70.0, 11.0)
 def spiral_layout(plan: Plan, spirals: Spirals) -> Layout:
     """One sector when the rotor is centred, and otherwise all of them."""
     resolution, pitch = spiral_resolution(plan), 2 * jnp.pi / spirals.number
-    edges = [plan.shape.low, *spirals.ends, plan.shape.high]
-    segments = [
-        Segment(*edges[k : k + 2], *(_end_scale(plan, spirals, edges, k, side) for side in (-1, 1)))
-        for k in range(len(edges) - 1)
-    ]
+    segments = spiral_segments(plan, spirals)
     degrees = [resolution.along if k in spirals.inlets else resolution.across for k in range(len(segments))]
     if len(segments) == 3:
         degrees[1] = 2 * (3 * resolution.across // 4)
 
-    groove, ridge = _across_grooves(plan, spirals, pitch)
+    groove, ridge = across_grooves(plan, spirals, pitch)
     parts, sectors = resolution.elements, 1 if plan.centred else int(spirals.number)
     element = np.arange(2.0 * parts * sectors)[:, None, None]
     on_ridge = element // parts % 2
@@ -38,7 +34,7 @@ def spiral_layout(plan: Plan, spirals: Spirals) -> Layout:
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
         s = pick_segment(segments, segment).at(t)
         phi = pick_segment([groove, ridge], on_ridge).at((element % parts + x) / parts) + element // (2 * parts) * pitch
-        return s, phi + _shear(plan, spirals, segment, s)
+        return s, phi + shear(plan, spirals, segment, s)
 
     def masks(segment: np.ndarray, x: Values) -> dict[str, Real]:
         return {"groove": among(segment, spirals.inlets) * (1 - on_ridge)}
@@ -46,6 +42,15 @@ def spiral_layout(plan: Plan, spirals: Spirals) -> Layout:
     along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)])
     around = chain(len(element), resolution.around)
     return Layout(along, around, place, masks, plan.centred, spirals.number / sectors, skewed=True)
+
+
+def spiral_segments(plan: Plan, spirals: Spirals) -> list[Segment]:
+    """The grooved and the smooth stretches of the profile."""
+    edges = [plan.shape.low, *spirals.ends, plan.shape.high]
+    return [
+        Segment(*edges[k : k + 2], *(_end_scale(plan, spirals, edges, k, side) for side in (-1, 1)))
+        for k in range(len(edges) - 1)
+    ]
 
 
 def harmonic_layout(plan: Plan, spirals: Spirals, harmonics: int, elements: int) -> Layout:
@@ -62,7 +67,7 @@ def harmonic_layout(plan: Plan, spirals: Spirals, harmonics: int, elements: int)
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
         start, end, *_ = pick_segment(segments, segment)
         s = t * (end - start) + start
-        return s, 2 * jnp.pi * x / spirals.number + _shear(plan, throughout, segment, s)
+        return s, 2 * jnp.pi * x / spirals.number + shear(plan, throughout, segment, s)
 
     def masks(segment: np.ndarray, x: Values) -> dict[str, Real]:
         return {"groove": jnp.where(x < width, among(segment, spirals.inlets), 0.0)}
@@ -72,7 +77,7 @@ def harmonic_layout(plan: Plan, spirals: Spirals, harmonics: int, elements: int)
     )
 
 
-def _shear(plan: Plan, spirals: Spirals, segment: np.ndarray, s: Array) -> Array:
+def shear(plan: Plan, spirals: Spirals, segment: np.ndarray, s: Array) -> Array:
     """The angle by which a groove at s trails its closed end."""
     sign = sum(inlet * among(segment, [k]) for k, inlet in spirals.inlets.items())
     closed, conformal = pick([spirals.ends[0], spirals.ends[0], spirals.ends[-1]], segment), plan.shape.conformal
@@ -89,7 +94,7 @@ def _end_scale(plan: Plan, spirals: Spirals, edges: list[Real], k: int, side: in
     return 1 / (crowding / pitch + 0.5 / plan.layer(s))
 
 
-def _across_grooves(plan: Plan, spirals: Spirals, pitch: Real) -> tuple[Segment, Segment]:
+def across_grooves(plan: Plan, spirals: Spirals, pitch: Real) -> tuple[Segment, Segment]:
     """The groove and the ridge. Most points go to the wall that meets the closed end in a sharp, singular corner."""
     angle, wall = spirals.angle, spirals.width_ratio * pitch
     # Drift piles gas against the downstream walls, in a layer that thins as 1/Λ.

@@ -6,6 +6,7 @@ A spot with a core is that disc within a ring of eight more cells, across which 
 """
 
 from functools import reduce
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -22,17 +23,26 @@ from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.regions import Arcs, Spots
 
 
-def spot_layout(plan: Plan, spots: Spots) -> Layout:
+class Frame(NamedTuple):
+    """What another mesh sets for the rows within it: their `band`, the `parts` of a space around, and the `sectors`."""
+
+    band: Segment
+    parts: int
+    sectors: int
+
+
+def spot_layout(plan: Plan, spots: Spots, frame: Frame | None = None) -> Layout:
     """Along the profile, the spaces alternate with the rows. Around it, they alternate with the spots."""
     if plan.position.x is not None:
         # Spots lie all around, in wide gaps and narrow. A mesh that ignores the position also makes stiffness cheap.
         plan = plan._replace(position=plan.position._replace(eccentricity=0.5))
     shape, resolution, rows = plan.shape, spot_resolution(plan, spots), len(spots.rows)
-    pitch, width = shape.period / spots.per_row, 1 if spots.core is None else 3  # cells across a spot
+    pitch, width = shape.period / spots.per_row, spots.width
+    band = frame.band if frame else Segment(shape.low, shape.high, plan.inner_layer(), plan.layer(shape.high))
     if arcs := plan.find(Arcs):
         pitch = arcs.arc * arcs.count / spots.per_row
     inside = EVEN if spots.layer is None else 1.7 * spots.layer * plan.closest**1.5 / spots.radius
-    within, (spaces, between) = Segment(-1.0, 1.0, inside, inside), _spaces(plan, spots, pitch)
+    within, (spaces, between) = Segment(-1.0, 1.0, inside, inside), _spaces(plan, spots, pitch, band)
 
     cuts = _cuts(plan, spots)
     pieces = 1 if cuts is None else cuts.shape[1] - 1  # of each space
@@ -42,7 +52,7 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
 
     # Fewer than three spots would let a centred bearing feel a force or a direction.
     repeats = shape.endless or (not shape.open_sides and plan.centred and spots.per_row >= 3)
-    parts, sectors = resolution.elements, 1 if repeats else spots.per_row
+    parts, sectors = frame[1:] if frame else (resolution.elements, 1 if repeats else spots.per_row)
     # In each sector the spot has the parts below zero, and `parts` more fill the space up to the next.
     element = np.arange(sectors * (parts + width))[:, None, None]
     # An open strip, or each arc, begins and ends in the middle of a space.
@@ -73,7 +83,7 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
         at_low, at_high = segment < pieces, space == rows
         s0, phi0 = on_row(pick(spots.rows, below), *_in_spot(np.where(in_row, cell, 2 - 4 * at_low), within, t), x)
         s1, phi1 = on_row(pick(spots.rows, above), jnp.asarray(2.0 * at_high - 1), jnp.ones(()), x)
-        s0, s1 = jnp.where(at_low, shape.low, s0), jnp.where(at_high, shape.high, s1)
+        s0, s1 = jnp.where(at_low, band.start, s0), jnp.where(at_high, band.end, s1)
         if cuts is None:
             share = turn = jnp.where(in_row, 0.0, pick_segment(spaces, space).share(t))
         else:
@@ -97,7 +107,7 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
 
     def phase(x: Array) -> Array:
         # Polynomials cannot cancel e^(iφ) on a disc, so a spot at one pressure needs a phase that is level there.
-        return jnp.where(part < 0, 0.0, (np.maximum(part, 0.0) + x) / parts) * pitch
+        return jnp.where(part < 0, 0.0, (np.maximum(part, 0.0) + x) / parts) * pitch + sector.astype(float) * pitch
 
     along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)])
     around = chain(len(element), resolution.around, held)
@@ -105,11 +115,11 @@ def spot_layout(plan: Plan, spots: Spots) -> Layout:
     return layout._replace(phase=phase) if spots.level else layout
 
 
-def _spaces(plan: Plan, spots: Spots, pitch: Real) -> tuple[list[Segment], Segment]:
+def _spaces(plan: Plan, spots: Spots, pitch: Real, band: Segment) -> tuple[list[Segment], Segment]:
     """The stretches between the rows, and that between two spots. They reach to where the mesh leaves a rim."""
     shape, rows, rim, corner = plan.shape, spots.rows, 2.5 * spots.radius, spots.radius / 2**0.5
-    starts, ends = [shape.low, *(row + corner for row in rows)], [*(row - corner for row in rows), shape.high]
-    scales = [plan.inner_layer(), *[rim] * 2 * len(rows), plan.layer(shape.high)]
+    starts, ends = [band.start, *(row + corner for row in rows)], [*(row - corner for row in rows), band.end]
+    scales = [band.first, *[rim] * 2 * len(rows), band.last]
     arc = pitch * shape.radius(sum(rows) / len(rows))
     spaces = [Segment(starts[k], ends[k], *scales[2 * k : 2 * k + 2]) for k in range(len(rows) + 1)]
     return spaces, Segment(0.0, jnp.sqrt((arc - 2 * corner) ** 2 + rim**2), rim, rim)

@@ -9,7 +9,7 @@ from jaxbearing.parts.features.feature import Feature
 from jaxbearing.parts.features.zones.feature import Zones
 from jaxbearing.parts.motion import Displacement, Drive
 from jaxbearing.parts.part import Given, Rule
-from jaxbearing.parts.regions import Spots
+from jaxbearing.parts.regions import Spirals, Spots
 from jaxbearing.parts.registry import FLUIDS, kinds_in, shape_class
 from jaxbearing.parts.setting import Setting
 from jaxbearing.parts.shapes.shape import Shape
@@ -106,8 +106,19 @@ def _clear_of_spots(setting: Setting, features: Sequence[Feature]) -> Iterator[R
     if len(meshed) < 2 or meshed[0].supply is None:
         return
     borders = [border for feature in meshed[1:] for border in feature.ring_borders(setting) or ()]
-    for spots in meshed[0].regions(setting) if borders else ():
-        if isinstance(spots, Spots) and spots.rows:
+    others = [region for feature in meshed[1:] for region in feature.regions(setting)]
+    resolved = [region for region in others if isinstance(region, Spirals) and not region.smeared]
+    for spots in meshed[0].regions(setting) if borders or resolved else ():
+        if not isinstance(spots, Spots):
+            continue
+        for spirals, side in ((each, side) for each in resolved for side in each.inlets.values()):
+            outermost = -1 if side > 0 else 0
+            clear = side * (spirals.ends[outermost] - (spots.rows or [0.0])[outermost]) / spots.radius
+            remedy = "the grooves reach the feed. Lower it, move the feed, or use method = 'narrow_groove'."
+            yield Rule(
+                f"feed_clear_of_{'outer' if side > 0 else 'inner'}_grooves", "groove_extent", clear - 1.1, remedy
+            )
+        if spots.rows:
             for number, (key, s) in enumerate(borders):
                 clear = reduce(namespace(s, *spots.rows).minimum, (abs(s - row) for row in spots.rows))
                 remedy = "its border cuts through a row of inserts or orifices. Change it, or move the row."

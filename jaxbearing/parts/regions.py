@@ -33,6 +33,11 @@ class Spots(NamedTuple):
     core: Real | None = None
     level: bool = False
 
+    @property
+    def width(self) -> int:
+        """How many cells of a mesh lie across one."""
+        return 1 if self.core is None else 3
+
 
 class Spirals(NamedTuple):
     """Grooves that run from the shape's inlets to the closed `ends`. Masks: `groove`, and `inlet`.

@@ -10,7 +10,7 @@ NOT_POROUS = {"permeability": None, "porous_thickness": None}
 @pytest.mark.parametrize(
     ("name", "changes", "key"),
     [
-        ("porous_inserts", GROOVES, "kind"),
+        ("porous_inserts", GROOVES, "groove_extent"),
         ("porous_inserts", {"sleeve_speed": 10.0}, "sleeve_speed"),
         ("porous_inserts", {"insert_diameter": 0.028}, "insert_diameter"),
         ("porous_inserts", {"row_spacing": 0.056}, "row_spacing"),

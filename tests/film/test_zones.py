@@ -66,6 +66,15 @@ def test_a_vacuum_holds_a_pad_against_a_pull_until_it_is_overloaded():
     assert jb.solve(VACUUM.replace(applied_load=-1.01 * most)).status == jb.Status.overloaded
 
 
+def test_gas_that_rushes_into_a_vacuum_is_warned_of():
+    case = changed(VACUUM, applied_load=None, pocket__pressure=2e4, outputs=["pocket.flow"])
+    density, sound = 2e4 / (case.gas_constant * case.temperature), np.sqrt(1.4 * case.gas_constant * case.temperature)
+    for gap, fast in ((6e-6, False), (2.5e-5, True)):
+        result = jb.solve(case.replace(clearance=gap))
+        mach = -result["pocket.flow"] / (np.pi * 0.025 * gap * density * sound)
+        assert (mach > 0.3) == fast == bool(result.warnings & jb.Caution.sonic)
+
+
 def test_a_vent_around_a_journal_makes_two_bearings():
     flows = ["mass_flow", "inner_flow", "outer_flow"]
     plain = {"shape": "journal", "diameter": 0.04, "clearance": 1.5e-5, "speed": 2000.0, "eccentricity": 0.5, **POROUS}
@@ -164,7 +173,7 @@ def test_a_zone_that_does_not_fit_is_an_invalid_point():
     ],
 )
 def test_what_does_not_fit_is_refused_by_name(case, changes, key):
-    with pytest.raises(jb.CaseError, match=key) as error:
+    with pytest.raises(jb.CaseError, match=key.removesuffix("_count")) as error:
         changed(case, **changes)
     assert error.value.key == key
 

@@ -10,6 +10,7 @@ from jax import Array
 
 from jaxbearing.fem.terms import apply, dense, times, total
 from jaxbearing.film.equation import Equation, State
+from jaxbearing.film.held import held_mask
 from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
 from jaxbearing.parts.fluids.turbulence import DEVELOPED, HIGHEST, ONSET
 from jaxbearing.parts.regions import Spirals
@@ -20,7 +21,7 @@ _TAYLOR_LIMIT = 41.2
 class FlowRegime(NamedTuple):
     """The largest of each number in the film."""
 
-    mach: Scalar  # of the mean velocity at which gas leaves an open edge
+    mach: Scalar  # of the mean velocity at which gas leaves an open edge, or enters a vent
     reynolds: Scalar  # ρUH/μ, of the shear anywhere or of the flow through an open edge
     taylor: Scalar  # the shear's Reynolds number times √(c/R), where the surface curves along the motion
     beyond_model: Flag | None = None  # of turbulence, if the film has one
@@ -55,6 +56,7 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
     ):
         crossing.append(jnp.max(jnp.abs(flux)) * per_flux(p))
         leaving.append(jnp.max(-carried) / (fluid.density(p) * fluid.sound_speed(p)))
+    leaving += _at_held_zones(film, state.p, [b * density / dense(local.storage) for b in backward])
 
     along, around = map(dense, law.relative)
     depth = total(state.point.h, times(spirals.depth, film.mesh.site.masks["groove"]) if spirals else None)
@@ -85,7 +87,7 @@ def _at_open_edges(film: Equation, fluxes: list[Array]) -> Iterator[tuple[Array,
             distance = np.where(near, np.abs(points.t - end), np.inf)
             if distance.min() < 0.25:  # a folded mesh holds only one of two equal edges
                 values = float(side * outward) * _extrapolated(fluxes[0], distance)
-                if spirals and not spirals.smeared and segment in spirals.inlets:
+                if spirals and not spirals.smeared and outward in spirals.inlets.values():
                     # The flux is singular where a groove's wall meets the edge, so grooves and ridges give their means.
                     width = jnp.broadcast_to(film.mesh.area, film.space.points)[None, ..., distance.argmin()]
                     values = jnp.sum(values * width, -1) / jnp.sum(width, -1)
@@ -94,6 +96,23 @@ def _at_open_edges(film: Equation, fluxes: list[Array]) -> Iterator[tuple[Array,
         for outward in (-1, 1):
             elements, distance = np.array(around.held) - (outward > 0), np.abs(around.points - (outward > 0))
             yield outward * _extrapolated(fluxes[1][:, elements].mT, np.asarray(distance)), outer
+
+
+def _at_held_zones(film: Equation, p: Array, carried: list[Array]) -> Iterator[Array]:
+    """The Mach number on the borders of held zones, as means along each, since the flux is singular at a corner."""
+    if (mask := held_mask(film)) is None:
+        return
+    fluid, held, area = film.setting.fluid, *(jnp.broadcast_to(dense(a), p.shape) for a in (mask, film.mesh.film_area))
+    for speed, axis in zip(carried, (1, 0), strict=True):
+        # The points as a grid (around, along). Only a ring's ends around are neighbours.
+        grid = [field.reshape(-1, p.shape[-1]) for field in (held, area, p, jnp.abs(speed))]
+        for shift in (1, -1):
+            beside, there = (jnp.roll(field, shift, axis) for field in grid[::2])
+            inner = np.arange(beside.shape[axis]) != (0 if shift > 0 else beside.shape[axis] - 1)
+            inner |= not axis and not film.shape.open_sides
+            weight = grid[1] * (1 - grid[0]) * beside * np.expand_dims(inner.astype(float), 1 - axis)
+            mach = weight * grid[3] / (fluid.density(there) * fluid.sound_speed(there))
+            yield jnp.max(jnp.sum(mach, 1 - axis) / (jnp.sum(weight, 1 - axis) + 1e-30))
 
 
 def _extrapolated(values: Array, distance: np.ndarray) -> Array:

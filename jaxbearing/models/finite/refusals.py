@@ -1,5 +1,7 @@
 """The combinations that the finite-bearing model refuses, each by name. Each feature refuses its own as well."""
 
+from math import lcm
+
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.film.gap import wall_of
@@ -11,6 +13,7 @@ from jaxbearing.parts.features.zones.feature import Zones
 from jaxbearing.parts.regions import Spots
 from jaxbearing.parts.setting import Setting
 
+_MOST_ELEMENTS = 400
 _INSTEAD = {
     "speed": "give sliding_speed",
     "sliding_speed": "give speed",
@@ -62,16 +65,25 @@ def _check_one_mesh(case: Inputs) -> None:
     if len(shaping) == 2 and isinstance(shaping[1], Zones) and _at_centre(shaping[0], setting):
         return
     grooves = next((feature for feature in shaping if isinstance(feature, Grooves)), None)
+    if grooves and len(meshed) == 2 and case["method"] == "full" and _only_spots(meshed[0], setting):
+        return _check_counts(grooves.groove_count, case["per_row"])
     if len(shaping) > 1 or (shaping and not (shaping[0].supply is not None or isinstance(shaping[0], Zones))):
         one = shaping[0]
         other = shaping[1] if len(shaping) > 1 else next(feature for feature in meshed if feature is not one)
         what, key = (f"kind = '{one.label}'", "kind") if one.label else (f"[{one.table}]", one.keys()[0])
         remedy = "Remove one of them" + (", or use kind = 'porous_wall'." if one.label else ".")
-        if grooves:
+        if grooves and not wall_of(features_of(case)).has_regions:
             remedy = f"Use method = 'narrow_groove', not '{case['method']}'."
-        elif isinstance(other, Zones):
+        elif isinstance(other, Zones) and one.supply is not None:
             remedy = f"Its zones must be whole rings or strips: remove {other.varies_around(setting)}."
         raise CaseError(f"{what} is not offered together with [{other.table}]. {remedy}", key)
+
+
+def _check_counts(grooves: object, per_row: int) -> None:
+    """Resolved grooves and a row of spots share their elements around, of which there must not be too many."""
+    if not isinstance(grooves, int) or lcm(2 * grooves, per_row) > max(2 * grooves, _MOST_ELEMENTS):
+        problem = f"per_row = {per_row} with resolved grooves needs a fixed groove_count that has a factor in common"
+        raise CaseError(f"{problem}. Change one of them, or use method = 'narrow_groove'.", "per_row")
 
 
 def _only_spots(feature: Feature, setting: Setting) -> bool:

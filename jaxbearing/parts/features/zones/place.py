@@ -94,7 +94,7 @@ class Place(NamedTuple):
         needs = [("position", "length"), ("x", "length"), ("y", "width"), ("angle", "arc"), ("count", "arc")]
         for key, needed in (*needs, ("band", "length"), ("band", "width")):
             if key in given and needed not in given:
-                raise CaseError(f"{name}.{key} needs the key '{needed}'. Add it to [zones.{name}].", f"{name}.{needed}")
+                raise CaseError(f"{name}.{key} needs the key '{name}.{needed}'. Add it.", f"{name}.{needed}")
         if "length" in given and (other := next((key for key in given if key.endswith("diameter")), None)):
             raise CaseError(f"{name}.length and {name}.{other} are alternatives. Give only one.", f"{name}.length")
 
