@@ -2,7 +2,7 @@
 
 from math import lcm
 
-from jaxbearing.declarations import PARAMETERS
+from jaxbearing.declarations import declared
 from jaxbearing.errors import CaseError
 from jaxbearing.film.gap import wall_of
 from jaxbearing.inputs import Inputs
@@ -101,7 +101,7 @@ def _check_turning_pattern(case: Inputs) -> None:
     for key in filter(None, (feature.turns_with_shaft(setting) for feature in features)):
         causes = [feature.varies_around(setting) for feature in features]
         if not case.centred:
-            causes += [name for name in PARAMETERS if PARAMETERS[name].off_centre and case.active(name)]
+            causes += [name for name in case.values if declared(name).off_centre and case.active(name)]
         for cause in filter(None, causes):
             raise CaseError(
                 f"{key} = '{case[key]}' is not offered with {cause} and method = '{case['method']}', since that film "
