@@ -12,7 +12,7 @@ from jaxbearing.status import Caution
 ROUNDING = 3e-5
 
 
-def nozzle_drive(kappa: Real, ratio: Array) -> Array:
+def nozzle_drive(kappa: Real, ratio: Real) -> Array:
     """r^(2/κ) − r^((κ+1)/κ) of a nozzle whose pressure falls to this ratio r, or to the one at which it chokes."""
     log = jnp.log(jnp.maximum(ratio, (2 / (kappa + 1)) ** (kappa / (kappa - 1))))
     return -jnp.exp(2 / kappa * log) * jnp.expm1((kappa - 1) / kappa * log)
