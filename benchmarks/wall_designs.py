@@ -40,13 +40,13 @@ def designs(family: str, count: int, seed: int = 0) -> tuple[dict[str, object], 
         local, columns = family == "foil_local", _journals(draw, (0.5, 10))
         compliance = draw(0.1, 2)
         # A local foil does not deflect on its edges, so it carries only what brings the shaft to the clearance.
-        share = draw(0.02, 0.3) / (1 + compliance * columns["bearing_number"] / 3) if local else draw(0.03, 0.8)
+        share = draw(0.04, 0.55) / (1 + compliance * columns["bearing_number"] / 3) if local else draw(0.05, 1.2)
         columns["applied_load"] *= share / (1 + columns["bearing_number"] / 5)
         columns["weld_angle"] = (columns["load_angle"] + np.pi + np.log(draw(0.5, 2))) % (2 * np.pi)
         columns |= {"foil_stiffness": 1e5 / (compliance * columns["clearance"]), "loss_factor": draw(0.05, 0.4)}
         return fixed | {"foil_model": "local" if local else "uniform"}, columns
     tilting, columns = family == "pads_tilting", _journals(draw, (1, 30))
-    columns["applied_load"] *= draw(0.005, 0.15) / (1 + columns["bearing_number"] / 15)
+    columns["applied_load"] *= draw(0.01, 0.2) / (1 + columns["bearing_number"] / 15)
     pads = 4 if tilting else 3
     columns |= {"pad_arc": 2 * np.pi / pads * draw(0.75, 0.95), "pivot_offset": draw(0.5, 0.7)}
     columns |= {"preload": draw(0.15, 0.7)} | ({"pad_inertia": draw(2e-8, 5e-7)} if tilting else {})

@@ -13,7 +13,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jaxtyping import Float
 
-from jaxbearing.film.equation import Equation
+from jaxbearing.fem.terms import dense
+from jaxbearing.film.equation import STOP_STIFFNESS, Equation
 from jaxbearing.film.tangent import Tangent
 from jaxbearing.numerics.arrays import Flag, Scalar, Whole
 from jaxbearing.numerics.dense import inverse
@@ -56,8 +57,9 @@ def settle(
         error = jnp.maximum(largest(dx) / (largest(old.x) + 1e-2), largest(dq) / (largest(old.q) + 1e-3))
         share, gap = _admissible(film, old.x, film_at(old.q + dq), old.x + dx)
         share = jnp.minimum(share, (0.6 + largest(old.q) / 2) / largest(dq))
-        # At a kink, such as that of an orifice, whole steps can jump back and forth for ever.
-        share = jnp.where(jnp.vdot(dx, old.step) < -0.7 * jnp.vdot(old.step, old.step), jnp.minimum(share, 0.5), share)
+        if film.plan.needs.sharp:  # at a kink, such as that of an orifice, whole steps can jump back and forth for ever
+            back = jnp.vdot(dx, old.step) < -0.7 * jnp.vdot(old.step, old.step)
+            share = jnp.where(back, jnp.minimum(share, 0.5), share)
         error = jnp.where(old.count == 0, 1 + error, error)
         return _Trial(old.x + share * dx, old.q + share * dq, share * dx, error, gap, old.count + 1)
 
@@ -101,7 +103,10 @@ def _newton(
     left = residual[size:] - rows @ answers[0]
     if border:
         matrix = _restoring(film, tangent.state.point.h, matrix, left)
-    few = jnp.where(at.count == 0, 0, -inverse(matrix) @ left)
+    few = -inverse(matrix) @ left
+    if film.couplings and film.couplings[-1].stops is not None:
+        few = _onto_stops(film_at, at, matrix, left, few)
+    few = jnp.where(at.count == 0, 0, few)
     own, dq = few[: -len(at.q)], few[-len(at.q) :]
     return jnp.concatenate([-answers[0] - few @ answers[1:], own]).reshape(at.x.shape), dq
 
@@ -115,6 +120,19 @@ def _restoring(film: Equation, gap: Array, matrix: Array, left: Array) -> Array:
     least = jnp.abs(left[: len(shapes)]) * jnp.max(jnp.abs(shapes) / gap[None], (1, 2, 3)) / 0.3
     extra = jnp.maximum(least - jnp.diagonal(matrix)[: len(shapes)], 0)
     return matrix + jnp.diag(jnp.pad(extra, (0, len(matrix) - len(shapes))))
+
+
+def _onto_stops(film_at: Callable[[Place], Equation], at: _Trial, matrix: Array, left: Array, few: Array) -> Array:
+    """The step of the few unknowns again, with each one that would pass its stop held on it."""
+
+    def room(step: Array) -> Array:
+        stops = dense(film_at(at.q + step[-len(at.q) :]).couplings[-1].stops)
+        own = at.x[-len(stops) :] + step[: -len(at.q)][-len(stops) :]
+        return jnp.pad(own - stops, (len(step) - len(stops) - len(at.q), len(at.q)))
+
+    now, slopes = room(0 * few), jax.jacfwd(room)(0 * few)
+    stiffness = jnp.where((now >= 0) & (now + slopes @ few < 0), STOP_STIFFNESS, 0)
+    return -inverse(matrix + stiffness[:, None] * slopes) @ (left + stiffness * now)
 
 
 def _admissible(film: Equation, x: Array, then: Equation, y: Array) -> tuple[Scalar, Scalar]:

@@ -37,6 +37,14 @@ class _Yielding(NamedTuple):
     storage: Term
 
 
+def _energies(coupling: Coupling, motion: bool) -> Array:
+    """The weights of its unknowns in an inner product. Only their true energies keep a small model of them stable."""
+    if not motion or coupling.inertia is None:
+        return jnp.ones(len(coupling.start))
+    # A gas film stores half of `Tangent.storage` times w², and gives a free pad a slight stiffness.
+    return 2 * jnp.concatenate([jnp.diagonal(coupling.stiffness) + 0.02, jnp.diagonal(coupling.inertia) + 1e-14])
+
+
 class Tangent:
     """A disturbance v e^(λt) of the unknowns leaves the residual (A + λM) v, and changes p by `rate` times its w.
 
@@ -62,6 +70,7 @@ class Tangent:
         couplings = [] if odd else zip(film.couplings, film.split(x)[1], strict=True)
         felt = [(each, own) for each, own in couplings if not (harmonic and each.axisymmetric)]
         self.border = self._border(felt, motion) if felt else None
+        self._own_energy = jnp.concatenate([_energies(each, motion) for each, _ in felt]) if felt else None
         self.yielding, self.loss = None, None
         if (compliance := film.compliance) and not (odd and compliance.averaged):
             change = self._changes("h", jnp.full_like(self.state.p, compliance.give))[1]
@@ -188,7 +197,7 @@ class Tangent:
         if self.border is None:
             return self._stored(v)
         w, u = self._split(v)
-        return jnp.concatenate([self._stored(w).ravel(), u])
+        return jnp.concatenate([self._stored(w).ravel(), dense(times(self._own_energy, u))])
 
     def _stored(self, w: Array) -> Array:
         return self.space.test([times(self.storage, self.space.values(w))])

@@ -83,6 +83,12 @@ def least_stable(body: Body, groups: Sequence[np.ndarray], refined: bool = True)
     return [mode._replace(growth=_refine(body, mode)) if refined else mode for mode in modes]
 
 
+def on_branch(growth: Array, loss: Array, sign: float) -> Array:
+    """The eigenvalues whose frequency has the sign for which K(1 + iη) was taken. The others decay infinitely fast."""
+    # The loss also turns a motion that does not swing a little to the other side.
+    return jnp.where(sign * growth.imag < -(loss + 1e-6) * jnp.abs(growth.real), -jnp.inf, growth)
+
+
 def _vibrating(mount: Mount) -> Mount:
     """With its wall's structural damping, which makes its model complex."""
     if mount.channel.loss is None:
@@ -127,8 +133,7 @@ def _rightmost(body: Body, groups: Sequence[np.ndarray], loss: Array | None) -> 
     growth, sizes = jnp.where(jnp.abs(values) > 1 / FASTEST, 1 + 1 / values, -jnp.inf), jnp.abs(vectors[:count]) ** 2
 
     if loss is not None:
-        # K(1 + iη) holds for positive frequencies. It also turns a motion that does not swing a little below zero.
-        growth = jnp.where(growth.imag >= -(loss + 1e-6) * jnp.abs(growth.real), growth, -jnp.inf)
+        growth = on_branch(growth, loss, 1.0)
 
     modes = []
     for group in groups:

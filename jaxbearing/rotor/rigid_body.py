@@ -157,7 +157,7 @@ class RigidBody:
             # Any pocket lowers a threshold a little. At a whirl ratio of 0.6 it has taken a sixth.
             fast = outruns_rotation(film, "radial", growths, 0.6) & ~modes.is_axial
             flags = {Caution.under_resolved: motion_is_rough(film, x, tails), Caution.pneumatic_hammer: fast & fed}
-            return bits(flags) | doubts(film, x, film.narrowest(), True), oscillates(growths) & fed
+            return bits(flags) | doubts(film, x, film.narrowest(x), True), oscillates(growths) & fed
 
         verdicts = rotor.each(judged, films, list(modes.tails.T))
         warnings, swings = (reduce(or_, each) for each in zip(*verdicts, strict=True))
@@ -179,9 +179,10 @@ class RigidBody:
 
         def pushed(bearing: Bearing, position: Displacement, nominal: Real) -> tuple[Array, Array]:
             film = bearing.film(position)
-            closed = (film.narrowest() * film.setting.clearance < _CLOSEST * nominal) | (film.setting.clearance <= 0)
+            x = film.steady() if film.wall.yields else None
+            closed = (film.narrowest(x) * film.setting.clearance < _CLOSEST * nominal) | (film.setting.clearance <= 0)
             # A start that is no number spares the long failure of a film without a gap.
-            state = film.state(film.steady(jnp.where(closed, jnp.nan, film.guess())))
+            state = film.state(film.steady(jnp.where(closed, jnp.nan, film.guess())) if x is None else x)
             return jnp.stack([force(film, state, motion) for motion in MOTIONS]), closed
 
         nominal = [support.running().setting.clearance for support in supports]

@@ -16,11 +16,12 @@ from jaxtyping import Complex, Float, Inexact
 
 from jaxbearing.film.bearing import Bearing
 from jaxbearing.film.dynamics import Channel, families
+from jaxbearing.film.gap import wall_of
 from jaxbearing.numerics.arrays import Flag, Real, Scalar
 from jaxbearing.numerics.dense import eigenpairs, inverse, small_inverse
 from jaxbearing.numerics.implicit import as_root
 from jaxbearing.parts.motion import MOTIONS, Displacement
-from jaxbearing.rotor.modes import FASTEST, film_model
+from jaxbearing.rotor.modes import FASTEST, film_model, on_branch
 from jaxbearing.rotor.supports import Support, for_each
 
 _AXIAL = MOTIONS.index("z")
@@ -76,15 +77,22 @@ class Block(NamedTuple):
     def modes(self, system: Vibration) -> tuple[Mode, Array]:
         """Every mode of the films' first models, and the rotor's share in each. Spurious ones decay infinitely fast."""
         system = lax.stop_gradient(system)
-        modes, vectors = self._solved(system, _real_shift(system), None)
-        rotor = 2 * len(self.motions)
-        return modes, jnp.abs(jnp.sum(vectors[:rotor] * inverse(vectors)[:, :rotor].T, axis=0))
+        walls = [wall_of(support.bearing.features) for support in system.supports]
+        losses = [wall.structural_loss for wall in walls if wall.structural_loss is not None]
+        rotor, found = 2 * len(self.motions), []
+        # Structural damping takes the sign of the frequency. Only a whirl's negative ones are no mirror images.
+        for sign in (1.0, -1.0) if losses and self.whirls else (1.0,):
+            modes, vectors = self._solved(system, _real_shift(system), None, sign)
+            if losses:
+                modes = modes._replace(growth=on_branch(modes.growth, jnp.max(jnp.asarray(losses)), sign))
+            found.append((modes, jnp.abs(jnp.sum(vectors[:rotor] * inverse(vectors)[:, :rotor].T, axis=0))))
+        return jax.tree.map(lambda *parts: jnp.concatenate(parts), *found)
 
     def refined(self, system: Vibration, mode: Mode) -> Mode:
         """The mode of the full films that is nearest to this one. Its eigenvalue is differentiable."""
         # A shift on the eigenvalue itself would make the pencil singular.
         shift = mode.growth * (1 + float(jnp.finfo(mode.growth.dtype).eps) ** (1 / 3))
-        modes, _ = self._solved(lax.stop_gradient(system), shift, 2)
+        modes, _ = self._solved(lax.stop_gradient(system), shift, 2, jnp.sign(shift.imag))
         nearest = jnp.argmin(jnp.abs(modes.growth - shift))
         growth, shape, tails = (field[nearest] for field in modes)
         size = jnp.abs(growth)
@@ -140,13 +148,16 @@ class Block(NamedTuple):
                 matrix += link.T @ impedance @ link
         return matrix
 
-    def _solved(self, system: Vibration, shift: Array, depth: int | None) -> tuple[Mode, Array]:
-        """The modes and the eigenvectors of the rotor on models of its films about `shift`."""
+    def _solved(self, system: Vibration, shift: Array, depth: int | None, sign: Real) -> tuple[Mode, Array]:
+        """The modes and the eigenvectors of the rotor on models of its films about `shift`.
+
+        `sign` is that of the frequencies for which structural damping is taken.
+        """
 
         def models(bearing: Bearing, position: Displacement, x: Array) -> dict[str, _Model]:
             own = shift * jnp.asarray(bearing.setting.time_unit, shift.dtype)
             channels = self._channels(bearing, position, x).items()
-            return {family: _model(channel, unit, own, depth) for family, (channel, unit) in channels}
+            return {family: _model(channel, unit, own, depth, sign) for family, (channel, unit) in channels}
 
         found = for_each(system.supports, system.position, models, system.films)
         is_complex = self.whirls or any(jnp.iscomplexobj(leaf) for leaf in jax.tree.leaves(found))
@@ -184,7 +195,9 @@ def _index(motions: str) -> np.ndarray:
     return np.array([MOTIONS.index(motion) for motion in motions])
 
 
-def _model(channel: Channel, unit: Array, shift: Array, depth: int | None) -> _Model:
+def _model(channel: Channel, unit: Array, shift: Array, depth: int | None, sign: Real) -> _Model:
+    if channel.loss is not None:
+        channel, shift = channel.vibrating(sign), shift.astype(complex)
     direct, basis, start, hessenberg = film_model(channel, shift, depth)
     unit = unit.astype(direct.dtype)
     push, rates = channel.push(direct) * jnp.outer(unit, unit), unit[:, None] * channel.push(basis)

@@ -31,6 +31,7 @@ ELSEWHERE = {
         *("feed_lines.toml", "gas_liquid.toml", "thermal_journal.toml"),
         *("paper_feed_lines.py", "paper_gas_liquid.py", "paper_porous_inserts.py", "paper_thermal.py"),
     ],
+    "film/test_wall_examples.py": ["optimise_foil.toml", "optimise_pads.toml", "deflected_walls.py"],
     "parts/test_own_parts.py": ["own_shape.py"],
     "docs/test_examples.py": ["paper_gyroscope.py", "sweep_table.csv"],
 }

@@ -13,7 +13,7 @@ from jaxbearing.film.equation import Equation, State
 from jaxbearing.film.held import held_mask
 from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
 from jaxbearing.parts.fluids.turbulence import DEVELOPED, HIGHEST, ONSET
-from jaxbearing.parts.regions import Spirals
+from jaxbearing.parts.regions import Arcs, Spirals
 
 _TAYLOR_LIMIT = 41.2
 
@@ -50,6 +50,8 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
 
     # Minus the mass flux along and around, and that over the depth of the film.
     backward = [jnp.broadcast_to(dense(flux), state.p.shape) for flux in film.balance(local, state)[1:]]
+    if film.plan.find(Arcs):  # what the shaft drags over the end of an arc is no faster than in a whole film
+        backward[1] += dense(local.drift[1])
     crossing, leaving = [], []
     for (flux, carried), p in _at_open_edges(
         film, [jnp.stack([b, b * density / dense(local.storage)]) for b in backward]

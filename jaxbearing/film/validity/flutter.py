@@ -13,7 +13,7 @@ from jaxbearing.numerics.dense import eigenpairs
 from jaxbearing.numerics.krylov import arnoldi
 from jaxbearing.numerics.linear import frozen
 
-_STEPS = 12
+_STEPS = 16
 
 
 def flutters(film: Equation, x: Array) -> Float[Array, "pieces"] | None:

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 
 from jaxbearing.declarations import Output, Parameter
 from jaxbearing.errors import CaseError
-from jaxbearing.fem.terms import Term
+from jaxbearing.fem.terms import Term, dense
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.parts.features.feature import Compliance, Effect, Needs
 from jaxbearing.parts.motion import Displacement
@@ -94,6 +94,10 @@ class Foil(Wall):
         return self.sector_count is not None
 
     @property
+    def structural_loss(self) -> Real | None:
+        return self.loss_factor
+
+    @property
     def gap_at_capacity(self) -> Real | None:
         return self.capacity_gap
 
@@ -132,8 +136,10 @@ class Foil(Wall):
 
     def firm_gap(self, setting: Setting, position: Displacement) -> Real:
         # Wherever the pressure is ambient, the foil is where it was made: on the weld, and a local foil on its edges.
-        nearest = 1.0 if self._is_local else jnp.cos(position.direction - self.value("weld_angle"))
-        return 1 - position.eccentricity * nearest
+        if self._is_local:
+            return 1 - position.eccentricity
+        weld = self.value("weld_angle")
+        return 1 - (dense(position.x) * jnp.cos(weld) + dense(position.y) * jnp.sin(weld)) / setting.clearance
 
     def varies_around(self, setting: Setting) -> str | None:
         return "weld_angle"

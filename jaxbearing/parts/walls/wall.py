@@ -36,6 +36,11 @@ class Wall(Feature):
         return 0
 
     @property
+    def structural_loss(self) -> Real | None:
+        """The `loss` of its `Compliance`, if it has one."""
+        return None
+
+    @property
     def gap_at_capacity(self) -> Real | None:
         """The least gap in metres at which `load_capacity` is taken, if it offers that."""
         return None
