@@ -138,6 +138,7 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
         [*columns],
         *([show(problem.subject, name, values[row]) for name, values in columns.items()] for row in range(len(optima))),
     ]
+    warned = ("design", np.array([bool(one.warnings) for one in optima], np.int8), datasets.WARNED)
     ok = all(one.ok for one in optima)
     message = f"{len(optima)} designs on the front." if len(optima) > 1 else "One design is the best in both outputs."
     message += "" if ok else f" {Stop.exhausted.value}"
@@ -147,7 +148,7 @@ def trace_front(problem: Problem, second: Goal, points: int, session: Session, h
         optima=optima,
         warnings=tuple(dict.fromkeys([*warnings, *(warning for one in optima for warning in one.warnings)])),
         solves=watch.progress.solves,
-        dataset=xr.Dataset(datasets.described(problem, "design", columns), attrs=attrs),
+        dataset=xr.Dataset(datasets.described(problem, "design", columns), {"warned": warned}, attrs),
         _summary=f"{message}\n\n{aligned(rows)}",
     )
 

@@ -1,5 +1,6 @@
 """From a problem to its Optimum."""
 
+import json
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -16,6 +17,7 @@ from optim.problem.inputs import whole_number
 from optim.problem.program import FORMULA
 from optim.problem.statement import Problem
 from optim.report import datasets
+from optim.report.answer import Answer, answer
 from optim.report.checking import binding_warnings, check, idle_variables, restrictions, warning_words
 from optim.report.failure import explain_failure
 from optim.report.optimum import Optimum
@@ -72,6 +74,7 @@ class Session:
         best, history = outcome.best, datasets.history(problem, outcome)
         if best is None or best.ending.point.violation:
             status, message, unmet = explain_failure(problem, outcome, self.settings, self.watch, self.client)
+            history.attrs["answer"] = json.dumps(Answer(message=f"No solution ({status}). {message}"))
             return Optimum(
                 status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
             )
@@ -99,6 +102,7 @@ class Session:
             history=history,
             scenarios=datasets.scenarios(problem, design, checked.outputs),
         )
+        history.attrs["answer"] = json.dumps(answer(problem, outcome, optimum, checked))
         return replace(optimum, _summary=summarise(problem, outcome, optimum, checked))
 
 

@@ -15,7 +15,8 @@ from matplotlib.typing import ColorType
 from jaxbearing.plots.measures import Measure, literal, points
 
 BLUE, RED, GREEN, GREY = "#1f5fa8", "#c0392b", "#2e8b57", "#8a8f98"
-_DISTINCT = (BLUE, "#e08214", GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
+ORANGE = "#e08214"
+_DISTINCT = (BLUE, ORANGE, GREEN, RED, "#7b4fa3", "#17a2b8", "#8c564b", GREY)
 _Shared = bool | Literal["row", "col"]
 
 
@@ -109,6 +110,17 @@ def mark_if_empty(axes: Axes, values: np.ndarray) -> None:
         axes.text(0.5, 0.5, "no value", transform=axes.transAxes, ha="center", color=GREY)
         if not axes.get_shared_y_axes().get_siblings(axes)[1:]:
             axes.set_yticks([])
+
+
+def mark_warned(axes: Axes, x: np.ndarray, y: np.ndarray, warned: np.ndarray) -> str:
+    """Ring the points that carry a warning, and return what the caption should say of the rings."""
+    x, y, warned = np.broadcast_arrays(x, y, warned)
+    chosen = (warned != 0) & np.isfinite(x) & np.isfinite(y)
+    if not (count := int(chosen.sum())):
+        return ""
+    size, width = (70, 1.3) if count <= 100 else (20, 0.6)
+    axes.scatter(x[chosen], y[chosen], size, facecolors="none", edgecolors=ORANGE, linewidths=width, gid="warned")
+    return "Orange rings: points that carry a warning."
 
 
 def encode(figure: Figure, form: str = "png", dpi: int = 130) -> bytes:

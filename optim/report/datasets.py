@@ -15,6 +15,7 @@ from sweeps.storage import layout
 
 Dims = str | tuple[str, ...]
 Described = tuple[Dims, ArrayLike, Mapping[str, object]]
+WARNED = {"units": "1", "long_name": "1 if the design carries a warning"}
 
 
 def goal_name(problem: Problem) -> str:
@@ -40,6 +41,7 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
     names = [*problem.columns, *(variable.name for variable in problem.variables)]
     values = {name: np.full(shape, np.nan) for name in names}
     objective, violation = np.full((2, *shape), np.nan)
+    warned = np.zeros(shape, np.int8)
     for run, (finish, path) in enumerate(zip(outcome.finishes, paths, strict=True)):
         steps = run, slice(len(path))
         outputs = dict(zip(problem.columns, np.array([point.table[0] for point in path]).T, strict=True))
@@ -47,6 +49,7 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
             values[name][steps] = column
         objective[steps] = [problem.goal.sign * point.objective for point in path]
         violation[steps] = [point.violation for point in path]
+        warned[steps] = [bool(point.warnings) for point in path]
     dims, stops = ("run", "iteration"), list(Stop)
     flags = {"flag_values": list(range(len(stops))), "flag_meanings": " ".join(stop.name for stop in stops)}
     own = {
@@ -56,6 +59,7 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
             {"units": problem.subject.units(problem.goal.name)[0], "long_name": "The objective"},
         ),
         "violation": (dims, violation, {"units": "1", "long_name": "Largest relative excess over a limit"}),
+        "warned": (dims, warned, WARNED),
         "stop": (
             "run",
             np.array([stops.index(end.stop) for end in ends], np.int8),

@@ -33,6 +33,7 @@ def _history(ds: xr.Dataset, asked: list[str], design: list[str]) -> Figure:
     names = (asked or ["objective", *["violation"] * limited, *design])[:_MOST_PANELS]
     best = max(int(ds.attrs.get("best_run", 0)), 0)
     runs = [*[run for run in range(ds.sizes["run"]) if run != best][: _MOST_RUNS - 1], best]
+    notes = [f"Blue: the best of {ds.sizes['run']} runs."] * (len(runs) > 1)
     figure, panels = drawing.wrapped(len(names))
     for name, axes in zip(names, panels, strict=True):
         # The objective is its goal, or that goal's worst or mean over the scenarios.
@@ -43,24 +44,28 @@ def _history(ds: xr.Dataset, asked: list[str], design: list[str]) -> Figure:
         values = drawing.finite(values)
         axes.plot(values[:-1].T, color=drawing.GREY, linewidth=0.8, alpha=0.6)
         axes.plot(values[-1], color=drawing.BLUE, linewidth=2, marker="o", markersize=3)
+        if "warned" in ds:
+            notes.append(drawing.mark_warned(axes, np.arange(values.shape[1]), values[-1], ds["warned"].values[best]))
         axes.set(xlabel="iteration", ylabel=shown.label)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         drawing.mark_if_empty(axes, values)
-    return drawing.caption(figure, [], [f"Blue: the best of {ds.sizes['run']} runs."] * (len(runs) > 1))
+    return drawing.caption(figure, [], notes)
 
 
 def _front(ds: xr.Dataset, asked: list[str], design: list[str]) -> Figure:
     first, second = ds.attrs["goals"].split()
     names = (asked or [first, *design])[:_MOST_PANELS]
     ds = ds.sortby(second)
-    across = measure(ds, second)
+    across, notes = measure(ds, second), []
     figure, panels = drawing.wrapped(len(names))
     for name, axes in zip(names, panels, strict=True):
         shown = measure(ds, name)
         values = drawing.finite(shown.shown(ds[name]))
         colour = drawing.BLUE if name == first else drawing.GREY
         axes.plot(across.shown(ds[second]), values, color=colour, marker="o", markersize=4)
+        if "warned" in ds:
+            notes.append(drawing.mark_warned(axes, across.shown(ds[second]), values, ds["warned"].values))
         axes.set(xlabel=across.label, ylabel=shown.label)
         axes.set_title("Pareto front" if name == first else "along the front", fontsize=10)
         drawing.mark_if_empty(axes, np.asarray(values))
-    return figure
+    return drawing.caption(figure, [], notes)

@@ -23,13 +23,18 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
 
 
-def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> str:
-    """The design, its outputs, what holds it back, and the other designs at which runs ended."""
-    subject, objective = problem.subject, optimum.objective or 0.0
+def headline(problem: Problem, objective: float) -> str:
+    """The goal and the value that it reached."""
     word = "Least" if problem.goal.sign > 0 else "Greatest"
     count = len(problem.scenarios)
     over = f" ({'mean' if problem.mean else 'worst'} of {count} scenarios)" * (count > 1)
-    blocks = [f"{word} {goal_name(problem)}{over}: {show(subject, problem.goal.name, objective)}\n{optimum.message}"]
+    return f"{word} {goal_name(problem)}{over}: {show(problem.subject, problem.goal.name, objective)}"
+
+
+def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> str:
+    """The design, its outputs, what holds it back, and the other designs at which runs ended."""
+    subject, objective = problem.subject, optimum.objective or 0.0
+    blocks = [f"{headline(problem, objective)}\n{optimum.message}"]
     blocks.append("Design\n" + aligned([(name, show(subject, name, value)) for name, value in optimum.design.items()]))
     blocks.append("Outputs\n" + aligned(list(_outputs(problem, checked))))
     if problem.limits:
@@ -44,7 +49,7 @@ def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Che
         ]
         blocks.append("Limits\n" + aligned(rows))
     if optimum.active:
-        blocks.append("Held back by\n" + aligned([_restriction(problem, one, objective) for one in optimum.active]))
+        blocks.append("Held back by\n" + aligned([restriction(problem, one, objective) for one in optimum.active]))
     if rivals := list(_rivals(problem, outcome)):
         blocks.append("Other runs ended at\n" + aligned(rivals))
     return "\n\n".join(blocks)
@@ -69,7 +74,8 @@ def _outputs(problem: Problem, checked: Check) -> Iterator[tuple[str, ...]]:
         yield name, show(problem.subject, name, values[0]), *filter(None, (other, spread))
 
 
-def _restriction(problem: Problem, active: Active, objective: float) -> tuple[str, str, str]:
+def restriction(problem: Problem, active: Active, objective: float) -> tuple[str, str, str]:
+    """What holds the design back: its name, what it is, and what relaxing it would gain."""
     if active.kind == "warning":
         return active.name, "ruled out, and begins right beside this design", ""
     geometry = active.kind == "geometry"

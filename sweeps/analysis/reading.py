@@ -69,6 +69,11 @@ def load(ds: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
     return part.assign({name: (value.dims, value.values, ds[name].attrs) for name, value in masked.items()})
 
 
+def is_warned(part: xr.Dataset) -> xr.DataArray:
+    """Whether each point is solved and carries a warning."""
+    return (part["status"] == int(Status.ok)) & (part["warnings"] != 0)
+
+
 def slabs(sizes: Mapping[Hashable, int], points: int) -> Iterator[dict[Hashable, slice]]:
     """Blocks of at most `points` points that cover the space once, in row-major order."""
     steps = {}

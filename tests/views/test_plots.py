@@ -8,8 +8,9 @@ import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.contour import ContourSet
 
+import optim
 import sweeps
-from jaxbearing import CaseError
+from jaxbearing import CaseError, Caution, Status
 from jaxbearing_app.views.sources import open_data, plot_data
 from sweeps.analysis import reading
 from sweeps.analysis.plots import scatter
@@ -197,3 +198,26 @@ def test_an_index_is_never_read_among_renumbered_rows(swept):
     store = swept(sweeps.table({"a": [1, 2, 2], "b": [3, 4, 5]}), lambda a, b: a * b)
     with pytest.raises(CaseError, match="fixed already"):
         draw(store, at={"a": "2", "point": "1"})
+
+
+def test_the_points_that_carry_a_warning_are_marked(swept, grid):
+    def model(a=0.0, b=0.0):
+        status = jnp.where(a > 3.5, int(Status.film_collapse), int(Status.ok))
+        return {"y": a + 10 * b, "cost": a, "status": status, "warnings": jnp.where(a + b > 2.5, int(min(Caution)), 0)}
+
+    def marks(figure):
+        return [each for each in figure.axes[0].collections if each.get_gid() == "warned"]
+
+    store = swept({"a": [1.0, 2.0, 3.0, 4.0], "b": [0.0, 1.0]}, model)
+    for kind in ("curves", "scatter"):
+        figure = draw(store, "y", x="a", kind=kind)
+        assert sorted(marks(figure)[0].get_offsets().tolist()) == [[2, 12], [3, 3], [3, 13]]
+        assert "Orange rings" in beneath(figure)
+    boxes = marks(draw(store, "y", x="a", y="b"))[0].get_paths()
+    assert [box.get_extents().extents.tolist() for box in boxes] == [[2.5, -0.5, 3.5, 0.5], [1.5, 0.5, 3.5, 1.5]]
+    assert not marks(draw(grid, "load")) and not marks(draw(grid, "load", kind="map"))
+    options = {"vary": {"a": (0.0, 3.0)}, "starts": 1, "workers": 0}
+    rings = marks(draw(optim.maximize(model, "y", **options).history))[0].get_offsets()
+    assert rings[:, 1].min() > 2.5 and rings[-1, 1] == pytest.approx(3)
+    front = optim.pareto(model, {"y": "maximize", "cost": "minimize"}, points=3, **options).dataset
+    np.testing.assert_allclose(marks(draw(front))[0].get_offsets(), [[3, 3]], rtol=1e-3)

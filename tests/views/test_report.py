@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import jaxbearing as jb
+import optim
 from jaxbearing_app.views.report import page as report
 from jaxbearing_app.views.report import tables
 from jaxbearing_app.views.sources import open_data
@@ -81,3 +82,24 @@ def test_a_case_has_its_outputs_and_its_pressure(run, series_file, tmp_path):
 def test_a_front_lists_its_designs(searches):
     page = report.data_report(open_data(searches[1]), "front")
     assert headings(page) == ["Pareto front", "Designs"] and page.count("<tr>") == 5
+
+
+def test_an_optimisation_leads_with_the_design_its_gain_and_the_limits_that_bind():
+    def hill(a=0.2):
+        return {"height": 1 - (a - 0.7) ** 2, "cost": a, "weight": 2 * a}
+
+    def page(**limits):
+        optimum = optim.maximize(hill, "height", vary={"a": (0.0, 1.0)}, subject_to=limits, starts=2, workers=0)
+        return optimum.history, report.data_report(optimum.history, "hill")
+
+    history, text = page(cost={"max": 0.5}, weight={"max": 3.0})
+    assert headings(text) == ["Answer", "What holds the design back", "Limits", "History"]
+    assert "Greatest height: 0.96. The start, which is the design that was given, gives 0.75." in text
+    assert "The optimum is 28 % higher." in text and rows(text)["a"] == ["0.2", "0.5"]
+    binding, limits = (rows(part) for part in text.split("<h2>")[2:4])
+    # The slope of the height is 0.4 there, and 1 % of the limit is 0.005.
+    assert binding == {"cost": ["limit: max 0.5", "relaxing it by 1 % gains 0.002 (0.21 %)"]}
+    assert (limits["cost"][-1], limits["weight"]) == ("yes", ["max 3", "1", "no"])
+    assert "No solution (infeasible)" in page(cost={"min": 2.0})[1].split("<h2>")[1]
+    del history.attrs["answer"]  # as the first release stored it
+    assert headings(report.data_report(history.drop_vars("warned"), "hill")) == ["History"]

@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple, TypedDict
 
 import xarray as xr
@@ -16,6 +17,7 @@ from jaxbearing.status import explain
 from jaxbearing_app.views.report import tables
 from jaxbearing_app.views.searches import is_search
 from jaxbearing_app.views.sources import plot_result
+from optim.report.answer import Answer
 from optim.report.plots import plot_search
 from sweeps.analysis import reading
 from sweeps.analysis.accessor import blind_spot
@@ -45,7 +47,9 @@ class Section(NamedTuple):
 def data_report(ds: xr.Dataset, title: str) -> str:
     """The report of a sweep, finished or not, or of an optimisation."""
     if is_search(ds):
-        return _page(title, [], _search_sections(ds))
+        # The stores of the first release do not hold the answer.
+        answer: Answer = json.loads(ds.attrs.get("answer", "{}"))
+        return _page(title, answer.get("warnings", []), chain(_answer_sections(answer), _search_sections(ds)))
     survey = tables.Survey(ds)
     left, total = survey.statuses[Status.not_run], survey.statuses.total()
     alerts = [f"This sweep is not finished: {left:,} of {total:,} points have not been run."] * bool(left)
@@ -68,7 +72,7 @@ def data_url(figure: Figure) -> str:
 
 def _page(title: str, alerts: list[str], sections: Iterator[Section]) -> str:
     templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
-    kept = [section for section in sections if section.rows or section.pictures]
+    kept = [section for section in sections if section.rows or section.pictures or section.rows is None]
     return templates.get_template("page.html").render(title=title, alerts=alerts, sections=kept)
 
 
@@ -118,6 +122,19 @@ def _refinement(check: _Refinement, caveat: str) -> Section:
         for name, error in check["errors"].items()
     ]
     return Section("Accuracy", f"{text} {caveat}".strip(), ("output", "#worst difference"), rows)
+
+
+def _answer_sections(answer: Answer) -> Iterator[Section]:
+    if "design" not in answer:
+        yield from [Section("Answer", answer["message"])] if answer else []
+        return
+    columns = ("", "#at the start", "#at the optimum")
+    yield Section("Answer", f"{answer['headline']} {answer['message']}", columns, list(answer["design"]))
+    if binding := answer["binding"]:
+        yield Section("What holds the design back", "", ("quantity", "restriction", "worth"), list(binding))
+    else:
+        yield Section("What holds the design back", "No bound, limit or rule of geometry binds.")
+    yield Section("Limits", "", ("output", "limit", "#reaches", "binds"), list(answer["limits"]))
 
 
 def _search_sections(ds: xr.Dataset) -> Iterator[Section]:

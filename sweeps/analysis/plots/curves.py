@@ -11,7 +11,7 @@ from matplotlib.typing import ColorType
 
 from jaxbearing.plots import drawing
 from jaxbearing.plots.measures import literal, measure
-from sweeps.analysis.reading import STABILITY, Tally, load, parameters
+from sweeps.analysis.reading import STABILITY, Tally, is_warned, load, parameters
 from sweeps.analysis.selection import companions, describe, dim_of, is_line, is_number, solved, spread
 
 MOST_POINTS, MOST_CURVES, MOST_COLUMNS = 2000, 8, 3
@@ -37,20 +37,26 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
         figure, flat = drawing.wrapped(len(names))
         grid = np.array(flat, object)[:, None]
     colours = drawing.colours(count, bool(by and is_line(part, by) and is_number(part, by)))
+    order = tuple(filter(None, (across, by, along)))
+    # Under tolerances, a place is marked if any of its trials is.
+    warned = is_warned(part).transpose(*order, ...).values.reshape(columns, count, part.sizes[along], -1).any(-1)
     for name, row in zip(names, grid, strict=True):
         shown = measure(ds, name)
-        values = shown.shown(part[name].transpose(*filter(None, (across, by, along)), ...))
+        values = shown.shown(part[name].transpose(*order, ...))
         values = values.reshape(columns, count, part.sizes[along], -1)
         notes.append(drawing.infinite_note(shown, values))
         if not name.endswith(STABILITY):
             drawing.scale_output(row[0], values)
-        for axes, panel in zip(row, values, strict=True):
+        for axes, panel, marked in zip(row, values, warned, strict=True):
             places = drawing.positions(axes, "x", measure(ds, x), part[x].values)
             # The axis spans the sweep even where its end has no value.
             axes.update_datalim(np.column_stack([places, places]), updatey=False)
-            for curve, colour in zip(panel, colours, strict=True):
+            heights = [
                 _curve(axes, places, drawing.finite(curve), colour, joined=is_number(part, x))
+                for curve, colour in zip(panel, colours, strict=True)
+            ]
             _stability(axes, name, places, panel)
+            notes.append(drawing.mark_warned(axes, places, np.array(heights), marked))
             drawing.mark_if_empty(axes, panel)
             axes.set_ylabel(shown.label)
             if across:
@@ -87,7 +93,7 @@ def _thinned(
     return ds, notes, legends
 
 
-def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: ColorType, joined: bool) -> None:
+def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: ColorType, joined: bool) -> np.ndarray:
     middle = trials[:, 0]
     if trials.shape[1] > 1:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a place with no solved trial
@@ -102,6 +108,7 @@ def _curve(axes: Axes, places: np.ndarray, trials: np.ndarray, colour: ColorType
     style = "-" if joined else "none"
     dots = {"marker": "o" if marked.any() else "", "markersize": 4, "markevery": marked.tolist()}
     axes.plot(places, middle, color=colour, linestyle=style, linewidth=1.9, **dots)
+    return middle
 
 
 def _stability(axes: Axes, name: str, places: np.ndarray, panel: np.ndarray) -> None:

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from jaxbearing import Status
 from jaxbearing.plots import drawing
 from jaxbearing.plots.measures import Measure, measure
-from sweeps.analysis.reading import Tally, load
+from sweeps.analysis.reading import Tally, is_warned, load
 from sweeps.analysis.selection import companions, dim_of, is_number, spread
 
 MOST_CELLS = 400  # along each side
@@ -46,7 +47,20 @@ def maps(ds: xr.Dataset, names: Sequence[str], x: str, y: str, held: list[str]) 
         if np.isfinite(values).any():
             smooth = is_number(part, x) and is_number(part, y) and min(values.shape) > 1
             _paint(axes, shown, edges, places if smooth else None, drawing.finite(values))
+        notes.append(_hatch(axes, edges, is_warned(part).values))
     return drawing.caption(figure, held, notes)
+
+
+def _hatch(axes: Axes, edges: list[np.ndarray], warned: np.ndarray) -> str:
+    """Hatch the cells that carry a warning, as one box for each unbroken run of them in a row."""
+    rows, columns = np.nonzero(np.diff(warned, axis=1, prepend=False, append=False))
+    if not rows.size:
+        return ""
+    left, right, low, high = edges[0][columns[::2]], edges[0][columns[1::2]], *(edges[1][rows[::2] + k] for k in (0, 1))
+    boxes = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
+    hatching = PolyCollection(list(boxes), facecolors="none", edgecolors=drawing.ORANGE, linewidths=0, hatch="//")
+    axes.add_collection(hatching).set_gid("warned")
+    return "Hatched: points that carry a warning."
 
 
 def _paint(

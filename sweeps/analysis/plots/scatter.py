@@ -41,6 +41,7 @@ def scatter(ds: xr.Dataset, xs: Sequence[str], panels: Sequence[tuple[str, str |
                 notes.append(_coloured(axes, across, up, measure(ds, by), data[by], style, keyed=axes is row[-1]))
             else:
                 axes.scatter(across, up, color=drawing.BLUE, alpha=0.6, **style)
+            notes.append(drawing.mark_warned(axes, across, up, data["warnings"]))
             drawing.mark_if_empty(axes, up)
             if len(xs) > 1:
                 axes.label_outer()
