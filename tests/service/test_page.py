@@ -1,14 +1,17 @@
 """The page in headless Chromium, used as a person would. Each test leaves a screenshot in its temporary folder."""
 
 import json
+import math
 import os
 import shutil
 import zipfile
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pytest
 import xarray as xr
 from selenium import webdriver
+from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
@@ -42,14 +45,37 @@ def browser():
 
 
 class Page:
-    def __init__(self, browser, until):
-        self.browser, self.until = browser, until
+    def __init__(self, browser, until, folder):
+        self.browser, self.until, self.folder = browser, until, folder
 
     def __getitem__(self, selector):
         return self.until(lambda: self.browser.find_elements("css selector", selector))[0]
 
     def open(self, server):
         self.browser.get(f"{server.url}/#{EXAMPLE}")
+
+    def read(self, selector, property="textContent"):
+        """A property of each element, read at one moment, since the page redraws as answers come."""
+        script = "return [...document.querySelectorAll(arguments[0])].map((each) => each[arguments[1]])"
+        return self.browser.execute_script(script, selector, property)
+
+    def hover(self, element, right=0, down=0):
+        """The text that shows at this offset from the element's middle."""
+        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        ActionChains(self.browser, duration=0).move_to_element_with_offset(element, right, down).perform()
+        return self["#tip:not([hidden])"].text
+
+    def paste(self, text):
+        self["#show-paste"].click()
+        self.browser.execute_script("arguments[0].value = arguments[1]", self["#pasted"], text)
+        self["#open-pasted"].click()
+
+    def without_solves(self):
+        """Until the page is left, its solves go unanswered, so that trying a form compiles no model."""
+        self.browser.execute_script("""
+            const real = fetch;
+            window.fetch = (path, options) => (path === "page/preview" ? new Promise(() => {}) : real(path, options));
+        """)
 
     def type(self, selector, text):
         self[selector].send_keys(Keys.CONTROL, "a", Keys.NULL, text)
@@ -71,14 +97,17 @@ class Page:
 
     def download(self, text, folder, pattern):
         self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)})
-        self.browser.find_element("link text", text).click()
+        self.browser.find_element("xpath", f"//*[self::a or self::button][text()='{text}']").click()
         return self.until(lambda: next(folder.glob(pattern), None))
 
 
 @pytest.fixture
 def page(browser, until, tmp_path):
-    yield Page(browser, until)
+    yield Page(browser, until, tmp_path)
     browser.save_screenshot(tmp_path / "page.png")
+    # The page keeps its edits as it is left, so they are cleared from a file of the service that is not the page.
+    browser.get(urljoin(browser.current_url, "/page/static/page.css"))
+    browser.execute_script("sessionStorage.clear()")
     browser.get("about:blank")
     # A refusal is logged as a network error, and some tests ask for one.
     assert [entry for entry in browser.get_log("browser") if entry["source"] != "network"] == []
@@ -123,15 +152,15 @@ def test_the_form_of_every_example_gives_back_its_case(page, server):
     page.output("load")
     script = """
         const [declared, example, done] = arguments;
-        import("./page/static/form.js").then(({ CaseForm }) =>
-          done(Object.assign(new CaseForm(declared), example).document()));
+        import("./page/static/case.js").then(({ TypedCase }) =>
+          done(JSON.stringify(new TypedCase(declared, example).document())));
     """
     declared = server.get("/page/form").json()
     assert set(declared["examples"]) == {path.stem for path in EXAMPLES.glob("*.toml")}
     for name in declared["examples"]:
         path, example = EXAMPLES / f"{name}.toml", server.get(f"/page/examples/{name}").json()
         expected = sweeps.study.load(path).case if "sweep" in read_document(path) else jb.load(path)
-        found = case_from_document(page.browser.execute_async_script(script, declared, example))
+        found = case_from_document(json.loads(page.browser.execute_async_script(script, declared, example)))
         numbers = {key: pytest.approx(v, rel=1e-9, abs=0) for key, v in expected.values.items() if isinstance(v, float)}
         assert dict(found.values) == dict(expected.values) | numbers, name
         assert "table" not in example["study"].get("sweep", {})
@@ -150,6 +179,16 @@ def test_a_sweep_is_started_watched_drawn_and_downloaded(page, server, tmp_path)
     page["#start"].click()
     assert page[".job[data-state=done] strong"].text == "<i>rig</i>"
     curves = page.picture(".job img")
+    across, down, text = server.get(f"/page/{page['.job'].get_attribute('id').replace('-', 's/')}/picture").json()[
+        "points"
+    ][0]
+    size = page[".job img"].size
+    assert (
+        page.hover(page[".job img"], round((across - 0.5) * size["width"]), round((down - 0.5) * size["height"]))
+        == text
+    )
+    assert "eccentricity ε: 0.1\nclearance = 51 µm" in text
+    assert float(text.split()[2]) == load_of(eccentricity=0.1, clearance=51e-6)
     page.choose(".job [aria-label='Kind of plot']", "map")
     maps = page.picture(".job img", curves)
     assert page[".job [aria-label=Output]"].text.startswith("first outputs")
@@ -186,3 +225,110 @@ def test_with_the_token_an_optimisation_is_started_drawn_and_downloaded(page, gu
     # The narrowest clearance that the form suggests, half the case's own, carries the most.
     result = json.loads(page.download("JSON", tmp_path, "*.json").read_text())
     assert result["design"] == {"clearance": pytest.approx(51e-6, rel=1e-3)}
+
+
+def test_one_click_draws_the_usual_curves_which_show_their_values_and_follow_the_form(page, server):
+    page.open(server)
+    page.output("load")
+    page["#usual summary"].click()
+    lines = page.hover(page["[data-curve=load] [data-at='3']"]).splitlines()
+    assert lines[0].strip() == "eccentricity: 0.2" and float(lines[1].split()[1]) == load_of(eccentricity=0.2)
+    # The series does not converge at large eccentricities.
+    assert "series" in page.hover(page["[data-curve=load] .warned"])
+    page.type("#field-speed", "1500")
+    page.choose("#against", "clearance")
+    point = page["#usual:not(.stale) [data-curve=load][aria-label$=clearance] [data-at='3']"]
+    lines = page.hover(point).splitlines()
+    assert lines[0] == "radial clearance: 51 µm"
+    assert float(lines[1].split()[1]) == load_of(clearance=51e-6, speed=50 * math.pi)
+
+
+def test_the_keys_the_labels_and_the_drawing_follow_the_shape_and_the_feed(page, server):
+    page.open(server)
+    page.output("load")
+    page.without_solves()
+
+    def shows(selector, *texts, property="textContent"):
+        page.until(lambda: page.read(selector, property) == list(texts), 30)
+
+    page.choose("#example", "orifice_journal")
+    shows("[data-key=supply_pressure] .unit", "bar abs")
+    assert page.read("[data-key=supply_pressure] .gauge") == ["= 5 bar gauge"]
+    page.type("#field-length", "70")
+    page.type("#field-diameter", "50")
+    shows("#geometry:not(.stale) text", "157.1 mm", "70 mm", "70 mm", "50 mm")
+    box = page["#drawing .rim"].size
+    assert box["width"] / box["height"] == pytest.approx(math.pi * 50 / 70, rel=0.01)
+    assert page.read("#case [data-key=clearance] label") == ["radial clearance"]
+    assert not {"row_latitude", "row_diameter", "permeability", "sliding_speed"} & set(
+        page.read(".add option", "value")
+    )
+    page.browser.save_screenshot(page.folder / "journal.png")
+
+    page.choose("#field-shape", "rectangle")
+    shows("#case [data-key=clearance] label", "clearance (flying height)")
+    assert page.read("#field-kind option", "value") == ["porous_wall", "porous_inserts", "orifices"]
+    keys = set(page.read(".add option", "value"))
+    assert "sliding_speed" in keys and not {"speed", "eccentricity", "grooves", "pads", "liquid"} & keys
+    assert not page.read("#field-eccentricity")
+    page.choose("#field-kind", "porous_wall")
+    shows("#geometry:not(.stale) #drawing .fed title", "surface")
+    page.choose("#add-table-", "zone")
+    page.type("[id='field-zone_1.length']", "20")
+    shows("#geometry:not(.stale) #drawing .recess title", "zone_1")
+    assert "band" in page.read("#add-zones-zone_1 option", "value") and "arc" not in page.read(".add option", "value")
+
+
+def test_a_reload_keeps_the_edits_and_a_case_is_saved_and_opened(page, server, tmp_path):
+    page.open(server)
+    page.output("load")
+    page.type("#field-clearance", "3 thou")
+    page["[name=study][value=sweep]"].click()
+    page.type("#sweep-rows [name=count]", "7")
+    page.browser.refresh()
+    assert page.output("load") == load_of(clearance=76.2e-6)
+    assert page.read("#field-clearance, #sweep-rows [name=count]", "value") == ["3 thou", "7"]
+    saved = page.download("Save", tmp_path, "*.toml")
+    assert jb.load(saved)["clearance"] == pytest.approx(76.2e-6) and "optimize" in read_document(saved)
+    page["#reset"].click()
+    page.until(lambda: page.read("#field-clearance", "value") == ["102"])
+    page["#file"].send_keys(str(saved.rename(tmp_path / "<b>mine.toml")))
+    page.until(lambda: page.read("#field-clearance", "value") == ["76.2"])
+    assert page.output("load") == load_of(clearance=76.2e-6) and page["#example-summary"].text == "<b>mine.toml"
+    page.paste('[bearing]\nshape = "<i>egg</i>"')
+    assert "<i>egg</i>" in page["#file-error:not(:empty)"].text
+    assert page.read("#field-clearance", "value") == ["76.2"]
+
+
+def test_a_pasted_machine_is_edited_drawn_and_saved(page, server, tmp_path):
+    page.open(server)
+    page.output("load")
+    page.without_solves()
+    page.paste("""
+        rotor = {rotor_mass = "1 kg", polar_inertia = 1e-4, transverse_inertia = 1e-3}
+        operation = {speed = "30000 rpm"}
+        bearings.front = {position = "40 mm", shape = "journal", diameter = 0.02, length = 0.03, clearance = 1e-5}
+        bearings.rear = {position = "-40 mm", same_as = "front"}
+    """)
+    page.type("[id='field-rear.position']", "-60")
+    page.until(lambda: page.read("#geometry:not(.stale) text")[:2] == ["130 mm", "20 mm"], 30)
+    machine = jb.load(page.download("Save", tmp_path, "*.toml"))
+    assert (machine["rear.position"], machine["rear.length"]) == pytest.approx((-0.06, 0.03))
+
+
+def test_a_sweep_takes_tolerances(page, server):
+    page.open(server)
+    page.output("load")
+    page["[name=study][value=sweep]"].click()
+    page.type("#sweep-rows [name=count]", "3")
+    page["#add-tolerance"].click()
+    page.type("#tolerance-rows [data-key=clearance] input", "-2")
+    page["#start"].click()
+    assert "not positive" in page["#tolerance-rows .error:not(:empty)"].text
+    page.type("#tolerance-rows input", "2")
+    page.type("#trials", "16")
+    page["#start"].click()
+    id = page[".job[data-state=done]"].get_attribute("id").removeprefix("job-")
+    deviations = xr.open_zarr(server.data / "jobs" / id / "store.zarr")["clearance_deviation"].values
+    assert deviations.size == 16 and 1.5e-6 < abs(deviations).max() <= 2e-6
+    page.picture(".job img")

@@ -17,7 +17,7 @@ from jaxbearing.files.cases import read_outputs
 from jaxbearing_app.declarations import find_output
 from jaxbearing_app.service.limits import Limits, check_size, refuse_above
 
-_STUDIES = ("sweep", "optimize")
+STUDIES = ("sweep", "optimize")
 
 
 class Plan(NamedTuple):
@@ -30,7 +30,7 @@ class Plan(NamedTuple):
 
 def kind_of(document: Mapping[str, object]) -> str:
     """Which of the two a study is."""
-    kinds = [kind for kind in _STUDIES if kind in document]
+    kinds = [kind for kind in STUDIES if kind in document]
     if len(kinds) != 1:
         remedy = "Send each as a job of its own." if kinds else "Add one, or send a single case to /solve."
         raise CaseError(f"A job needs exactly one of the tables [sweep] and [optimize]. {remedy}", "sweep")

@@ -1,6 +1,6 @@
 """What the web page asks for. These routes serve that page alone, and are no part of the interface."""
 
-from dataclasses import MISSING, fields
+from collections.abc import Mapping
 from pathlib import Path
 
 from anyio import to_thread
@@ -8,17 +8,15 @@ from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
 import sweeps.study
-from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, Result
-from jaxbearing.checks import declared
-from jaxbearing.declarations import ALTERNATIVES, Parameter
-from jaxbearing.files import case_from_document, from_si, read_document
-from jaxbearing.files.quantities import units_of
-from jaxbearing.parts import LABEL_KEYS, TABLES
+from jaxbearing import Case, CaseError, Result
+from jaxbearing.checks import cleaned
+from jaxbearing.files import case_from_document, dump_document, read_document
 from jaxbearing.plots.fields import with_pressure
 from jaxbearing.status import explain
-from jaxbearing_app.declarations import declared_output
 from jaxbearing_app.examples import example_files, first_line
 from jaxbearing_app.service.bodies import Body
+from jaxbearing_app.service.forms import curves, drawing, fields, hover, offers
+from jaxbearing_app.service.jobs.admission import STUDIES
 from jaxbearing_app.service.jobs.records import OPTIMUM, STORE
 from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.web.results import open_data
@@ -28,6 +26,7 @@ from jaxbearing_app.views import sources
 from jaxbearing_app.views.report import page as report
 from jaxbearing_app.views.report import tables
 from sweeps.analysis import reading
+from sweeps.analysis.selection import Request
 
 STATIC = Path(__file__).with_name("static")
 
@@ -42,23 +41,14 @@ def index() -> Response:
 @router.get("/page/form")
 def form() -> dict[str, object]:
     """The declarations that the form is made from, and the examples that can fill it."""
-    # The form has no named tables, so it leaves out zones and what feeds them.
-    offered = {name: each for name, each in PARAMETERS.items() if each.kind != "function" and name != "into"}
-    examples = [path for path in example_files() if path.suffix == ".toml" and "zones" not in read_document(path)]
-    return {
-        "parameters": {name: _declaration(parameter) for name, parameter in offered.items()},
-        "outputs": {name: {"meaning": o.meaning, "units": _units(name)} for name, o in OUTPUTS.items() if not o.dims},
-        "parts": {
-            table: {
-                label: {key.name: key.default is MISSING for key in fields(part) if key.name in offered}  # type: ignore[arg-type]
-                for label, part in parts.items()
-            }
-            for table, parts in TABLES.items()
-        },
-        "labels": LABEL_KEYS,
-        "alternatives": ALTERNATIVES,
-        "examples": {path.stem: first_line(path) for path in examples},
-    }
+    examples = {path.stem: first_line(path) for path in example_files() if path.suffix == ".toml"}
+    return fields.declarations() | {"examples": examples}
+
+
+@router.get("/page/offers")
+def offered_keys(shape: str, kind: str = "", method: str = "full") -> dict[str, list[str]]:
+    """The keys and the feeds that fit a bearing."""
+    return offers.offers(cleaned("shape", shape), kind and cleaned("kind", kind), cleaned("method", method))
 
 
 @router.get("/page/examples/{name}")
@@ -68,15 +58,40 @@ def example(name: str) -> dict[str, object]:
     if path is None:
         raise Refusal(404, f"{name[:80]!r} is not an example.", "example")
     document = read_document(path)
-    case = sweeps.study.load(path).case if "sweep" in document else case_from_document(document)
-    # A study that reads a table from a file cannot be submitted.
-    own = [name for name in ("sweep", "optimize") if name in document and "table" not in document[name]]
-    return {
-        "values": {key: _typed(case, key) for key in case.values},
-        "outputs": [output for output in case.outputs if not declared_output(output).dims],
-        "offered": case.offered_outputs,
-        "study": {name: document[name] for name in own},
-    }
+    return _opened(sweeps.study.load(path).case if "sweep" in document else case_from_document(document), document)
+
+
+@router.post("/page/open")
+def open_file(body: Body) -> dict[str, object]:
+    """The same of a user's file."""
+    document = body.document()
+    try:
+        case = case_from_document(document)
+    except CaseError:
+        if "sweep" not in document:
+            raise
+        # A sweep may give a key that the case needs. Its outputs wait, since sizing a field would trace the solver.
+        case = sweeps.study.from_document(document | {"outputs": []}).case
+    return _opened(case, document)
+
+
+@router.post("/page/save")
+def save_file(body: Body) -> Response:
+    """The form as a case file, in the units that were typed. One that could not be opened again is refused."""
+    case_from_document(document := body.document())
+    return Response(dump_document(document), media_type="application/toml")
+
+
+@router.post("/page/drawing")
+def draw_bearing(body: Body) -> object:
+    """The bearing to scale. It needs no solve, so it follows the form while a model compiles."""
+    return drawing.views(case_from_document(body.document()))
+
+
+@router.post("/page/curves")
+def usual_curves(service: Shared, body: Body, against: str | None = None) -> dict[str, object]:
+    """Load, stiffness and flow against the gap or the eccentricity."""
+    return curves.usual_curves(case_from_document(body.document()), against, service.models.solve)
 
 
 @router.post("/page/preview")
@@ -91,7 +106,9 @@ async def preview(service: Shared, body: Body) -> dict[str, object]:
     answer: dict[str, object] = {
         "failure": sources.failure(result),
         "warnings": explain(result.warnings),
-        "offered": case.offered_outputs,
+        "offered": fields.scalars(case.offered_outputs),
+        "computed": fields.scalars(case.outputs),
+        "abscissae": curves.abscissae(case),
     }
     if answer["failure"]:
         return answer | {"rows": [], "picture": None}
@@ -126,26 +143,19 @@ def job_outputs(service: Shared, id: str) -> list[str]:
     return [name for name in reading.outputs(ds) if not reading.is_field(ds, name)]
 
 
-def _declaration(parameter: Parameter) -> dict[str, object]:
-    default = parameter.default
-    if parameter.kind == "real" and default is not None:
-        default = f"{from_si(default, parameter.shown):.10g}"
-    described = {key: getattr(parameter, key) for key in ("table", "meaning", "kind", "choices")}
-    return described | {"units": _units(parameter.name), "default": default, "open": parameter.lookup is not None}
+@router.get("/page/jobs/{id}/picture")
+async def job_picture(service: Shared, id: str, output: str = "", kind: str = "") -> dict[str, object]:
+    """A job's plot, with the values of the points on its curves."""
+    job, request = service.jobs.get(id), Request((output,) if output else (), kind=kind or None)
+
+    def draw() -> dict[str, object]:
+        figure = sources.plot_data(open_data(service, job), request)
+        return {"picture": report.data_url(figure), "points": hover.curve_points(figure)}
+
+    return await to_thread.run_sync(draw, limiter=service.drawing_turns)
 
 
-def _units(name: str) -> dict[str, str]:
-    """The shown unit, under "" for most shapes and under its own name for each shape that differs."""
-    usual = units_of(name, None)[1]
-    special = {shape: units_of(name, {"shape": shape})[1] for shape in TABLES["bearing"]}
-    return {"": "" if usual == "1" else usual} | {shape: unit for shape, unit in special.items() if unit != usual}
-
-
-def _typed(case: Case, name: str) -> str:
-    if declared(name).kind != "real":
-        return str(case[name])
-    number = f"{from_si(case[name], declared(name).shown):.10g}"
-    if name == "supply_pressure" and case[name] <= case["ambient_pressure"]:
-        return f"{number} bar abs"
-    # The reader questions 1.234 rpm, in case the point separates thousands.
-    return number + "0" * (declared(name).shown == "rpm" and len(number.partition(".")[2]) == 3 and "e" not in number)
+def _opened(case: Case, document: Mapping[str, object]) -> dict[str, object]:
+    studies = {name: table for name in STUDIES if isinstance(table := document.get(name), Mapping)}
+    # A study that reads a table from a file cannot be submitted.
+    return fields.filled(case) | {"study": {name: table for name, table in studies.items() if "table" not in table}}

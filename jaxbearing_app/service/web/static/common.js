@@ -11,6 +11,26 @@ export function make(tag, properties = {}, ...children) {
   return element;
 }
 
+export function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+export function figures(value, count = 5) {
+  const rounded = Number(value.toPrecision(count));
+  return rounded && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e7) ? rounded.toExponential() : String(rounded);
+}
+
+export function showTip({ clientX, clientY }, text) {
+  const tip = Object.assign($("#tip"), { textContent: text, hidden: false });
+  tip.style.left = `${clientX + tip.offsetWidth + 30 < innerWidth ? clientX + 14 : Math.max(0, clientX - tip.offsetWidth - 14)}px`;
+  tip.style.top = `${Math.min(clientY + 14, innerHeight - tip.offsetHeight)}px`;
+}
+
+export const hideTip = () => ($("#tip").hidden = true);
+
 export const words = (name) => name.replaceAll("_", " ");
 
 export const errorLine = () => make("p", { className: "error", role: "alert" });
@@ -18,7 +38,8 @@ export const errorLine = () => make("p", { className: "error", role: "alert" });
 // Fill a list, and keep its choice if that is still offered.
 export function offer(select, names, label = words) {
   const chosen = select.value;
-  if (JSON.stringify(names) !== JSON.stringify([...select.options].map((option) => option.value))) {
+  const present = [...select.options].map((option) => [option.value, option.textContent]);
+  if (JSON.stringify(names.map((name) => [name, label(name)])) !== JSON.stringify(present)) {
     select.replaceChildren(...names.map((name) => make("option", { value: name }, label(name))));
   }
   if (names.includes(chosen)) select.value = chosen;
@@ -32,12 +53,13 @@ export class Refused extends Error {
   }
 }
 
-export async function call(path, { method, body } = {}) {
-  const headers = body ? { "Content-Type": "application/json" } : {};
+// A `body` is sent as JSON, and a `text` or a file as it is.
+export async function call(path, { method, body, text = JSON.stringify(body), type = "application/json" } = {}) {
+  const headers = text === undefined ? {} : { "Content-Type": type };
   if (sessionStorage.token) headers.Authorization = `Bearer ${sessionStorage.token}`;
   let response;
   try {
-    response = await fetch(path, { method: method ?? (body ? "POST" : "GET"), headers, body: JSON.stringify(body) });
+    response = await fetch(path, { method: method ?? (text === undefined ? "GET" : "POST"), headers, body: text });
   } catch {
     throw new Refused(0, { detail: "The service does not answer. Its jobs are kept, and resume when it is back." });
   }

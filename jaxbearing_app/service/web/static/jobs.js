@@ -1,6 +1,6 @@
 // The list of jobs: their progress, their pictures and their downloads.
 
-import { $, call, errorLine, make, offer, words } from "./common.js";
+import { $, call, errorLine, hideTip, make, offer, showTip, words } from "./common.js";
 
 const cards = new Map();
 let asked = 0;
@@ -14,7 +14,9 @@ class Card {
     this.links = make("span", { className: "line" });
     this.error = errorLine();
     this.summary = make("pre");
-    this.picture = make("img", { alt: "The job's plot", hidden: true });
+    this.picture = make("img", { alt: "The job's plot", hidden: true, onpointerleave: hideTip });
+    this.picture.onpointermove = (event) => this.point(event);
+    this.points = [];
     this.problem = errorLine();
     this.output = offer(make("select", { ariaLabel: "Output", onchange: () => this.draw() }), [""], () => "first outputs");
     this.kind = make("select", { ariaLabel: "Kind of plot", onchange: () => this.draw() });
@@ -24,7 +26,7 @@ class Card {
     this.delete.onclick = () => confirm("Delete this job and its results?") && this.act("", "DELETE");
     const choices = job.kind === "sweep" && make("div", { className: "line" }, this.output, this.kind);
     this.details = make("details", { ontoggle: () => this.draw() }, make("summary", {}, "Result"), choices);
-    this.details.append(this.problem, this.picture, this.summary);
+    this.details.append(this.problem, ...(job.kind === "sweep" ? [this.picture, this.summary] : [this.summary, this.picture]));
     const kind = job.kind === "sweep" ? "sweep" : "optimisation";
     const heading = [make("strong", {}, job.name || job.id), make("span", { className: "quiet" }, `${kind} ${job.id}`)];
     const line = [...heading, this.state, this.bar, this.progress, this.links, this.cancel, this.delete];
@@ -75,6 +77,14 @@ class Card {
     }
   }
 
+  // Show the values of the nearest point on a curve.
+  point(event) {
+    const { left, top, width, height } = this.picture.getBoundingClientRect();
+    const distance = ([x, y]) => Math.hypot(left + x * width - event.clientX, top + y * height - event.clientY);
+    const near = this.points.filter((point) => distance(point) < 25).sort((one, other) => distance(one) - distance(other));
+    return near.length ? showTip(event, near[0][2]) : hideTip();
+  }
+
   async draw() {
     this.nextDrawing = 0;
     if (!this.details.open || !this.hasData) return;
@@ -82,19 +92,19 @@ class Card {
     const began = Date.now();
     Object.assign(this, { drawnAt: this.job.progress.done, nextDrawing: Infinity });
     const query = Object.entries({ output: this.output.value, kind: this.kind.value }).filter(([, value]) => value);
-    let picture = null;
+    let [picture, points] = [null, []];
     let problem = "";
     try {
       if (this.job.kind === "sweep" && this.output.length === 1) {
         offer(this.output, ["", ...(await call(`page/${this.path}/outputs`))], (name) => words(name) || "first outputs");
       }
-      picture = await call(`${this.path}/plot?${new URLSearchParams(query)}`);
+      ({ picture, points } = await call(`page/${this.path}/picture?${new URLSearchParams(query)}`));
     } catch (error) {
       problem = error.message;
     }
     if (turn !== this.turn) return;
-    URL.revokeObjectURL(this.picture.src);
-    if (picture) this.picture.src = URL.createObjectURL(picture);
+    this.points = points;
+    if (picture) this.picture.src = picture;
     this.picture.hidden = !picture;
     this.problem.textContent = problem;
     this.nextDrawing = Date.now() + Math.max(5000, 10 * (Date.now() - began));

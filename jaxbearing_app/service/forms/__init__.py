@@ -1,0 +1,1 @@
+"""What the page shows of a case: its fields, the keys that fit, its drawing and its usual curves."""
