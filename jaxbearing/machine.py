@@ -22,12 +22,23 @@ from jaxbearing.mounting import bearing_names, followed, is_shared, mountings, s
 from jaxbearing.named_tables import check_name, with_orders
 from jaxbearing.numerics.arrays import Real, namespace
 from jaxbearing.parts import Rule, shape_class
+from jaxbearing.parts.help_text import fill_in_arguments
 
 _RADIAL_LOADS = ("applied_load", "gravity")
 
 
 class Mounted:
-    """One bearing of a machine: its shape, its place, and its own tables as `Case` takes them, such as `feed`."""
+    """One bearing of a machine: its shape, its place, and its own tables as `Case` takes them, such as `feed`.
+
+    Args:
+        bearing: The shape, such as `Journal`. Required, unless `same_as` is given.
+        {declared}
+        zones: Each `Zone` by its name. Default: none.
+        tables: The bearing's other parts, such as `feed` and `grooves`.
+
+    Example:
+        >>> front = jb.Mounted(jb.Journal("20 mm", "20 mm", "10 µm"), position="30 mm")
+    """
 
     def __init__(
         self,
@@ -51,6 +62,20 @@ class Machine(Case):
     """A rotor on named bearings, which all that takes a `Case` takes too. A key of a bearing is `NAME.key`.
 
     The centre of mass is at z = 0. `machine["rear.clearance"]` also reads a value that `rear` has from `same_as`.
+
+    Args:
+        bearings: Each bearing as `Mounted`, by its name. Required.
+        {declared}
+        gas: The `Gas` of all the bearings. Default: air at 20 °C and one atmosphere.
+        operation: The speed and the loads, as `Operation`. Default: at rest and unloaded.
+        solver: The resolution, as `Solver`. Default: the standard one.
+        outputs: The names of what `solve` computes. Default: the usual ones.
+
+    Example:
+        >>> front = jb.Mounted(jb.Journal("20 mm", "20 mm", "10 µm"), position="30 mm")
+        >>> rear = jb.Mounted(same_as="front", position="-30 mm")
+        >>> jb.Machine({"front": front, "rear": rear}, rotor_mass="300 g")["rear.clearance"]
+        1e-05
     """
 
     model = "machine"
@@ -185,6 +210,10 @@ class Machine(Case):
                 case = Case.from_values(values, ["minimum_gap"])
             static |= {keys[key] for key in case.values if key in keys and not case.active(key)}
         self._static |= static
+
+
+fill_in_arguments(Mounted, PLACEMENT)
+fill_in_arguments(Machine, PARAMETERS)
 
 
 def case_from_values(values: Mapping[str, object], outputs: Iterable[str] | None = None) -> Case:

@@ -4,7 +4,12 @@ from enum import IntEnum, IntFlag
 
 
 class Status(IntEnum):
-    """Only an `ok` point has numbers."""
+    """Only an `ok` point has numbers.
+
+    Example:
+        >>> jb.Status(int(jb.solve(case).status)).name
+        'ok'
+    """
 
     not_run = 0
     ok = 1
@@ -15,7 +20,12 @@ class Status(IntEnum):
 
 
 class Caution(IntFlag):
-    """The bits of a result's `warnings`: the model answered, but outside its range or with news."""
+    """The bits of a result's `warnings`: the model answered, but outside its range or with news.
+
+    Example:
+        >>> bool(int(jb.solve(case).warnings) & jb.Caution.pneumatic_hammer)
+        False
+    """
 
     rarefied = 1
     beyond_slip = 2

@@ -69,7 +69,15 @@ class Study:
 
 
 def load(path: str | os.PathLike[str]) -> Study:
-    """The study in a TOML or JSON file."""
+    """The study in a TOML or JSON file.
+
+    Args:
+        path: A case file with an [optimize] table.
+
+    Example:
+        >>> optim.study.load("study.toml").varied_keys
+        ['clearance']
+    """
     return from_document(read_document(path), Path(path).parent)
 
 

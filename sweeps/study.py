@@ -56,7 +56,15 @@ class Study:
 
 
 def load(path: "str | os.PathLike[str]") -> Study:
-    """The study in a TOML or JSON file. A table of points is looked for beside it."""
+    """The study in a TOML or JSON file. A table of points is looked for beside it.
+
+    Args:
+        path: A case file with a [sweep] table.
+
+    Example:
+        >>> sweeps.study.load("study.toml").points
+        2
+    """
     return from_document(read_document(path), Path(path).parent)
 
 

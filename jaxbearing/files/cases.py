@@ -22,7 +22,15 @@ _STUDY_TABLES = ("sweep", "optimize")
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """The case or the machine in a TOML or JSON file."""
+    """The case or the machine in a TOML or JSON file.
+
+    Args:
+        path: The file. Any [sweep], [optimize] or [fit] table in it is passed over.
+
+    Example:
+        >>> jb.load("bearing.toml").clearance
+        0.000102
+    """
     return case_from_document(read_document(path))
 
 

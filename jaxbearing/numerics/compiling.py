@@ -24,6 +24,12 @@ def compiler_options(quick: bool = False) -> Options:
     """The `compiler_options` for an outermost `jax.jit` that solves bearings. A GPU needs them.
 
     With `quick`, the program compiles in about a third of the time on a CPU, and runs about a third as fast.
+
+    Args:
+        quick: Whether to compile quickly. Default: False.
+
+    Example:
+        >>> solve = jax.jit(jb.solve, compiler_options=jb.compiler_options())
     """
     # Triton cannot tile some products in double precision, and cuBLAS takes them all.
     options: Options = {"xla_gpu_enable_triton_gemm": False}

@@ -34,6 +34,12 @@ class HelpText:
         return text
 
 
+def fill_in_arguments(kind: type, declared: Mapping[str, Parameter]) -> None:
+    """Put a class's declared arguments in the place that its docstring marks with {declared}."""
+    lines = [argument_line(name, declared[name]) for name in inspect.signature(kind).parameters if name in declared]
+    kind.__doc__ = inspect.cleandoc(kind.__doc__ or "").replace("    {declared}", "\n".join(lines))
+
+
 def argument_line(name: str, parameter: Parameter, required: bool = False) -> str:
     """One entry under "Args:", with the meaning, the unit or the choices, and the default."""
     facts = [f"One of: {', '.join(parameter.choices)}."] * bool(parameter.choices)

@@ -38,6 +38,10 @@ class Optimum:
     Only a design that meets every limit is given: otherwise `design` and `outputs` are empty, and `unmet` names the
     limits at fault. With scenarios, `objective` is their worst or mean, and `outputs` are those of the first.
     `refined` holds the outputs at another resolution, and is empty for a function or a closed form.
+
+    Example:
+        >>> optimum.status, optimum.design, optimum.active[0].kind
+        ('ok', {'clearance': 8e-05}, 'bound')
     """
 
     status: str

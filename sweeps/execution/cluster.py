@@ -45,7 +45,17 @@ DASK_SETTINGS = {
 
 @contextmanager
 def local_cluster(workers: int | None = None, device: str | None = None) -> Iterator["Client"]:
-    """A dask client whose workers keep their compiled programs from one sweep to the next: pass it as `client=`."""
+    """A dask client whose workers keep their compiled programs from one sweep to the next: pass it as `client=`.
+
+    Args:
+        workers: How many processes to start. Default: one for each core or GPU.
+        device: "cpu" or "gpu". Default: the GPUs if there are any.
+
+    Example:
+        >>> def sweep_each(cases, space):
+        ...     with sweeps.local_cluster(2) as client:
+        ...         return [sweeps.run(each, space, client=client) for each in cases]
+    """
     import dask
     from distributed import Client, LocalCluster
 

@@ -70,6 +70,10 @@ def run(
 
     Returns:
         The dataset, which is lazy if it is stored.
+
+    Example:
+        >>> sweeps.run(case, {"clearance": ["90 µm", "100 µm"]}, check=False).sweep.counts()["ok"]
+        2
     """
     job = make_job(model, space, gradients, precision, static, units)
     points = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
@@ -109,7 +113,17 @@ def estimate(
     client: "Client | None" = None,
     device: str | None = None,
 ) -> Estimate:
-    """Compile, time a few seeded batches, and scale that up to the sweep that `run` would do. Nothing is written."""
+    """Compile, time a few seeded batches, and scale that up to the sweep that `run` would do. Nothing is written.
+
+    Args:
+        model: A case, or a pure JAX function of named parameters.
+        space: The design space. It, `gradients`, `precision`, `static`, `units`, `workers`, `client` and `device` are
+            as for `run`, with the same defaults.
+
+    Example:
+        >>> sweeps.estimate(case, {"clearance": ["90 µm", "100 µm"]}).points
+        2
+    """
     job = make_job(model, space, gradients, precision, static, units)
     with ExitStack() as stack:
         threads, compiling, per_point = Sweep(job, stack, workers, client, device).measure()

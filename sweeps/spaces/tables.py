@@ -41,7 +41,16 @@ _LINES_ABOVE = 30  # titles and notes before the header
 
 
 def read_table(path: "str | os.PathLike[str]", case: Case | None = None) -> Space:
-    """One point per row of a CSV file, whose header names parameters. Gauge pressures need the `case`."""
+    """One point per row of a CSV file, whose header names parameters. Gauge pressures need the `case`.
+
+    Args:
+        path: The file, whose header or cells may carry units.
+        case: The case that will be swept. Default: none, which serves unless a value is a gauge pressure or per metre.
+
+    Example:
+        >>> sweeps.read_table("points.csv", case).names
+        ['clearance', 'speed']
+    """
     return table(read_columns(path, case))
 
 

@@ -31,6 +31,10 @@ def open_store(store: "str | os.PathLike[str]", *, verify: bool = True) -> xr.Da
 
     Raises:
         DamagedStore: A file is cut, altered or missing.
+
+    Example:
+        >>> sweeps.open_store("run.zarr")["load"].dims
+        ('clearance', 'eccentricity')
     """
     found = laid_out(Location.of(store))
     if verify:
@@ -42,6 +46,14 @@ def status(store: "str | os.PathLike[str]", *, verify: bool = True) -> Progress:
     """How far a stored sweep has come, and whether it is running, stopped, damaged or done.
 
     Damaged blocks do not count as done, and `damage` names their files. Without `verify`, only the statuses are read.
+
+    Args:
+        store: A path or an fsspec URL.
+        verify: Read the whole store, to find any damage. Default: True.
+
+    Example:
+        >>> sweeps.status("run.zarr").stage
+        'done'
     """
     found = laid_out(Location.of(store))
     busy, survey = found.place.busy(), found.survey(verify)

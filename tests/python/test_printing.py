@@ -103,12 +103,14 @@ def test_help_on_a_part_has_each_key_and_an_example_that_reads(part):
 def test_help_gives_units_and_defaults_from_the_declarations():
     text = " ".join(jb.Gas.__doc__.split())
     assert "ambient_pressure: Absolute pressure around the bearing. In Pa. Default: 101325." in text
+    assert "rotor_mass: " in jb.Machine.__doc__ and "position: z of the bearing" in jb.Mounted.__doc__
     assert "In m. Required." in jb.Journal.__doc__
 
 
 def documented():
     """Each public class and function, with the public methods of the classes."""
-    for name, thing in (PUBLIC | {"ds.sweep": sweeps.analysis.accessor.SweepAccessor}).items():
+    others = {"sweeps.study.load": sweeps.study.load, "optim.study.load": optim.study.load}
+    for name, thing in (PUBLIC | others | {"ds.sweep": sweeps.analysis.accessor.SweepAccessor}).items():
         members = vars(thing).items() if inspect.isclass(thing) else ()
         for title, each in [(name, thing), *((f"{name}.{key}", one) for key, one in members if key[0] != "_")]:
             if callable(each) and ">>>" in (each.__doc__ or "") and each not in PARTS:
@@ -119,6 +121,9 @@ def documented():
 def test_the_example_in_a_docstring_runs(thing, case, ds, store, optimum, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bearing.toml").write_text(jb.files.case_text(case))
+    studies = '[sweep]\neccentricity = [0.1, 0.2]\n[optimize]\nmaximize = "load"\nvary.clearance = [8e-5, 9e-5]'
+    (tmp_path / "study.toml").write_text(jb.files.case_text(case) + studies)
+    (tmp_path / "points.csv").write_text("clearance [um],speed [rpm]\n90,2000\n")
     (tmp_path / "run.zarr").symlink_to(store)
     names = {"jax": jax, "jb": jb, "sweeps": sweeps, "optim": optim, "case": case, "ds": ds, "optimum": optimum}
     report = []
