@@ -38,7 +38,9 @@ def case_in_si(values: Mapping[str, object]) -> Mapping[str, object]:
     if not names:
         return values
     shape = values.get("shape")
-    setting: dict[str, object] = {"shape": shape if shape in PARAMETERS["shape"].choices else None}
+    # Which keys are given counts too, since a foil widens the range of the eccentricity.
+    setting: dict[str, object] = {name: None for name, each in values.items() if each is not None}
+    setting["shape"] = shape if shape in PARAMETERS["shape"].choices else None
     reader, read = Reader(setting), dict(values)
     setting["ambient_pressure"] = PARAMETERS["ambient_pressure"].default
     if "ambient_pressure" in names:

@@ -28,6 +28,8 @@ def test_constructors_give_the_case_that_a_file_gives():
     assert pad(gas=jb.Gas(ambient_pressure="0.9 bar")).supply_pressure == 4.9e5
     assert pad().replace(ambient_pressure=2e5, supply_pressure="1 barg").supply_pressure == 3e5
     assert pad(zones={"step": jb.Zone(diameter="1 in", depth="3 µm")})["step.depth"] == 3e-6
+    foil = jb.Case(jb.Journal("30 mm", "30 mm", "30 µm"), foil=jb.Foil(**jb.Foil.example))
+    assert foil.replace(eccentricity="120 %").eccentricity == 1.2
     front = jb.Mounted(jb.Journal("20 mm", "20 mm", "10 µm"), position="30 mm")
     machine = jb.Machine(
         {"front": front, "rear": jb.Mounted(same_as="front", position=Q(-3, "cm"))}, rotor_mass="300 g"
