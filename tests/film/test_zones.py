@@ -67,7 +67,7 @@ def test_a_vacuum_holds_a_pad_against_a_pull_until_it_is_overloaded():
 
 
 def test_gas_that_rushes_into_a_vacuum_is_warned_of():
-    case = changed(VACUUM, applied_load=None, pocket__pressure=2e4, outputs=["pocket.flow"])
+    case = changed(VACUUM, applied_load=None, clearance=1e-5, pocket__pressure=2e4, outputs=["pocket.flow"])
     density, sound = 2e4 / (case.gas_constant * case.temperature), np.sqrt(1.4 * case.gas_constant * case.temperature)
     for gap, fast in ((6e-6, False), (2.5e-5, True)):
         result = jb.solve(case.replace(clearance=gap))
