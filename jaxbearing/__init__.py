@@ -8,6 +8,7 @@ from jaxbearing.declarations import OUTPUTS, PARAMETERS
 from jaxbearing.errors import CaseError
 from jaxbearing.files import load
 from jaxbearing.machine import Machine, Mounted
+from jaxbearing.mode_tables import ModeTable, RotorMode, campbell, modes
 from jaxbearing.numerics.compiling import compiler_options
 from jaxbearing.parts import (
     AnnularGrooves,
@@ -65,6 +66,7 @@ __all__ = [
     "Liquid",
     "LongJournal",
     "Machine",
+    "ModeTable",
     "Mounted",
     "Operation",
     "OrificeLines",
@@ -74,14 +76,17 @@ __all__ = [
     "PorousWall",
     "Rectangle",
     "Result",
+    "RotorMode",
     "Solver",
     "Sphere",
     "Status",
     "Strip",
     "Thermal",
     "Zone",
+    "campbell",
     "compiler_options",
     "load",
+    "modes",
     "plot",
     "solve",
 ]

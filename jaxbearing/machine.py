@@ -24,6 +24,7 @@ from jaxbearing.numerics.arrays import Real, namespace
 from jaxbearing.parts import Rule, shape_class
 from jaxbearing.parts.help_text import fill_in_arguments
 
+_MOST_BEARINGS = 16
 _RADIAL_LOADS = ("applied_load", "gravity")
 
 
@@ -171,6 +172,8 @@ class Machine(Case):
         self._static = frozenset(name for name, value in shared.items() if _is_static(name, value))
         if not self.bearing_names:
             raise CaseError("A machine needs a bearing. Add a table such as [bearings.front].", "bearings")
+        if (count := len(self.bearing_names)) > _MOST_BEARINGS:
+            raise CaseError(f"A machine has at most {_MOST_BEARINGS} bearings, not {count}. Remove some.", "bearings")
         for name in sorted(self.bearing_names, key=lambda name: len(followed(self._values, name))):
             self._complete(name)
         select(self).check(self)

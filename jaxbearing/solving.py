@@ -137,7 +137,7 @@ def _apart(case: Case, answer: Answer) -> Result:
     failed = (answer.status == int(Status.ok)) & ~jnp.stack([jnp.all(flags) for flags in sound])
     status = jnp.where(is_valid(case), jnp.where(failed, int(Status.not_converged), answer.status), int(Status.invalid))
     warnings = jnp.array([answer.doubts.get(name, 0) for name in values]) | answer.warnings
-    warnings |= _rarefaction_warning(case, answer.outputs)
+    warnings |= rarefaction_warning(case, answer.outputs)
     return Result(values, status.astype(jnp.int8), warnings.astype(jnp.uint32))
 
 
@@ -158,7 +158,8 @@ def _together(case: Case, each: Result) -> Result:
 jitted_solve = jax.jit(solve_together)
 
 
-def _rarefaction_warning(case: Case, values: Mapping[str, Real]) -> jax.Array:
+def rarefaction_warning(case: Case, values: Mapping[str, Real]) -> jax.Array:
+    """The warning that the nominal Knudsen number raises, on the clearance among `values` or else the case's."""
     limit, flag = {
         "none": (0.01, Caution.rarefied),
         "first_order": (0.1 + 1e-6, Caution.beyond_slip),

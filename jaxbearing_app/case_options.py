@@ -1,5 +1,6 @@
 """A case file on the command line, and changes to it."""
 
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +9,9 @@ import typer
 
 if TYPE_CHECKING:
     from jaxbearing import Case
+
+_MOST_VALUES = 1000
+SPEED_FORMS = "Write START:STOP:COUNT and a unit, as in '10:60:11 krpm', or a list, as in '50, 100, 200 Hz'."
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file, in TOML or JSON.")]
 Changes = Annotated[
@@ -47,6 +51,36 @@ def refuse_overridden(changed: Sequence[str], varied: Collection[str], place: st
         if rivals := [key for key in varied if key == name or name in displaced([key])]:
             remedy = f"Change or remove {rivals[0]} there."
             raise CaseError(f"--set {name} would have no effect, since {place} gives its values. {remedy}", name)
+
+
+def read_speeds(option: str, name: str, text: str) -> list[float]:
+    """A range or a list in rad/s. The last unit that is written serves every number that has none."""
+    import numpy as np
+
+    from jaxbearing import CaseError
+    from jaxbearing.files import to_si
+    from jaxbearing.files.documents import quoted
+    from jaxbearing.files.numerals import split_number
+
+    try:
+        if re.search(r"\d,\d{1,3}(?!\d)", text):
+            raise CaseError(
+                "a comma could part the values or be in one. Put a space after each, and use decimal points"
+            )
+        words = [word.strip() for word in re.split(":" if ":" in text else "[,;]", text)]
+        numbers, units = zip(*map(split_number, words), strict=True)
+        if ":" in text and (len(words) != 3 or numbers[2].denominator != 1 or not 2 <= numbers[2] <= _MOST_VALUES):
+            raise CaseError(f"a range has three parts, the last a whole count from 2 to {_MOST_VALUES}")
+        shared = next((unit for unit in reversed(units) if unit), "")
+        if not shared and any(numbers):
+            raise CaseError("it has no unit. Did you mean rpm, Hz or rad/s")
+    except CaseError as error:
+        mark = "?" if "Did you mean" in str(error) else "."
+        raise CaseError(f"{option} {quoted(text)}: {str(error).rstrip('?')}{mark} {SPEED_FORMS}", name) from None
+    quantities = [word if unit else f"{word} {shared}" for word, unit in zip(words, units, strict=True)]
+    if ":" in text:
+        return np.linspace(to_si(name, quantities[0]), to_si(name, quantities[1]), int(numbers[2])).tolist()
+    return [to_si(name, quantity) for quantity in quantities]
 
 
 def _change(text: str) -> tuple[str, str | None]:

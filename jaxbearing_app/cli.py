@@ -14,6 +14,7 @@ import typer
 # Each is the function `command` of the module jaxbearing_app.commands.NAME. --help lists them in this order.
 COMMANDS = (
     "solve",
+    "modes",
     "sweep",
     "status",
     "best",

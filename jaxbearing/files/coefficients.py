@@ -1,18 +1,19 @@
 """Stiffness and damping against speed and whirl frequency, for rotordynamics programs."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 import numpy as np
 
 from jaxbearing.case import Case
 from jaxbearing.checks import cleaned
-from jaxbearing.declarations import OUTPUTS
+from jaxbearing.declarations import declared_output
 from jaxbearing.declarations.outputs import TRANSLATIONS
 from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import dump_document, quoted
 from jaxbearing.files.units import from_si
+from jaxbearing.machine import Machine
 from jaxbearing.memory import check_fits
 from jaxbearing.parts import shape_class
 from jaxbearing.solving import solve
@@ -26,6 +27,7 @@ class CoefficientTable:
     """`values` by name in SI, with `status` and `warnings`, each shaped (speed, frequency). Axes are in rad/s.
 
     Without a `frequency` axis they are shaped (speed,), and taken at `whirl_frequency`, the case's own whirl.
+    A machine's values are named as in `front.kxx`, and `positions` has the z of each of its bearings.
     """
 
     speed: np.ndarray
@@ -34,6 +36,7 @@ class CoefficientTable:
     values: dict[str, np.ndarray]
     status: np.ndarray
     warnings: np.ndarray
+    positions: dict[str, float] = field(default_factory=dict)
 
     @property
     def failure(self) -> str | None:
@@ -49,21 +52,43 @@ class CoefficientTable:
             f"{from_si(self.whirl_frequency[first], 'Hz'):g} Hz. {STATUS_MEANINGS[status]}"
         )
 
-    def to_ross(self, node: int = 0, tag: str = "bearing") -> str:
-        """TOML that `ross.BearingElement.load` reads, for a bearing at this `node` of the rotor."""
+    def to_ross(self, node: int = 0, tag: str = "bearing", nodes: Mapping[str, int] | None = None) -> str:
+        """TOML that `ross.BearingElement.load` reads, for a bearing at this `node` of the rotor.
+
+        A machine has an element for each bearing, at its entry in `nodes`. Without those, the positions count up from
+        `node` along z. Each element's tag is the bearing's name, after any `tag` but the default.
+        """
         check_ross_labels(node, tag)
         self._refuse_failed()
+        if nodes is not None:
+            _check_nodes(self.positions, nodes)
+        if not self.positions:
+            return self._element(node, tag, self.values)
+        elements, places = [], sorted(set(self.positions.values()))
+        for name, z in sorted(self.positions.items(), key=lambda item: item[1]):
+            own = {key.partition(".")[2]: value for key, value in self.values.items() if key.startswith(f"{name}.")}
+            at = node + places.index(z) if nodes is None else nodes[name]
+            elements.append(
+                f"# z = {z:.9g} m\n" + self._element(at, name if tag == "bearing" else f"{tag}_{name}", own)
+            )
+        return "\n".join(elements)
+
+    def _element(self, node: int, tag: str, values: dict[str, np.ndarray]) -> str:
         table: dict[str, object] = {"n": int(node), "tag": tag, "speed": self.speed.tolist()}
         if self.frequency is not None:
             table["frequency"] = self.frequency.tolist()
         # ROSS needs kxx and cxx even of a thrust bearing, which has none.
-        values = dict.fromkeys(("kxx", "cxx"), np.zeros(self.status.shape)) | self.values
+        values = dict.fromkeys(("kxx", "cxx"), np.zeros(self.status.shape)) | values
         return dump_document({f"BearingElement_{tag}": table | {name: v.tolist() for name, v in values.items()}})
 
     def to_csv(self) -> str:
         """One row for each point, in SI, with the units in the header."""
         self._refuse_failed()
-        header = ["speed [rad/s]", "whirl_frequency [rad/s]", *(f"{n} [{OUTPUTS[n].unit}]" for n in self.values)]
+        header = [
+            "speed [rad/s]",
+            "whirl_frequency [rad/s]",
+            *(f"{n} [{declared_output(n).unit}]" for n in self.values),
+        ]
         speeds = np.repeat(self.speed, self.status.size // self.speed.size)
         columns = [array.ravel().tolist() for array in (speeds, self.whirl_frequency, *self.values.values())]
         return "".join(",".join(map(str, row)) + "\n" for row in (header, *zip(*columns, strict=True)))
@@ -81,10 +106,12 @@ def coefficient_table(
     Without `frequencies`, each speed is taken at the case's own whirl, which is synchronous by default.
     The position or the applied load is held, whichever the case gives.
     """
-    surface = shape_class(case["shape"])
-    if surface.endless or not surface.turns:
-        raise CaseError(f"shape = '{case['shape']}' cannot carry a rotor. Use a finite shape that turns.", "shape")
-    names = [name for name in _NAMES if name in case.offered_outputs]
+    positions = {name: case[f"{name}.position"] for name in case.bearing_names} if isinstance(case, Machine) else {}
+    owners, offered = [f"{name}." for name in positions] or [""], case.offered_outputs
+    for key in (f"{owner}shape" for owner in owners):
+        if (surface := shape_class(case[key])).endless or not surface.turns:
+            raise CaseError(f"{key} = '{case[key]}' cannot carry a rotor. Use a finite shape that turns.", key)
+    names = [owner + name for owner in owners for name in _NAMES if owner + name in offered]
     if not names:
         raise CaseError(f"method = '{case['method']}' gives no stiffness and damping. Use method = 'full'.", "method")
     axes = {"speed": _axis("speeds", "speed", speeds)}
@@ -101,7 +128,21 @@ def coefficient_table(
         whirl[index], status[index], warnings[index] = here["whirl_frequency"], result.status, result.warnings
         for name in names:
             values[name][index] = result[name]
-    return CoefficientTable(axes["speed"], axes.get("whirl_frequency"), whirl, values, status, warnings)
+    return CoefficientTable(axes["speed"], axes.get("whirl_frequency"), whirl, values, status, warnings, positions)
+
+
+def check_nodes(case: Case, nodes: Mapping[str, int]) -> None:
+    """Refuse nodes that are not one for each bearing of a machine."""
+    _check_nodes(case.bearing_names if isinstance(case, Machine) else (), nodes)
+
+
+def _check_nodes(names: Collection[str], nodes: Mapping[str, int]) -> None:
+    if not names:
+        raise CaseError("nodes is for the bearings of a machine. Give node for a single bearing.", "nodes")
+    if set(nodes) != set(names):
+        raise CaseError(f"nodes names {quoted(list(nodes))}. Give one node for each of: {', '.join(names)}.", "nodes")
+    for node in nodes.values():
+        check_ross_labels(node, "bearing")
 
 
 def check_ross_labels(node: int, tag: str) -> None:

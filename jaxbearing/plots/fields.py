@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, ScalarFormatter
 
 from jaxbearing.case import Case
-from jaxbearing.declarations import OUTPUTS
+from jaxbearing.declarations import find_output
 from jaxbearing.errors import CaseError
+from jaxbearing.machine import Machine
+from jaxbearing.mounting import sources
 from jaxbearing.parts import shape_class
 from jaxbearing.plots import drawing
 from jaxbearing.plots.measures import Measure, measure
@@ -32,10 +34,17 @@ class _Mesh(NamedTuple):
 
 def grids_of(name: str) -> tuple[str, ...]:
     """The outputs that say where a field is given. Empty if `name` is not a field to draw."""
-    dims = OUTPUTS[name].dims if name in OUTPUTS and not name.startswith("grid_") else ()
+    output, (owner, dot, key) = find_output(name), name.rpartition(".")
+    dims = output.dims if output and not key.startswith("grid_") else ()
     if "around" not in dims:
         return ()
-    return ("grid_angle", *["grid_position"] * ("along" in dims), *["grid_height"] * ("across" in dims))
+    grids = ("grid_angle", *["grid_position"] * ("along" in dims), *["grid_height"] * ("across" in dims))
+    return tuple(owner + dot + grid for grid in grids)
+
+
+def pressures_of(case: Case) -> list[str]:
+    """The outputs that hold the pressure field: one for each bearing of a machine."""
+    return [f"{name}.film_pressure" for name in case.bearing_names] if isinstance(case, Machine) else ["pressure"]
 
 
 def with_grids(names: Sequence[str]) -> list[str]:
@@ -48,7 +57,7 @@ def with_grids(names: Sequence[str]) -> list[str]:
 
 def with_pressure(case: Case) -> Case:
     """The case with the pressure field among its outputs, if its model gives one."""
-    needed = with_grids(["pressure"])
+    needed = with_grids(pressures_of(case))
     return case.replace(outputs=[*case.outputs, *needed]) if set(needed) <= set(case.offered_outputs) else case
 
 
@@ -63,7 +72,7 @@ def as_dataset(case: Case, result: Result) -> xr.Dataset:
 
 def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -> Figure:
     """A panel for each field of a point that is `ok`, whose case has these `values`."""
-    wide = len(names) == 1 and shape_class(values["shape"]).view != "polar"
+    wide = len(names) == 1 and shape_class(_bearing_of(names[0], values)["shape"]).view != "polar"
     figure, panels = drawing.wrapped(len(names), (6.4 if wide else 4.8, 3.8))
     for name, axes in zip(names, panels, strict=True):
         shown, field = measure(point, name), _trimmed(point[name])
@@ -75,8 +84,14 @@ def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -
         elif field.shape[0] == 1:
             _profile(axes, shown, angle[0], field[0])
         else:
-            _surface(axes, shown, _Mesh(angle, others[0] * 1e3, field), values)
+            _surface(axes, shown, _Mesh(angle, others[0] * 1e3, field), _bearing_of(name, values))
     return figure
+
+
+def _bearing_of(field: str, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The values of the bearing that a field belongs to."""
+    (owner, dot, _), dotted = field.partition("."), {key: value for key, value in values.items() if "." in key}
+    return {key: values[source] for key, source in sources(dotted, owner).items()} if dot else values
 
 
 def _trimmed(field: xr.DataArray) -> np.ndarray:

@@ -83,6 +83,11 @@ class RigidBody:
         """Of the rotor, from x toward y."""
         return self.supports[0].bearing.setting.drive.speed
 
+    @property
+    def clearance(self) -> Real:
+        """The smallest clearance of a running bearing."""
+        return reduce(jnp.minimum, (each.running().setting.clearance for each in self.supports))
+
     def mass_matrix(self) -> Float[Array, "5 5"]:
         """M in M q̈ + G q̇ = the forces and moments."""
         return jnp.diag(jnp.array([self.mass] * 3 + [self.transverse_inertia] * 2))
@@ -166,10 +171,9 @@ class RigidBody:
 
     def _position_at(self, x: Array) -> Displacement:
         """The position for the search's unknowns, which are one at the centre and count the smallest clearance."""
-        gap = reduce(jnp.minimum, (each.running().setting.clearance for each in self.supports))
         arms = [each.bearing.setting.shape.size for each in self.supports]
         arms += [jnp.abs(each.position) for each in self.supports if "x" in each.motions]
-        arm, moved = reduce(jnp.maximum, arms), self.position.moved
+        gap, arm, moved = self.clearance, reduce(jnp.maximum, arms), self.position.moved
         return _with(self.position, {m: (x[k] - 1) * gap / (arm if m in "ab" else 1) for k, m in enumerate(moved)})
 
     def _unbalanced(self, x: Array) -> tuple[Array, Array]:

@@ -36,7 +36,7 @@ def command(
         typer.Option("--out", "-o", help="A .png, .svg or .pdf, which is replaced. SOURCE's name by default."),
     ] = None,
 ) -> None:
-    """Draw a sweep, an optimisation, or the pressure of a case."""
+    """Draw a sweep, an optimisation, the pressure of a case, or a machine in section."""
     from jaxbearing import CaseError
     from jaxbearing.plots import drawing
     from jaxbearing_app.views import sources
@@ -61,16 +61,23 @@ def command(
 
 
 def _of_case(path: Path, changes: list[str] | None, request: "Request") -> "Figure":
-    from jaxbearing import CaseError, solve
+    from jaxbearing import CaseError, Machine, solve
     from jaxbearing.cache import enable_compilation_cache
+    from jaxbearing.files.documents import read_document, with_plain_keys
+    from jaxbearing.files.machines import is_machine
     from jaxbearing.memory import check_fits
-    from jaxbearing.plots import fields
+    from jaxbearing.plots import fields, machines
     from jaxbearing_app.views import sources
 
     for flag in ("x", "y", "by", "at", "kind"):
         if getattr(request, flag):
             raise CaseError(f"--{flag} applies to a sweep's store, and {path} is a case. Sweep it, or use --set.", flag)
     names = list(dict.fromkeys(request.outputs)) or ["pressure"]
+    if is_machine(with_plain_keys(read_document(path))):
+        case = read_case(path, changes)
+        if isinstance(case, Machine) and not request.outputs:
+            return machines.section(case)
+        names = [each for name in names for each in (fields.pressures_of(case) if name == "pressure" else [name])]
     case = read_case(path, changes, fields.with_grids(names))
     enable_compilation_cache()
     check_fits(case)

@@ -19,7 +19,7 @@ def command(
     out = out or beside(source, ".html")
     check_free(out, overwrite)
 
-    from jaxbearing import solve
+    from jaxbearing import Machine, modes, solve
     from jaxbearing.cache import enable_compilation_cache
     from jaxbearing.memory import check_fits
     from jaxbearing.plots import fields
@@ -35,7 +35,8 @@ def command(
         if reason := sources.failure(result):
             typer.echo(reason, err=True)
             raise typer.Exit(1)
-        page = report.case_report(case, result, title)
+        moves = isinstance(case, Machine) and "stability_margin" in case.offered_outputs
+        page = report.case_report(case, result, title, modes(case) if moves else None)
     else:
         page = report.data_report(sources.open_data(source), title)
     write_new({out: page}, overwrite)

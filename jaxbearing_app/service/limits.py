@@ -53,12 +53,14 @@ def check_size(case: "Case", limits: Limits) -> int:
         message = f"resolution = '{case['resolution']}' is finer than this service takes. Use '{limits.resolution}'."
         raise Refusal(422, message, "resolution")
     elsewhere = "Give fewer, or run it on your own machine."
-    if "per_row" in case:
-        refuse_above(case["rows"] * case["per_row"], limits.feed_points, "rows × per_row", elsewhere, "per_row")
-    if "groove_count" in case and case.is_static("groove_count"):
-        remedy = "Give fewer, centre the rotor, or use method = 'narrow_groove'."
-        count = round(case["groove_count"])
-        refuse_above(count, limits.off_centre_grooves, "groove_count off the centre", remedy, "groove_count")
+    for key in case.values:
+        owner, dot, own = key.rpartition(".")
+        if own in ("rows", "per_row") and (per_row := case[f"{owner}{dot}per_row"]):
+            count, key = case[f"{owner}{dot}rows"] * per_row, f"{owner}{dot}per_row"
+            refuse_above(count, limits.feed_points, f"rows × {key}", elsewhere, key)
+        if own == "groove_count" and case.is_static(key):
+            remedy = "Give fewer, centre the rotor, or use method = 'narrow_groove'."
+            refuse_above(round(case[key]), limits.off_centre_grooves, f"{key} off the centre", remedy, key)
     if case["method"] == "fourier_galerkin":
         for key, most in (("harmonics", limits.harmonics), ("elements", limits.elements)):
             refuse_above(case[key], most, key, elsewhere, key)

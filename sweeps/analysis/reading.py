@@ -9,6 +9,7 @@ import xarray as xr
 
 from jaxbearing import Case, CaseError, Caution, Status
 from jaxbearing.errors import suggest
+from jaxbearing.machine import case_from_values
 from jaxbearing.plots import measures
 
 FLAGS = ("status", "warnings")
@@ -37,7 +38,7 @@ def outputs(ds: xr.Dataset) -> list[str]:
 
 def base_case(ds: xr.Dataset) -> Case:
     """The base case to show and to read units by. It lacks any gap_function, since a store holds no code."""
-    return Case.from_values(ds.sweep.study["case"] | {"gap_function": None})
+    return case_from_values({name: v for name, v in ds.sweep.study["case"].items() if not isinstance(v, dict)})
 
 
 def is_field(ds: xr.Dataset, name: str) -> bool:

@@ -31,7 +31,7 @@ def evaluate(machine: Inputs) -> Answer:
     """Settle the rotor, and compute `machine.outputs`."""
     rotor, wanted, warnings = rotor_of(machine), set(machine.outputs), jnp.asarray(0)
     # The smallest clearance is the one on which rarefaction is judged.
-    outputs = {"clearance": reduce(jnp.minimum, (each.running().setting.clearance for each in rotor.supports))}
+    outputs = {"clearance": rotor.clearance}
     if ways := _ways_for(machine, "threshold_speed"):
         speeds, warnings = threshold_speeds(rotor, ways, machine["speed"], search_speed(machine))
         outputs |= _by_way(ways, "threshold_speed", speeds)
@@ -96,7 +96,7 @@ def _coupled(rotor: RigidBody, motions: str) -> str:
 
 def _displacements(machine: Inputs, rotor: RigidBody) -> dict[str, Real]:
     x, y, z, a, b = (0.0 if value is None else value for value in map(rotor.position.along, MOTIONS))
-    probe, angle, gap = machine["probe_position"], machine["load_angle"], rotor.supports[0].bearing.setting.clearance
+    probe, angle, gap = machine["probe_position"], machine["load_angle"], rotor.clearance
     x, y = x + probe * b, y - probe * a
     shifts = {"probe_x": x, "probe_y": y, "probe_displacement": x * jnp.cos(angle) + y * jnp.sin(angle)}
     shifts |= {"axial_displacement": z, "slope_x": b, "slope_y": -a}

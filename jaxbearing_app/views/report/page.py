@@ -10,8 +10,8 @@ import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from jaxbearing import Case, Result, Status
-from jaxbearing.plots import drawing, fields
+from jaxbearing import Case, Machine, ModeTable, Result, Status
+from jaxbearing.plots import drawing, fields, machines
 from jaxbearing.plots.measures import figures, measure, points
 from jaxbearing.status import explain
 from jaxbearing_app.views.report import tables
@@ -56,11 +56,16 @@ def data_report(ds: xr.Dataset, title: str) -> str:
     return _page(title, alerts, _sweep_sections(ds, survey))
 
 
-def case_report(case: Case, result: Result, title: str) -> str:
-    """The report of one case that is `ok`."""
+def case_report(case: Case, result: Result, title: str, modes: ModeTable | None = None) -> str:
+    """The report of one case that is `ok`, with a machine's `modes` if they are given."""
     sections = [Section("Outputs", "", ("output", "#value", "unit", "meaning"), tables.result_rows(case, result))]
-    if "pressure" in result.outputs:
-        sections.append(Section("Pressure", pictures=(data_url(plot_result(case, result, ["pressure"])),)))
+    if isinstance(case, Machine):
+        sections.append(Section("Rotor", pictures=(data_url(machines.section(case)),)))
+    if modes is not None:
+        columns = ("#frequency [Hz]", "#decay rate [1/s]", "#damping ratio", "whirl", "kind")
+        sections.append(Section("Modes", " ".join(explain(modes.warnings)), columns, tables.mode_rows(modes)))
+    if names := [name for name in fields.pressures_of(case) if name in result.outputs]:
+        sections.append(Section("Pressure", pictures=(data_url(plot_result(case, result, names)),)))
     sections.append(Section("Case", "", _CASE_COLUMNS, tables.case_rows(case)))
     return _page(title, explain(result.warnings), iter(sections))
 

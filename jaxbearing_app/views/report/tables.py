@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from jaxbearing import PARAMETERS, Case, Result
+from jaxbearing import PARAMETERS, Case, ModeTable, Result
+from jaxbearing.files import from_si
 from jaxbearing.plots.measures import declared_measure, figures, measure, points
 from jaxbearing.solving import output_unit, parameter_unit
 from jaxbearing.status import CAUTION_MEANINGS, STATUS_MEANINGS
@@ -92,11 +93,24 @@ def space_rows(ds: xr.Dataset) -> Rows:
 def case_rows(case: Case, swept: tuple[str, ...] = ()) -> Rows:
     """Each parameter that was given or is swept, but none that a swept one displaces: its name, value and meaning."""
     given = without_displaced(case.values, swept)
-    order = {name: place for place, name in enumerate(PARAMETERS)}
+    order = {name: at for at, name in enumerate(PARAMETERS)}
+
+    def place(name: str) -> tuple[str, int]:
+        owner, _, key = name.rpartition(".")
+        return owner, order.get(key, len(order))
+
     return [
-        (name, "swept" if name in swept else shown_parameter(case, name, case[name]), parameter.meaning)
-        for name in sorted(dict.fromkeys([*given, *swept]), key=lambda name: order.get(name, len(order)))
+        (name, "swept" if name in swept else shown_parameter(case, name, case[name]), case.declared(name).meaning)
+        for name in sorted(dict.fromkeys([*given, *swept]), key=place)
         if (parameter := find_parameter(name)) and parameter.kind != "function"
+    ]
+
+
+def mode_rows(table: ModeTable) -> Rows:
+    """Each mode: its frequency in hertz, decay rate, damping ratio, direction and kind."""
+    return [
+        (*map(figures, (from_si(mode.frequency, "Hz"), mode.decay_rate, mode.damping_ratio)), mode.direction, mode.kind)
+        for mode in table.modes
     ]
 
 

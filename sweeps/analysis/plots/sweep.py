@@ -158,7 +158,7 @@ def _field(ds: xr.Dataset, request: Request, base: _Values, held: list[str]) -> 
     needed = fields.with_grids(request.outputs)
     if missing := [name for name in needed if name not in ds]:
         raise CaseError(f"The store lacks {' and '.join(missing)}, which place the field. Add to `outputs`.", "output")
-    if "shape" not in base:
+    if not any(name.rpartition(".")[2] == "shape" for name in base):
         raise CaseError("Only the fields of a case can be drawn, not those of a function.", "output")
     ds, others = selection.hold(ds, [], base)
     point = reading.load(ds, needed)
