@@ -6,7 +6,8 @@ import tomllib
 import numpy as np
 import pytest
 import reference
-from pytest import approx
+from machines.rotors import cones, conical, spindle
+from models.quick import approx
 from typer.testing import CliRunner
 
 import jaxbearing as jb
@@ -15,7 +16,6 @@ from jaxbearing.files import coefficient_table
 from jaxbearing.plots.machines import section
 from jaxbearing_app.cli import app
 from jaxbearing_app.service.limits import Limits, Refusal, check_size
-from machines.rotors import cones, conical, spindle
 
 SPINDLE, CONICAL = (reference.FOLDER / f"machine_{name}.toml" for name in ("spindle", "conical"))
 

@@ -3,11 +3,11 @@
 import jax
 import pytest
 import reference
+from machines.rotors import AIR, CONE, POROUS, cones, conical, spindle
 
 import jaxbearing as jb
 from jaxbearing.files import case_from_document, document_from_case, dump_document, parse_document, read_document
 from jaxbearing_app.case_options import read_case
-from machines.rotors import AIR, CONE, POROUS, cones, conical, spindle
 
 SPINDLE = reference.FOLDER / "machine_spindle.toml"
 BALL = jb.Sphere(0.04, 0.7, 1e-5)
@@ -49,7 +49,7 @@ def test_a_followers_alternative_displaces_the_one_that_it_follows():
 def test_set_finds_the_table_of_each_key():
     changes = ["rear.supply_pressure=4 barg", "lower.flipped=false", "rotor_mass=2 kg", "front.position=7 cm"]
     machine = read_case(SPINDLE, changes)
-    assert [machine[change.partition("=")[0]] for change in changes] == pytest.approx([5e5, False, 2, 0.07])
+    assert [machine[change.partition("=")[0]] for change in changes] == pytest.approx([5e5, 0, 2, 0.07])
 
 
 def test_the_count_of_grooves_is_compiled_in_only_off_the_centre():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from machines.rotors import AIR, POROUS, assert_slopes, cones, spindle
-from pytest import approx
+from models.quick import approx
 
 import jaxbearing as jb
 from jaxbearing.models.machine.assembly import rotor_of

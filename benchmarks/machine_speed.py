@@ -1,6 +1,6 @@
 """Time sweeps of two machines on one core, beside the SciPy yardstick.
 
-Usage: python benchmarks/machines.py
+Usage: python benchmarks/machine_speed.py
 """
 
 import one_core  # noqa: F401  # isort: skip
