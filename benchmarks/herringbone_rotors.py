@@ -12,6 +12,7 @@ import one_core  # noqa: F401  # isort: skip
 import csv
 import sys
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from pathlib import Path
 
 import jax
@@ -77,7 +78,7 @@ def least_margin(design: Design, values: Mapping[str, Real]) -> Callable[[float]
 def end_of_band(margin: Callable[[float], float], start: float, limit: float) -> float:
     """From a stable clearance toward `limit`, the first at which the rotor whirls, or else that limit."""
     clearances = np.linspace(start, limit, 2 + int(abs(limit - start) / STEP))
-    for stable, next_one in zip(clearances, clearances[1:], strict=False):  # noqa: RUF007
+    for stable, next_one in pairwise(clearances):
         if margin(next_one) < 0:
             return brentq(margin, stable, next_one, xtol=2e-9)
     return limit
@@ -142,10 +143,8 @@ def main(path: str, *chosen: str) -> None:
         for title, (low, high), each in (("published", published, values), ("optimised", found, grooves)):
             depth, angle, width, extent = (each[f"front.{key}"] for key in GROOVES)
             print(f"  {title}: {low * 1e6:.2f} to {high * 1e6:.2f} µm, {(high - low) * 1e6:.2f} µm wide; ", end="")
-            print(
-                f"depth {depth * 1e6:.1f} µm, angle {np.degrees(angle):.1f} deg, width {width:.2f}, extent {extent:.2f}",
-                flush=True,
-            )
+            print(f"depth {depth * 1e6:.1f} µm, angle {np.degrees(angle):.1f} deg, ", end="")
+            print(f"width {width:.2f}, extent {extent:.2f}", flush=True)
 
 
 if __name__ == "__main__":

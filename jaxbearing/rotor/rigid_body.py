@@ -14,6 +14,7 @@ from jax import Array
 from jaxtyping import Float
 
 from jaxbearing.film.bearing import Bearing
+from jaxbearing.film.gap import wall_of
 from jaxbearing.film.statics import force
 from jaxbearing.film.validity.cautions import bits, doubts
 from jaxbearing.film.validity.hammer import oscillates, outruns_rotation
@@ -115,7 +116,10 @@ class RigidBody:
             distance = jnp.linalg.norm(x - 1)
             return jnp.where(distance < 1e3, 0.5 * jnp.maximum(1, distance) / jnp.linalg.norm(step), 0)
 
-        sought = seek_root(self._unbalanced, jnp.ones(len(self.position.moved)), largest_step)
+        # A wall that lifts has no stiffness until the film has some pressure, so the search starts off its centre.
+        lean, angle = 0.3 * any(wall_of(each.bearing.features).lifts for each in self.supports), self.position.direction
+        start = {"x": 1 + lean * jnp.cos(angle), "y": 1 + lean * jnp.sin(angle)}
+        sought = seek_root(self._unbalanced, jnp.array([start.get(m, 1.0) for m in self.position.moved]), largest_step)
         x = as_root(lambda x, rotor: rotor._unbalanced(x)[0], sought.x, self, sought.converged)
         return replace(self, position=self._position_at(x), is_settled=True), sought.cornered
 
@@ -183,10 +187,11 @@ class RigidBody:
 
         def pushed(bearing: Bearing, position: Displacement, nominal: Real) -> tuple[Array, Array]:
             film = bearing.film(position)
-            x = film.steady() if film.wall.yields else None
-            closed = (film.narrowest(x) * film.setting.clearance < _CLOSEST * nominal) | (film.setting.clearance <= 0)
+            least = _CLOSEST * nominal / jnp.maximum(film.setting.clearance, 1e-3 * nominal)
+            closed = (film.wall.firm_gap(film.setting, position) if film.wall.yields else film.narrowest()) < least
             # A start that is no number spares the long failure of a film without a gap.
-            state = film.state(film.steady(jnp.where(closed, jnp.nan, film.guess())) if x is None else x)
+            x = film.steady(jnp.where(closed, jnp.nan, film.guess()))
+            state, closed = film.state(x), closed | (film.wall.yields and film.narrowest(x) < least)
             return jnp.stack([force(film, state, motion) for motion in MOTIONS]), closed
 
         nominal = [support.running().setting.clearance for support in supports]

@@ -92,21 +92,22 @@ class Block(NamedTuple):
         """The mode of the full films that is nearest to this one. Its eigenvalue is differentiable."""
         # A shift on the eigenvalue itself would make the pencil singular.
         shift = mode.growth * (1 + float(jnp.finfo(mode.growth.dtype).eps) ** (1 / 3))
-        modes, _ = self._solved(lax.stop_gradient(system), shift, 2, jnp.sign(shift.imag))
+        sign = jnp.where(self.whirls & (shift.imag < 0), -1.0, 1.0)
+        modes, _ = self._solved(lax.stop_gradient(system), shift, 2, sign)
         nearest = jnp.argmin(jnp.abs(modes.growth - shift))
         growth, shape, tails = (field[nearest] for field in modes)
         size = jnp.abs(growth)
 
-        def residual(x: Array, given: tuple[Vibration, Array, Array, Array]) -> Array:
-            system, size, *parts = given
+        def residual(x: Array, given: tuple[Vibration, Array, Array, Array, Array]) -> Array:
+            system, size, sign, *parts = given
             own = lax.complex(*parts)
-            matrix = self._dynamic_stiffness(system, lax.complex(*(size * x)))
+            matrix = self._dynamic_stiffness(system, lax.complex(*(size * x)), sign)
             # The corner of the bordered inverse vanishes with the determinant, and stays regular at twin modes.
             corner = small_inverse(jnp.block([[matrix, own[:, None]], [own.conj()[None], 0 * own[None, :1]]]))[-1, -1]
             return jnp.stack([corner.real, corner.imag])
 
         own, x = shape[self.index], jnp.stack([growth.real, growth.imag]) / size
-        x = as_root(residual, x, (system, size, own.real, own.imag), jnp.isfinite(size))
+        x = as_root(residual, x, (system, size, sign, own.real, own.imag), jnp.isfinite(size))
         return Mode(lax.complex(*(size * x)), shape, tails)
 
     def _channels(self, bearing: Bearing, position: Displacement, x: Array) -> dict[str, tuple[Channel, Array]]:
@@ -130,13 +131,13 @@ class Block(NamedTuple):
             matrix = jnp.zeros_like(matrix).at[4, 4].set(1j * matrix[3, 4])
         return matrix[np.ix_(self.index, self.index)]
 
-    def _dynamic_stiffness(self, system: Vibration, growth: Array) -> Array:
+    def _dynamic_stiffness(self, system: Vibration, growth: Array, sign: Real) -> Array:
         """(λ²M + λG + Z(λ))/λ² on the full films, in the scaled motions."""
 
         def impedances(bearing: Bearing, position: Displacement, x: Array) -> dict[str, Array]:
             own = growth * jnp.asarray(bearing.setting.time_unit, growth.dtype)
             return {
-                family: channel.impedance(own).impedance * jnp.outer(unit, unit).astype(own.dtype)
+                family: channel.vibrating(sign).impedance(own).impedance * jnp.outer(unit, unit).astype(own.dtype)
                 for family, (channel, unit) in self._channels(bearing, position, x).items()
             }
 

@@ -17,7 +17,7 @@ from jaxbearing.parts.motion import MOTIONS, Displacement
 
 T = TypeVar("T")
 
-# A mesh turns to face the displacement plus this many clearances, so that it stays put while the shaft is centred.
+# Near the centre, a mesh turns to face the displacement plus this many clearances, so that rounding cannot spin it.
 _MESH_BIAS = 0.01
 
 
@@ -72,9 +72,10 @@ class Support:
             bearing, z = bearing.with_clearance(clearance - z), None
         if x is None or y is None:
             return bearing, Displacement(z=z, a=a, b=b)
-        bias = _MESH_BIAS * clearance
+        eccentricity = hypot(x, y) / clearance
+        bias = _MESH_BIAS * clearance * jnp.exp(-((eccentricity / (3 * _MESH_BIAS)) ** 2))
         direction = jnp.arctan2(y + bias * jnp.sin(rotor.direction), x + bias * jnp.cos(rotor.direction))
-        return bearing, Displacement(x, y, z, a, b, hypot(x, y) / clearance, direction)
+        return bearing, Displacement(x, y, z, a, b, eccentricity, direction)
 
 
 def for_each(

@@ -50,8 +50,12 @@ def find_modes(machine: Inputs) -> Modes:
 
 def _of_block(block: Block, system: Vibration) -> tuple[Mode, Array, Array]:
     modes, share = block.modes(system)
+    kept = jnp.isfinite(modes.growth)
     # A real system has each oscillation twice, as a conjugate pair.
-    kept = jnp.isfinite(modes.growth) & (block.whirls | (modes.growth.imag >= -1e-9 * jnp.abs(modes.growth)))
+    twin = jnp.min(
+        jnp.abs(modes.growth[None] - modes.growth.conj()[:, None]), axis=1, where=kept[None], initial=jnp.inf
+    )
+    kept &= block.whirls | (modes.growth.imag >= 0) | (twin > -1e-6 * modes.growth.imag)
     slowest = jnp.argmax(jnp.where(kept, modes.growth.real, -jnp.inf))
     share, chosen = lax.top_k(jnp.where(kept, share, -1).at[slowest].set(jnp.inf), 2 * len(block.motions) + 1)
     found: Mode = lax.map(partial(block.refined, system), Mode(*(field[chosen] for field in modes)))

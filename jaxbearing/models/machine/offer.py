@@ -8,6 +8,7 @@ from jaxbearing.mounting import mountings
 from jaxbearing.parts import shape_class
 
 TOTALS = ("mass_flow", "standard_flow", "friction_torque", "power_loss")
+_ALONE = ("critical_mass", "critical_whirl_ratio", "load_capacity")  # these move a bearing by itself
 RENAMED = {"pressure": "film_pressure"}  # `NAME.pressure` is the mean pressure of a zone
 
 
@@ -25,7 +26,7 @@ def turns(machine: Inputs) -> bool:
 def bearing_outputs(bearing: Inputs) -> tuple[str, ...]:
     """What one bearing of a machine can give."""
     position = ("clearance",) + ("eccentricity", "displacement_angle") * (not shape_class(bearing["shape"]).is_flat())
-    names = (RENAMED.get(name, name) for name in finite.offered_outputs(bearing) if not name.startswith("critical"))
+    names = (RENAMED.get(name, name) for name in finite.offered_outputs(bearing) if name not in _ALONE)
     return (*names, *position)
 
 

@@ -11,7 +11,7 @@ import sweeps.study
 from jaxbearing import Case, CaseError, Result
 from jaxbearing.checks import cleaned
 from jaxbearing.files import case_from_document, dump_document, read_document
-from jaxbearing.plots.fields import with_pressure
+from jaxbearing.plots.fields import pressures_of, with_pressure
 from jaxbearing.status import explain
 from jaxbearing_app.examples import example_files, first_line
 from jaxbearing_app.service.bodies import Body
@@ -114,9 +114,8 @@ async def preview(service: Shared, body: Body) -> dict[str, object]:
         return answer | {"rows": [], "picture": None}
 
     def draw() -> str | None:
-        return (
-            report.data_url(sources.plot_result(case, result, ["pressure"])) if "pressure" in result.outputs else None
-        )
+        names = [name for name in pressures_of(case) if name in result.outputs]
+        return report.data_url(sources.plot_result(case, result, names)) if names else None
 
     picture = await to_thread.run_sync(draw, limiter=service.drawing_turns)
     return answer | {"rows": tables.result_rows(case, result), "picture": picture}

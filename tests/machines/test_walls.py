@@ -1,0 +1,22 @@
+"""Foils and tilting pads in a machine: a symmetric rotor puts half its load and half its mass on each bearing."""
+
+import pytest
+import reference
+from models.quick import approx
+
+import jaxbearing as jb
+
+OUTPUTS = ["eccentricity", "displacement_angle", "minimum_gap"]
+
+
+@pytest.mark.parametrize(("name", "changes"), [("foil_heavy", {"loss_factor": 0.2}), ("pads_tilting", {})])
+def test_each_bearing_settles_and_vibrates_as_it_does_alone(name, changes):
+    case = reference.case(name).replace(rotor_mass=4.0, resolution="coarse", **changes)
+    alone = jb.solve(case, [*OUTPUTS, "stability_margin"])
+    shared = ("gas", "operation", "solver")
+    values = {key if jb.PARAMETERS[key].table in shared else f"front.{key}": each for key, each in case.values.items()}
+    values |= {"front.position": 0.1, "rear.position": -0.1, "rear.same_as": "front"}
+    values |= {"applied_load": 2 * case.applied_load, "rotor_mass": 8.0, "polar_inertia": 0, "transverse_inertia": 0.04}
+    result = jb.solve(jb.Machine.from_values(values), [*(f"rear.{key}" for key in OUTPUTS), "stability_margin"])
+    assert result.ok and alone.ok
+    assert list(map(float, result.outputs.values())) == approx(list(map(float, alone.outputs.values())), rel=1e-3)
