@@ -34,6 +34,7 @@ def plot(case: Case, outputs: str | Iterable[str] = "pressure") -> "Figure":
     if not isinstance(case, Case):
         raise CaseError(f"A {type(case).__name__} is not a case. Give the case itself, which is then solved.", "case")
     names = list(dict.fromkeys([outputs] if isinstance(outputs, str) else outputs)) or ["pressure"]
+    names = [each for name in names for each in (fields.pressures_of(case) if name == "pressure" else [name])]
     case = case.replace(outputs=fields.with_grids(names))
     check_fits(case)
     result = solve(case)
