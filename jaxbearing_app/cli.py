@@ -19,6 +19,7 @@ COMMANDS = (
     "status",
     "best",
     "optimize",
+    "fit",
     "plot",
     "report",
     "export",

@@ -31,6 +31,7 @@ loads, masses and flows are for one metre of length, and so are the outputs mark
 _STUDY_PAGES = {
     "sweep": "docs/sweeps.md has its forms, and `jaxbearing example demo` writes one.",
     "optimize": "docs/optimisation.md has its forms, and `jaxbearing example optimise_inserts` writes one.",
+    "fit": "docs/fitting.md has its forms, and `jaxbearing example fit_pad` writes one.",
 }
 _KEY_HEADER = ("key", "SI unit", "values", "default", "meaning")
 

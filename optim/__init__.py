@@ -2,12 +2,14 @@
 
 from optim import study
 from optim.api import maximize, minimize, pareto
+from optim.fitting.api import fit
+from optim.fitting.result import Fit
 from optim.front import Front
 from optim.report.optimum import Active, Optimum
 from optim.search.progress import Progress
 from sweeps import released_modules
 
-__all__ = ["Active", "Front", "Optimum", "Progress", "maximize", "minimize", "pareto", "study"]
+__all__ = ["Active", "Fit", "Front", "Optimum", "Progress", "fit", "maximize", "minimize", "pareto", "study"]
 
 released_modules.keep(
     __name__,

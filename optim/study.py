@@ -16,6 +16,7 @@ from jaxbearing.files.names import with_dotted_names
 from jaxbearing.files.quantities import check_range
 from jaxbearing.files.reader import Reader
 from optim.api import SIGNS, Plan, RunOptions, prepare
+from optim.fitting.api import FitStudy, fit_from_document, load_fit
 from optim.front import Front
 from optim.problem.inputs import number, pair, table, whole_number
 from optim.problem.statement import Goal
@@ -23,7 +24,7 @@ from optim.problem.variables import configurations
 from optim.report.optimum import Optimum
 from sweeps import declarations
 
-__all__ = ["Study", "from_document", "load"]
+__all__ = ["FitStudy", "Study", "fit_from_document", "from_document", "load", "load_fit"]
 
 _FEW_RUNS = 24  # of about ten solves each
 _AS_WRITTEN = ("starts", "seed", "max_iterations")

@@ -84,6 +84,15 @@ _ALL = (
     Parameter(
         "slip_coefficient", "feed", "Beavers-Joseph α of the porous surface (no slip if absent)", low=1e-3, high=1e3
     ),
+    Parameter(
+        "klinkenberg_pressure",
+        "feed",
+        "Klinkenberg's b: slip in the pores raises the permeability by the factor 1 + b/P (no slip if absent)",
+        "Pa",
+        "bar",
+        0.0,
+        1e7,
+    ),
     _size("insert_diameter", "feed", "Diameter of each round insert"),
     _size("orifice_diameter", "feed", "Diameter of each orifice", low=1e-6, high=0.02),
     _size("pocket_diameter", "feed", "Diameter of the pocket under each orifice (no pocket if absent)"),

@@ -18,7 +18,7 @@ from jaxbearing.machine import Machine
 from jaxbearing.named_tables import check_name
 from jaxbearing.parts import TABLES
 
-_STUDY_TABLES = ("sweep", "optimize")
+_STUDY_TABLES = ("sweep", "optimize", "fit")
 
 
 def load(path: str | os.PathLike[str]) -> Case:

@@ -4,11 +4,10 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from jaxbearing.checks import declared
-from jaxbearing.declarations import PARAMETERS
+from jaxbearing.declarations import PARAMETERS, find_output
 from jaxbearing.errors import CaseError
 from jaxbearing.files.documents import plain_name, quoted
-from jaxbearing.files.names import is_parameter, own_key
+from jaxbearing.files.names import declaration, is_parameter, own_key
 from jaxbearing.files.qualifiers import QUALIFIERS, Suffix, split_suffix
 from jaxbearing.files.quantities import Setting, split_quantity, unit_of
 
@@ -43,21 +42,24 @@ class Header(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def read_header(title: str) -> Header:
-    """Read "clearance [µm]", "Clearance in µm", "clearance_um", "Diameter, inner" or "Diametral clearance (µm)"."""
+def read_header(title: str, outputs: bool = False) -> Header:
+    """Read "clearance [µm]", "Clearance in µm", "clearance_um", "Diameter, inner" or "Diametral clearance (µm)".
+
+    With `outputs`, the name may be an output's too.
+    """
     title = " ".join(title[:200].split()).removesuffix(":")
     if title.lower() in RPM:
         return Header("speed", title)
     groups = [plain_unit(group) for group in _BRACKETS.findall(title)]
     text = _BRACKETS.sub(" ", title).strip(" _,")
     for at, group in enumerate(groups):  # as in "diameter (inner)"
-        if group and (name := _parameter(f"{text} {group}")):
+        if group and (name := _named(f"{text} {group}", outputs)):
             return Header(name, _joined(*groups[:at], *groups[at + 1 :]))
     first, *others = re.split(r"[\s_]+", text, maxsplit=1)
     starts = [("", text), *((first, other) for other in others if first.lower().rstrip(".") in QUALIFIERS)]
     for qualifier, words in starts:
         for cut in (len(words), *reversed([gap.start() for gap in re.finditer(r"[\s_/,]", words)][:8])):
-            if name := _parameter(words[:cut]):
+            if name := _named(words[:cut], outputs):
                 unit = plain_unit(re.sub(r"^[\s_/,]*(in[\s_]+(?=\S))?", "", words[cut:]))
                 return Header(name, _joined(unit, *groups, qualifier))
     return Header(plain_name(text), _joined(*groups))
@@ -72,8 +74,8 @@ def plain_unit(text: str) -> str:
 def header_suffix(header: Header, setting: Setting | None) -> Suffix:
     """The header's unit and qualifier. Every word must be understood, even if the cells have units of their own."""
     name, rest = header
-    parameter = declared(name)
-    if parameter.kind == "choice" or not rest:
+    parameter = declaration(name)
+    if getattr(parameter, "kind", "") == "choice" or not rest:
         return Suffix()
     if re.match(r"(?!1\s*/)[x×*]?\s*[\d.,]", rest):  # it would run into each cell's own digits
         raise CaseError(f"the unit {quoted(rest)} of {name} holds a number. Give a plain unit.", name)
@@ -98,7 +100,7 @@ def under_header(name: str, cell: str, header: Suffix) -> str:
         raise CaseError(
             f"{name} = {quoted(cell)} is {own.qualifier}, but its header says {header.qualifier}. Change one."
         )
-    thousands = own.unit in ("k", "K") and declared(name).unit != "K"
+    thousands = own.unit in ("k", "K") and declaration(name).unit != "K"
     unit = f"k {header.unit}".strip() if thousands else own.unit or header.unit
     return f"{digits} {Suffix(unit, own.qualifier or header.qualifier)}"
 
@@ -115,10 +117,11 @@ def _joined(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
-def _parameter(text: str) -> str | None:
-    """The parameter that these words name, in any order."""
+def _named(text: str, outputs: bool) -> str | None:
+    """The parameter that these words name, in any order, or with `outputs` the output."""
     name = plain_name(text.replace(",", " ")).strip("_")
-    return name if is_parameter(name) else _by_words().get(_words(name))
+    parameter = name if is_parameter(name) else _by_words().get(_words(name))
+    return parameter or (name if outputs and find_output(name) else None)
 
 
 def _words(name: str) -> tuple[str, ...]:

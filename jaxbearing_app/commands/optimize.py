@@ -61,7 +61,7 @@ def command(
         _check_store(history, overwrite)
     enable_compilation_cache()
     quick = study.small if quick is None else quick
-    with _client(scheduler) as client, _reporter() as report:
+    with _client(scheduler) as client, reporter() as report:
         result = study.run(check=check, workers=workers, client=client, device=device, quick=quick, progress=report)
 
     if as_json:
@@ -113,7 +113,7 @@ def _client(address: str | None) -> Iterator["Client | None"]:
 
 
 @contextmanager
-def _reporter() -> Iterator[Callable[["Progress"], None]]:
+def reporter() -> Iterator[Callable[["Progress"], None]]:
     """A live line on a terminal; elsewhere a line every few seconds, so that a short run prints none."""
     from rich.console import Console
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from jaxbearing import Case, CaseError
+from jaxbearing import OUTPUTS, Case, CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files import decode_text, to_si
 from jaxbearing.files.documents import plain_name, quoted
@@ -25,9 +25,9 @@ from jaxbearing.files.headers import (
     under_header,
 )
 from jaxbearing.files.names import is_parameter
-from jaxbearing.files.numerals import DOUBTFUL, decimal_marks, is_number
+from jaxbearing.files.numerals import DOUBTFUL, decimal_marks, is_number, split_number
 from jaxbearing.files.qualifiers import Suffix
-from jaxbearing.files.quantities import Setting, is_in_rpm, split_quantity, unit_of
+from jaxbearing.files.quantities import Setting, is_in_rpm, read_quantity, split_quantity, unit_of
 from jaxbearing.files.reader import Reader
 from sweeps import declarations
 from sweeps.spaces.space import Space, table
@@ -38,6 +38,9 @@ _SEPARATORS = (";", "\t", ",", "|")
 _MOST_COLUMNS = 500  # that are looked at in the search for the header
 _STARTS_A_NUMBER = re.compile(r"[Øø⌀∅φϕΦ]?\s*[-+−–]?[.,]?\d(?!\d*(st|nd|rd|th)\b)")
 _LINES_ABOVE = 30  # titles and notes before the header
+UNCERTAINTY = "_uncertainty"  # ends the name of the column that holds an output's standard uncertainties
+_EMPTY = re.compile(r"[-–—]?|nan|n/a", re.IGNORECASE)
+_UNCERTAIN = re.compile(r"[\s_,]*uncertainty(?![a-z])(\s+(of|in)\s+(?=[a-z_]{4}))?", re.IGNORECASE)
 
 
 def read_table(path: "str | os.PathLike[str]", case: Case | None = None) -> Space:
@@ -54,8 +57,10 @@ def read_table(path: "str | os.PathLike[str]", case: Case | None = None) -> Spac
     return table(read_columns(path, case))
 
 
-def read_columns(path: "str | os.PathLike[str]", setting: Setting | None) -> dict[str, np.ndarray]:
-    """The file's columns, in SI."""
+def read_columns(
+    path: "str | os.PathLike[str]", setting: Setting | None, measured: bool = False
+) -> dict[str, np.ndarray]:
+    """The file's columns, in SI. A `measured` table may hold outputs and their uncertainties, NaN in an empty cell."""
     try:
         with open(path, "rb") as file:
             data = file.read() if os.path.isfile(path) or str(path).startswith("/dev/fd/") else b""
@@ -65,24 +70,28 @@ def read_columns(path: "str | os.PathLike[str]", setting: Setting | None) -> dic
     try:
         if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             raise CaseError("This is a workbook. Save the sheet as CSV.")
-        return _columns(decode_text(data), setting)
+        return _columns(decode_text(data), setting, measured)
     except (CaseError, csv.Error) as error:
         raise CaseError(f"{path}: {error}", getattr(error, "key", None) or "table") from None
 
 
-def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
-    separator, (start, titles) = _find_header(text)
+def _columns(text: str, setting: Setting | None, measured: bool) -> dict[str, np.ndarray]:
+    separator, (start, titles) = _find_header(text, measured)
     _check_quotes(text, separator)
     rows = list(_rows(text, separator))
     _check_one_table([row for row in rows if row[0] < start], start, setting)
     aside = "\n".join(line for at, line in enumerate(text.split("\n"), 1) if at < start or line.startswith("#"))
     rows = [row for row in rows if row[0] > start and row[1] != titles]
-    heads = _heads((start, titles), setting)
+    heads = _heads((start, titles), setting, measured)
+    uncertain = {column for column in heads if measured and _UNCERTAIN.search(titles[column])}
     if rows and _is_row_of_units(rows[0][1], heads):
-        heads = _with_units(heads, rows.pop(0), setting)
+        heads = _with_units(heads, rows.pop(0), setting, uncertain)
     if not rows:
         raise CaseError("It has no points below its header. Add a row for each.")
-    _check_cells(rows, titles, heads, separator)
+    optional = {column for column, (name, _) in heads.items() if measured and declarations.output(name)}
+    _check_cells(rows, titles, {column: heads[column] for column in heads if column not in optional}, separator)
+    if optional:
+        rows = [(line, cells + [""] * (len(titles) - len(cells))) for line, cells in rows]
     marks = decimal_marks(cells[column] for _, cells in rows for column in heads)
     if separator == ",":
         _check_split_numbers(text.split("\n"), rows, titles, heads, "." in marks)
@@ -93,29 +102,71 @@ def _columns(text: str, setting: Setting | None) -> dict[str, np.ndarray]:
         lines: dict[str, int] = {}
         for line, cells in rows:
             lines.setdefault(cells[column], line)
+        if column in optional:
+            lines = {cell: line for cell, line in lines.items() if not _EMPTY.fullmatch(cell)}
+        if column in uncertain:
+            continue
         written = [_written(name, cell, suffix, marks, line) for cell, line in lines.items()]
         values: Sequence[float | str] = reader.values(name, written, list(lines.values()))
         if word := unapplied_qualifier(name, aside, written):
             reader.notes[name] = f"a title or a comment says '{word}'. If that holds for {name}, put it in the header."
         known = dict(zip(lines, values, strict=True))
-        columns[name] = np.array([known[cells[column]] for _, cells in rows])
+        columns[name] = np.array([known.get(cells[column], np.nan) for _, cells in rows])
+    for column in sorted(uncertain):
+        name, suffix = heads[column]
+        sizes = abs(columns.get(name, np.full(len(rows), np.nan)))
+        found = [
+            _uncertainty(name, _written(name, cells[column], suffix, marks, line), size, line, setting)
+            if not _EMPTY.fullmatch(cells[column])
+            else np.nan
+            for (line, cells), size in zip(rows, sizes, strict=True)
+        ]
+        columns[name + UNCERTAINTY] = np.array(found)
     reader.report()
     return columns
 
 
-def _heads(header: Row, setting: Setting | None) -> Heads:
-    line, heads = header[0], Heads()
+def _uncertainty(name: str, written: str, size: float, line: int, setting: Setting | None) -> float:
+    """In the output's own units, or in per cent of the measured `size`."""
+    try:
+        digits, suffix = split_quantity(name, written.lstrip("± "))
+        if suffix.unit == "%":
+            return float(split_number(digits)[0]) / 100 * size
+        return read_quantity(name, written.lstrip("± "), setting, difference=True).number
+    except CaseError as error:
+        raise CaseError(f"line {line}: the uncertainty of {error}", name) from None
+
+
+def _header(title: str, measured: bool) -> Header:
+    return read_header(_UNCERTAIN.sub("", title) if measured else title, measured)
+
+
+def _is_known(name: str, measured: bool) -> bool:
+    return is_parameter(name) or (measured and declarations.output(name) is not None)
+
+
+def _heads(header: Row, setting: Setting | None, measured: bool) -> Heads:
+    line, heads, taken = header[0], Heads(), set[tuple[str, bool]]()
     for column, title in enumerate(header[1]):
         if not title or NOTES.fullmatch(title) or LABELS.fullmatch(title):
             continue
-        name, rest = read_header(title)
-        if not is_parameter(name):
-            remedy = f"A column of notes is titled 'notes'. {suggest(name, declarations.parameter_names())}"
-            raise CaseError(f"line {line}: {quoted(name or title)} is not a parameter. {remedy}", name)
-        if any(name == other for other, _ in heads.values()):
+        (name, rest), uncertain = _header(title, measured), measured and bool(_UNCERTAIN.search(title))
+        if not _is_known(name, measured):
+            nearest = suggest(name, [*declarations.parameter_names(), *(OUTPUTS if measured else ())])
+            what = "a parameter" + " or an output" * measured
+            remedy = f"A column of notes is titled 'notes'. {nearest}"
+            raise CaseError(f"line {line}: {quoted(name or title)} is not {what}. {remedy}", name)
+        if (name, uncertain) in taken:
             raise CaseError(f"line {line}: {name} heads two columns. Remove one.", name)
-        heads[column] = name, _suffix(line, Header(name, rest), setting)
+        taken.add((name, uncertain))
+        heads[column] = name, Suffix("%") if uncertain and rest == "%" else _suffix(line, Header(name, rest), setting)
     return heads
+
+
+def _choices(name: str) -> Sequence[str] | None:
+    """The words that a column may hold, or None if it holds numbers."""
+    parameter = declarations.parameter(name) if is_parameter(name) else None
+    return parameter.choices if parameter and parameter.kind == "choice" else None
 
 
 def _suffix(line: int, header: Header, setting: Setting | None) -> Suffix:
@@ -139,14 +190,14 @@ def _numbers_its_rows(cells: list[str]) -> bool:
     return cells[:1] == ["#"] and any(is_parameter(read_header(cell).name) for cell in cells[1:9])
 
 
-def _find_header(text: str) -> tuple[str, Row]:
+def _find_header(text: str, measured: bool) -> tuple[str, Row]:
     """The separator and the row that name the most parameters. What stands above that row is a title."""
     top = "\n".join(text.split("\n", 4 * _LINES_ABOVE)[: 4 * _LINES_ABOVE])
     best: tuple[tuple[float, int], str, Row] | None = None
     for separator in _SEPARATORS:
         for row, _ in zip(_rows(top, separator), range(_LINES_ABOVE), strict=False):
-            heads = [read_header(cell) for cell in row[1][:_MOST_COLUMNS] if cell]
-            named = [unit for name, unit in heads if is_parameter(name)]
+            heads = [_header(cell, measured) for cell in row[1][:_MOST_COLUMNS] if cell]
+            named = [unit for name, unit in heads if _is_known(name, measured)]
             # Of two rows that name as many, the later is the header: a title may start with a parameter's name.
             # A lone "rpm" counts for less, since it may be in a row of units.
             score = (len(named) - 0.5 * sum(cell.lower() in RPM for cell in row[1]), -sum(map(len, named)))
@@ -168,22 +219,22 @@ def _below(row: Row, other: Row) -> bool:
 
 def _is_row_of_units(cells: list[str], heads: Heads) -> bool:
     own = {heads[at][0]: cell for at, cell in enumerate(cells) if at in heads}
-    numeric = [cell for name, cell in own.items() if declarations.parameter(name).kind != "choice"]
+    numeric = [cell for name, cell in own.items() if _choices(name) is None]
     return (
-        not any(plain_name(cell) in map(str.lower, declarations.parameter(name).choices) for name, cell in own.items())
+        not any(plain_name(cell) in map(str.lower, _choices(name) or ()) for name, cell in own.items())
         and not any(_STARTS_A_NUMBER.match(cell) and not re.match(r"1$|1\s*/\s*\D", cell) for cell in numeric)
         and any(cell not in ("", "1") for cell in numeric)
     )
 
 
-def _with_units(heads: Heads, row: Row, setting: Setting | None) -> Heads:
+def _with_units(heads: Heads, row: Row, setting: Setting | None, uncertain: set[int]) -> Heads:
     line, joined = row[0], dict(heads)
     for at, cell in enumerate(row[1]):
         if at not in heads:
             continue
         (name, above), text = heads[at], plain_unit(re.sub(r"^[\[(]([^\[\]]*)[\])]$", r"\1", cell))
         try:
-            own = header_suffix(Header(name, text), setting)
+            own = Suffix("%") if at in uncertain and text == "%" else header_suffix(Header(name, text), setting)
         except CaseError:
             own = None
         if own is None or any(one and other and one != other for one, other in zip(above, own, strict=True)):
@@ -274,7 +325,7 @@ def _could_be_value(cell: str, heads: Heads, column: int) -> bool:
 
 def _written(name: str, cell: str, header: Suffix, marks: set[str], line: int) -> str:
     """A cell as a case file would hold it. The other cells tell whether 1,234 has decimals or thousands."""
-    if declarations.parameter(name).kind == "choice":
+    if _choices(name) is not None:
         return cell
     try:
         cell = under_header(name, cell, header)

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NoReturn, cast
@@ -35,6 +36,12 @@ class FunctionSubject(Subject):
 
     def _form(self, roles: Roles) -> Form:
         return FunctionForm(self, roles)
+
+    def is_input(self, name: str) -> bool:
+        return name in inspect.signature(self.function.call).parameters
+
+    def read_measurements(self, path: str | os.PathLike[str]) -> NoReturn:
+        raise CaseError("A function declares no units to read a file with. Give its columns by name, in SI.", "table")
 
     def parameter(self, name: str) -> Parameter:
         kind = "count" if name in self._static else "real"

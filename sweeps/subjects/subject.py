@@ -3,6 +3,7 @@
 A new kind of subject implements `Subject` and `Form`, and is listed in `kinds.py`.
 """
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -91,6 +92,14 @@ class Subject(ABC):
 
     @abstractmethod
     def _form(self, roles: Roles) -> Form: ...
+
+    @abstractmethod
+    def is_input(self, name: str) -> bool:
+        """Whether it takes an input of this name."""
+
+    @abstractmethod
+    def read_measurements(self, path: str | os.PathLike[str]) -> dict[str, np.ndarray]:
+        """The inputs, measured outputs and uncertainties of a CSV file, in SI."""
 
     @abstractmethod
     def parameter(self, name: str) -> Parameter:

@@ -21,6 +21,7 @@ EXAMPLES = TESTS.parent / "examples"
 ELSEWHERE = {
     "cli/test_solve.py": ["plain_journal.toml", "porous_inserts.toml"],
     "optim/test_command.py": ["optimise_gas_fraction.toml"],
+    "optim/test_fit_bearing.py": ["fit_pad.csv", "fit_pad.toml"],
     "optim/test_examples.py": [
         "optimise_grooved_pad.toml",
         "optimise_groove_count.toml",

@@ -182,7 +182,7 @@ def test_it_starts_from_a_sweep_beside_the_study_and_beats_its_best_point(change
 
 def test_a_long_wait_shows_progress_on_standard_error(monkeypatch, capsys):
     monkeypatch.setattr(command, "_LOG_SECONDS", 0.01)
-    with command._reporter() as report:
+    with command.reporter() as report:
         report(optim.Progress("searching", 1, 4, 30, 2.5))
         while not (shown := capsys.readouterr()).err.strip():
             time.sleep(0.01)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import jax.numpy as jnp
@@ -30,6 +31,8 @@ class Porous(Feed):
         def free_flow_pressure(self) -> Real | None: ...
         @property
         def slip_coefficient(self) -> Real | None: ...
+        @property
+        def klinkenberg_pressure(self) -> Real | None: ...
 
     @abstractmethod
     def share(self, site: Site) -> Real:
@@ -53,8 +56,14 @@ class Porous(Feed):
             margin = self._rating()[1] / setting.ambient - 1
             yield Rule("free_flow_driven", "free_flow_pressure", margin, "it is absolute, and must be above ambient.")
 
+    def _potential(self, setting: Setting, p: Real) -> Real:
+        """What drives the flow through the pores: the fluid's Ψ, and Klinkenberg's slip flow, which is linear in p."""
+        if self.klinkenberg_pressure is None:
+            return setting.fluid.potential(p)
+        return setting.fluid.potential(p) + 2 * self.klinkenberg_pressure / setting.ambient * (p - 1)
+
     def effect(self, setting: Setting, site: Site) -> Effect:
-        size, clearance, potential = setting.shape.size, setting.clearance, setting.fluid.potential
+        size, clearance, potential = setting.shape.size, setting.clearance, partial(self._potential, setting)
         thickness = setting.shape.flat_thickness(site.s, self.porous_thickness / size)
         per_permeability = 6 * self.share(site) * (size / clearance) / clearance**2 / thickness
         permeability = self.permeability
@@ -76,6 +85,8 @@ class Porous(Feed):
             conductance = 24 * setting.fluid.viscosity * flow * 1e5 / drive
         else:
             conductance = 12 * self.permeability * setting.shape.size**2 / self.porous_thickness
+            if self.klinkenberg_pressure is not None:
+                conductance = conductance * (1 + self.klinkenberg_pressure / setting.ambient)
         # One division at a time: the cube of a clearance would overflow the derivatives in single precision.
         return conductance / setting.clearance / setting.clearance / setting.clearance
 
@@ -90,6 +101,7 @@ class PorousWall(Porous, label="porous_wall"):
     free_flow_pressure: Real | None = None
     slip_coefficient: Real | None = None
     into: str | None = None
+    klinkenberg_pressure: Real | None = None
 
     def share(self, site: Site) -> Real:
         return 1 - site.masks.get("held", 0.0) if self.into is None else site.zone(self.into)
@@ -122,6 +134,7 @@ class PorousInserts(Porous, label="porous_inserts"):
     row_spacing: Real | None = None
     row_diameter: Real | None = None
     row_latitude: Real | None = None
+    klinkenberg_pressure: Real | None = None
 
     def _rows(self, setting: Setting) -> Rows:
         return Rows(self, setting.shape, "inserts", Spot("insert_diameter", self.insert_diameter, self.per_row))

@@ -1,5 +1,6 @@
 """A bearing case as a subject."""
 
+import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Self, cast
 
@@ -16,6 +17,7 @@ from sweeps import declarations
 from sweeps.declarations import Output, Parameter
 from sweeps.spaces.axes import Value
 from sweeps.spaces.space import Space, axes_of, scattered
+from sweeps.spaces.tables import read_columns
 from sweeps.subjects.case.feeds import check_taken, kind_names, of_own_feed
 from sweeps.subjects.case.form import LEAF, CaseForm
 from sweeps.subjects.case.values import StoredValues, check_alternatives, shifted
@@ -42,6 +44,12 @@ class CaseSubject(Subject):
 
     def _form(self, roles: Roles) -> Form:
         return CaseForm(self.case, roles)
+
+    def is_input(self, name: str) -> bool:
+        return is_parameter(name)
+
+    def read_measurements(self, path: str | os.PathLike[str]) -> dict[str, np.ndarray]:
+        return read_columns(path, self.case, measured=True)
 
     def parameter(self, name: str) -> Parameter:
         return self.case.declared(name)
