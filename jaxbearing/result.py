@@ -8,6 +8,8 @@ import jax
 from jaxbearing import printing
 from jaxbearing.status import Status
 
+_PER_METRE = "/m"  # in the structure, after the names, so that the units outlast `jit` and `vmap`
+
 
 @jax.tree_util.register_pytree_with_keys_class
 class Result:
@@ -58,11 +60,14 @@ class Result:
     def _repr_html_(self) -> str:
         return printing.result_table(self.outputs, self.status, self.warnings, self.per_metre).html()
 
-    def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], tuple[tuple[str, ...], bool]]:
-        names = (*self.outputs, "status", "warnings")
-        return [(jax.tree_util.GetAttrKey(name), self[name]) for name in names], (names[:-2], self.per_metre)
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[object, object]], tuple[str, ...]]:
+        leaves: list[tuple[object, object]] = [
+            (jax.tree_util.GetAttrKey(name), self[name]) for name in (*self.outputs, "status", "warnings")
+        ]
+        return leaves, (*self.outputs, *[_PER_METRE] * self.per_metre)
 
     @classmethod
-    def tree_unflatten(cls, structure: tuple[tuple[str, ...], bool], leaves: Iterable[object]) -> "Result":
-        (*values, status, warnings), (names, per_metre) = leaves, structure
-        return cls(dict(zip(names, values, strict=True)), status, warnings, per_metre)
+    def tree_unflatten(cls, names: tuple[str, ...], leaves: Iterable[object]) -> "Result":
+        *values, status, warnings = leaves
+        outputs = dict(zip((name for name in names if name != _PER_METRE), values, strict=True))
+        return cls(outputs, status, warnings, _PER_METRE in names)

@@ -21,8 +21,10 @@ def has_unit(given: object) -> bool:
         return True
     if isinstance(given, Mapping | list | tuple):
         return any(map(has_unit, given.values() if isinstance(given, Mapping) else given))
-    dtype = getattr(given, "dtype", None)  # of an array, or of a column of a DataFrame
-    return getattr(dtype, "kind", "") in ("O", "U", "T") and np.ndim(given) == 1 and has_unit(list(given))  # type: ignore[call-overload]
+    if getattr(getattr(given, "dtype", None), "kind", "") not in ("O", "U", "T"):
+        return False
+    column = np.asarray(given)  # an array, or a column of a DataFrame
+    return column.ndim == 1 and has_unit(column.tolist())
 
 
 def is_number_key(name: str) -> bool:

@@ -182,9 +182,12 @@ def _copied(job: Job, store: Location, rows: tuple[np.ndarray, ...]) -> Arrays:
     source, shape = reading.CheckedStore(reading.laid_out(store)), tuple(map(len, rows))
     known = [np.flatnonzero(each >= 0) for each in rows]
     dtype = PRECISIONS[job.precision]
-    blank = {name: np.full((*shape, *each.sizes.values()), np.nan, dtype) for name, each in job.variables.items()}
+    blank: Arrays = {
+        name: np.full((*shape, *each.sizes.values()), np.nan, dtype) for name, each in job.variables.items()
+    }
+    blank["warnings"], blank["status"] = np.zeros(shape, np.uint32), np.zeros(shape, np.int8)
     results = {}
-    for name, values in (blank | {"warnings": np.zeros(shape, np.uint32), "status": np.zeros(shape, np.int8)}).items():
+    for name, values in blank.items():
         array = zarr.open_array(source, path=name, mode="r", zarr_format=3)
         own = [slice(size) for size in array.shape[len(rows) :]]  # a new count may have a larger mesh
         stored = array.oindex[(*(each[at] for each, at in zip(rows, known, strict=True)), *own)]

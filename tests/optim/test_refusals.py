@@ -23,7 +23,7 @@ GAP = {"clearance": (10e-6, 30e-6)}
         ({"vary": {"clearance": (3e-5, 1e-5)}}, r"\[30 µm, 10 µm\] runs downward"),
         ({"vary": {"clearance": (10, 30)}}, "clearance reaches .* A bare number is in m"),
         ({"vary": {"clearance": (1e-5, float("nan"))}}, "not one finite number"),
-        ({"vary": {"clearance": ("10 µm", "30 µm")}}, "Give one in SI"),
+        ({"vary": {"clearance": ("10 µm", "30 bar")}}, "wrong dimension"),
         ({"vary": {"resolution": (0, 1)}}, "resolution is not a quantity"),
         ({"vary": {"per_row": (4.2, 4.8)}}, "holds no whole number"),
         ({"vary": {"per_row": (1, 60), "rows": (1, 8)}}, "480 values"),

@@ -82,7 +82,7 @@ def test_an_impossible_limit_is_named(stored):
         (lambda: stored.sweep.best(maximize="a", subject_to={"b": 3}), "not a limit"),
         (lambda: stored.sweep.yield_within({"b": (2, 1)}), "lower end first"),
         (lambda: stored.sweep.yield_within("b"), "not a set of limits"),
-        (lambda: stored.sweep.sensitivities("a", {"x": "1 mm"}), "not a set of steps"),
+        (lambda: stored.sweep.sensitivities("a", {"x": "1 mm"}), "its unit is not stored"),
         (lambda: stored.sweep.case_at(x=[0, 1]), "not one value"),
         (lambda: stored.sweep.pareto(maximize="a"), "two or more"),
         (lambda: stored.sweep.sensitivities("a"), "No gradient"),
