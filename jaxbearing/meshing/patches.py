@@ -4,6 +4,8 @@ The borders are traced and sorted, so the count of cells is fixed while their or
 from its middle.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import jax.numpy as jnp
@@ -40,8 +42,7 @@ def patch_layout(plan: Plan) -> Layout:
         around = chain(len(cell), resolution.around, (0,) * shape.open_sides)
         middle = jnp.asarray(partition.middles(rim))[cell]
 
-        def angle(x: Array) -> Array:
-            return _picked(across, cell).at((part.astype(float) + x) / parts)
+        angle: Callable[[Array], Array] = partial(_in_cells, _picked(across, cell), part.astype(float), parts)
     else:
         around, angle = smooth_around(plan, smooth_resolution(plan, banded=True))
         sector, middle = is_uniform(plan) and shape.turns, jnp.zeros(())
@@ -74,6 +75,10 @@ def _ends_along(plan: Plan) -> Array:
     # Each line keeps its place among the cells.
     stretches = [divided(borders, *pair) for pair in pairwise([shape.low, *lines.positions, shape.high])]
     return jnp.concatenate([*(ends[:-1] for ends in stretches), stretches[-1][-1:]])
+
+
+def _in_cells(cells: Segment, part: np.ndarray, parts: int, x: Array) -> Array:
+    return cells.at((part + x) / parts)
 
 
 def _picked(segments: Segment, index: np.ndarray) -> Segment:
@@ -116,7 +121,8 @@ def _graded_around(plan: Plan, ends: Array) -> Segment:
 
 def _crowding(plan: Plan) -> Real:
     """One over the scale on which the pressure varies near the smallest patch that has corners."""
-    shape, crowding = plan.shape, 1 / EVEN
+    shape = plan.shape
+    crowding: Real = 1 / EVEN
     for patch in plan.patches:
         if patch.around is not None:
             low, high = shape.low if patch.low is None else patch.low, shape.high if patch.high is None else patch.high

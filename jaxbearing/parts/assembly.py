@@ -120,6 +120,7 @@ def _clear_of_spots(setting: Setting, features: Sequence[Feature]) -> Iterator[R
             )
         if spots.rows:
             for number, (key, s) in enumerate(borders):
-                clear = reduce(namespace(s, *spots.rows).minimum, (abs(s - row) for row in spots.rows))
+                xp = namespace(s, *spots.rows)
+                clear = xp.min(xp.abs(xp.asarray(spots.rows) - s))
                 remedy = "its border cuts through a row of inserts or orifices. Change it, or move the row."
                 yield Rule(f"border_{number}_clear_of_rows", key, clear / spots.radius - 1.001, remedy)

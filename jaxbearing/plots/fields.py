@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,7 +138,8 @@ def _surface(axes: Axes, shown: Measure, mesh: _Mesh, values: Mapping[str, Any])
 
 
 def _outline_zones(axes: Axes, values: Mapping[str, Any]) -> None:
-    shape, style = shape_class(values["shape"]), {"color": "white", "linewidth": 0.8, "scalex": False, "scaley": False}
+    shape = shape_class(values["shape"])
+    line = partial(axes.plot, color="white", linewidth=0.8, scalex=False, scaley=False)
     for angle, position in zone_outlines(values):
         position = 1e3 * position
         if shape.view == "section" and axes.collections:
@@ -145,12 +147,12 @@ def _outline_zones(axes: Axes, values: Mapping[str, Any]) -> None:
         elif shape.view == "section":
             axes.axvline(position[0], color="grey", linewidth=0.8)
         elif shape.view == "plan":
-            axes.plot(angle * shape.size_of(values) * 1e3, position, **style)
+            line(angle * shape.size_of(values) * 1e3, position)
         elif shape.view == "polar":
-            axes.plot(position * np.cos(angle), position * np.sin(angle), **style)
+            line(position * np.cos(angle), position * np.sin(angle))
         else:
             for turns in range(-2, 3):
-                axes.plot(np.degrees(angle) + 360 * turns, position, **style)
+                line(np.degrees(angle) + 360 * turns, position)
 
 
 def _unrolled(axes: Axes, shown: Measure, mesh: _Mesh, period: float) -> None:

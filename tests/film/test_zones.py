@@ -67,11 +67,11 @@ def test_a_vacuum_holds_a_pad_against_a_pull_until_it_is_overloaded():
 
 
 def test_gas_that_rushes_into_a_vacuum_is_warned_of():
-    case = changed(VACUUM, applied_load=None, clearance=1e-5, pocket__pressure=2e4, outputs=["pocket.flow"])
-    density, sound = 2e4 / (case.gas_constant * case.temperature), np.sqrt(1.4 * case.gas_constant * case.temperature)
-    for gap, fast in ((6e-6, False), (2.5e-5, True)):
-        result = jb.solve(case.replace(clearance=gap))
-        mach = -result["pocket.flow"] / (np.pi * 0.025 * gap * density * sound)
+    case = VACUUM.replace(applied_load=None, clearance=6e-6, outputs=["pocket.flow"])
+    energy = case.gas_constant * case.temperature
+    for vacuum, fast in ((3e4, False), (2e4, True)):
+        result = jb.solve(changed(case, pocket__pressure=vacuum))
+        mach = -result["pocket.flow"] / (np.pi * 0.025 * case.clearance * vacuum / energy * np.sqrt(1.4 * energy))
         assert (mach > 0.3) == fast == bool(result.warnings & jb.Caution.sonic)
 
 

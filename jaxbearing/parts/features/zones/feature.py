@@ -149,7 +149,7 @@ class Zones(Feature):
         return tuple(f"{name}.{output}" for name in names for output in ("pressure", "flow"))
 
     def outputs(self, steady: Steady) -> dict[str, Real]:
-        site, outputs = steady.site, {}
+        site, outputs = steady.site, dict[str, Real]()
         assert steady.inflow is not None
         for name in self.zones:
             mask = site.zone(name)

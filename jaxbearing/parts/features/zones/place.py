@@ -119,7 +119,9 @@ class Place(NamedTuple):
             yield self._rule("sectors_apart", "arc", margin, "the sectors overlap. Lower it, or count.")
         elif around is not None:
             yield from self._inside("length", "x", around[0] + 0.5, 0.5 - around[1])
-        for key in ("length", "width") if zone.band is not None else ():
+        if zone.band is None:
+            return
+        for key in ("length", "width"):
             margin = 1 + slack() - 2 * zone.band / getattr(zone, key)
             yield self._rule(f"band_in_{key}", "band", margin, f"it is over half of {self.name}.{key}. Lower it.")
 
