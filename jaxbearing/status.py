@@ -17,6 +17,7 @@ class Status(IntEnum):
     not_converged = 3
     film_collapse = 4
     overloaded = 5
+    unstable_orbit = 6
 
 
 class Caution(IntFlag):
@@ -56,6 +57,9 @@ STATUS_MEANINGS = {
     Status.not_converged: "The solver found no solution. Try a finer resolution or a milder operating point.",
     Status.film_collapse: "The surfaces touch, or a layer of the film pinches off. Lower the displacement.",
     Status.overloaded: "The film cannot carry the applied load.",
+    Status.unstable_orbit: (
+        "The rotor does not settle on an orbit in step with the shaft. `jaxbearing orbit` shows what it does instead."
+    ),
 }
 
 CAUTION_MEANINGS = {

@@ -54,6 +54,11 @@ MACHINE_OUTPUTS = (
     _shift("axial_displacement", "Displacement of the rotor along z"),
     _slope("slope_x", "Slope dx/dz of the rotor's axis"),
     _slope("slope_y", "Slope dy/dz of the rotor's axis"),
+    _shift("unbalance_response", "Linear response to unbalance: the larger semi-axis of the centre of mass's orbit"),
+    _shift("probe_unbalance_response", "The same at the probe"),
+    Output("unbalance_phase", "Angle by which the forward whirl of that orbit trails the unbalance", "rad", "deg"),
+    _shift("orbit_radius", "Farthest that the centre of mass gets from its mean position, in the settled orbit"),
+    _shift("orbit_minimum_gap", "Least gap of any bearing in the settled orbit"),
     Output(
         "film_pressure",
         "As NAME.film_pressure, the field `pressure` of one bearing",

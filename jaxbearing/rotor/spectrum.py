@@ -82,7 +82,7 @@ class Block(NamedTuple):
         rotor, found = 2 * len(self.motions), []
         # Structural damping takes the sign of the frequency. Only a whirl's negative ones are no mirror images.
         for sign in (1.0, -1.0) if losses and self.whirls else (1.0,):
-            modes, vectors = self._solved(system, _real_shift(system), None, sign)
+            modes, vectors = self._solved(system, real_shift(system), None, sign)
             if losses:
                 modes = modes._replace(growth=on_branch(modes.growth, jnp.max(jnp.asarray(losses)), sign))
             found.append((modes, jnp.abs(jnp.sum(vectors[:rotor] * inverse(vectors)[:, :rotor].T, axis=0))))
@@ -215,7 +215,7 @@ def _eigenpairs(gyroscopic: Array, *films: Sequence[Array]) -> tuple[Array, Arra
     return eigenpairs(-inverse(constant) @ linear)
 
 
-def _real_shift(system: Vibration) -> Array:
+def real_shift(system: Vibration) -> Array:
     """One rate in 1/s that serves the half-speed whirl, the bounce on trapped gas, and the films' slowest decay."""
     rates: list[Real] = []
     for support in system.supports:

@@ -54,7 +54,7 @@ def test_a_new_store_has_the_names_of_version_1_and_needs_only_xarray(begin, tmp
         assert new[name].dims == variable.dims
         assert new[name].dtype == (np.uint32 if name == "warnings" else variable.dtype)
         assert {"units", "long_name"} <= variable.attrs.keys() == new[name].attrs.keys() - {"description"}
-    assert new.status.flag_meanings == "not_run ok invalid not_converged film_collapse overloaded"
+    assert new.status.flag_meanings == "not_run ok invalid not_converged film_collapse overloaded unstable_orbit"
     script = "import sys, xarray; xarray.open_zarr(sys.argv[1]).load(); assert 'sweeps' not in sys.modules"
     subprocess.run([sys.executable, "-W", "error", "-c", script, tmp_path / "new.zarr"], check=True, timeout=100)
 

@@ -14,6 +14,7 @@ from jaxbearing.models.answer import Answer
 from jaxbearing.models.machine.assembly import along_probe, rotor_of, search_speed
 from jaxbearing.models.machine.films import Reading, Request, mode_warnings, read
 from jaxbearing.models.machine.offer import RENAMED, TOTALS
+from jaxbearing.models.machine.orbits import ORBITS, RESPONSES, linear_response, orbit
 from jaxbearing.mounting import mountings
 from jaxbearing.numerics.arrays import Real, Whole
 from jaxbearing.numerics.dense import small_inverse
@@ -39,25 +40,37 @@ def evaluate(machine: Inputs) -> Answer:
         return Answer(outputs, warnings=warnings)
 
     rotor, overloaded = rotor.settled()
+    status = jnp.where(overloaded, int(Status.overloaded), int(Status.ok))
+    if wanted.intersection(ORBITS):
+        found = orbit(machine, rotor)
+        outputs, warnings = outputs | dict(found.outputs), warnings | found.warnings
+        status = jnp.where(overloaded, status, found.status)
+        if wanted <= outputs.keys():
+            return Answer(outputs, status, warnings)
+
     ways, driven = _ways_for(machine, "stability_margin"), "speed" in machine
+    responds = bool(wanted.intersection(RESPONSES))
     asked = frozenset(name.partition(".")[2] or name for name in wanted if "." in name or name in _COMBINED)
     asked |= {name for name, renamed in RENAMED.items() if renamed in asked}
     coupled = {name: _coupled(rotor, motions) for name, motions in _STIFFNESSES.items() if name in wanted}
     stiff = "".join(motion for motion in MOTIONS if motion in "".join(coupled.values()))
-    request = Request(asked, stiff, bool(ways), driven, machine["whirl_frequency"], rotor.position.direction)
+    request = Request(asked, stiff, bool(ways) or responds, driven, machine["whirl_frequency"], rotor.position.direction)
     readings = rotor.each(partial(read, request))
     outputs |= _displacements(machine, rotor) | _of_films(machine, readings)
     for name, motions in coupled.items():
         force = along_probe(machine) if name == "probe_stiffness" else jnp.eye(5)[2]
         outputs[name] = _stiffness(rotor, readings, motions, force)
+    films = [reading.moving for reading in readings if reading.moving is not None]
+    if responds:
+        found = linear_response(machine, rotor, films)
+        outputs, warnings = outputs | dict(found.outputs), warnings | found.warnings
     if ways:
-        films = [reading.moving for reading in readings if reading.moving is not None]
         modes = rotor.least_stable(films, ways)
         outputs |= _by_way(ways, "stability_margin", jnp.stack([-mode.growth.real for mode in modes]))
         tails = jnp.max(jnp.stack([mode.tails for mode in modes]), axis=0)
         warnings |= reduce(or_, rotor.each(partial(mode_warnings, modes, driven), films, list(tails)))
     warnings |= reduce(or_, (reading.warnings for reading in readings))
-    return Answer(outputs, status_of(overloaded, readings), warnings)
+    return Answer(outputs, jnp.where(status == int(Status.ok), status_of(overloaded, readings), status), warnings)
 
 
 def status_of(overloaded: Array, readings: list[Reading]) -> Whole:

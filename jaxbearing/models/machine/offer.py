@@ -4,6 +4,7 @@ from jaxbearing.errors import suggest
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import finite
 from jaxbearing.models.machine.assembly import held_by
+from jaxbearing.models.machine.orbits import ORBITS, RESPONSES
 from jaxbearing.mounting import mountings
 from jaxbearing.parts import shape_class
 
@@ -40,6 +41,7 @@ def offered_outputs(machine: Inputs) -> tuple[str, ...]:
     if not missing_inertia(machine):
         ways = ["axial_"] * ("z" in held) + ["radial_"] * (held != "z") + [""]
         names += [f"{way}stability_margin" for way in ways] + [f"{way}threshold_speed" for way in ways] * turns(machine)
+        names += [*RESPONSES, *ORBITS] * ("x" in held)
     for name, each in mountings(machine).items():
         names += [f"{name}.{output}" for output in bearing_outputs(each.inputs)]
     return tuple(names)
@@ -63,7 +65,7 @@ def why_not_offered(machine: Inputs, output: str) -> str:
         return suggest(output, [name for name in offered if name.startswith(f"{owner}.")])
     if each := [name for name in offered if name.endswith(f".{output}")]:
         return f"Name the bearing, as in '{each[0]}'."
-    if output.endswith(("margin", "threshold_speed")) and (missing := missing_inertia(machine)):
+    if output.endswith(("margin", "threshold_speed", *RESPONSES, *ORBITS)) and (missing := missing_inertia(machine)):
         return f"It needs {' and '.join(missing)} in [rotor]."
     lacking = [way for way, motion in (("along", "z"), ("across", "x")) if motion not in held_by(machine)]
     reason = "".join(f"No bearing holds the rotor {way} its axis. " for way in lacking)

@@ -1,0 +1,1 @@
+"""A rigid rotor that moves on its films: its response to unbalance, its settled orbit, and its motion in time."""
