@@ -41,6 +41,7 @@ from jaxbearing.plots.case import plot
 from jaxbearing.result import Result
 from jaxbearing.solving import solve
 from jaxbearing.status import Caution, Status
+from jaxbearing.transients import orbit
 
 # JAX defaults to single precision, which would quietly spoil stiffness and gradients.
 jax.config.update("jax_enable_x64", True)
@@ -87,6 +88,7 @@ __all__ = [
     "compiler_options",
     "load",
     "modes",
+    "orbit",
     "plot",
     "solve",
 ]

@@ -20,6 +20,7 @@ COMMANDS = (
     "best",
     "optimize",
     "fit",
+    "orbit",
     "plot",
     "report",
     "export",

@@ -39,7 +39,8 @@ def command(
     """Draw a sweep, an optimisation, the pressure of a case, or a machine in section."""
     from jaxbearing import CaseError
     from jaxbearing.plots import drawing
-    from jaxbearing_app.views import sources
+    from jaxbearing.plots.orbits import plot_orbit
+    from jaxbearing_app.views import orbit_store, sources
     from sweeps.analysis.selection import Request, read_pairs
 
     out = out or beside(source, ".png")
@@ -53,6 +54,10 @@ def command(
         figure = _of_case(Path(source), changes, request)
     elif changes:
         raise CaseError("--set changes a case, not a store. To choose a value of a sweep, use --at.", "set")
+    elif orbit_store.is_orbit_store(Path(source)):
+        if request != Request((), None, None, None, read_pairs(()), None):
+            raise CaseError(f"{source} is an orbit, which has one picture. Give no option but --out.", "output")
+        figure = plot_orbit(orbit_store.read(Path(source)))
     else:
         figure = sources.plot_data(sources.open_data(source), request)
     with drafted(out) as draft:

@@ -3,9 +3,11 @@
 import jax.numpy as jnp
 from jax import Array
 
+from jaxbearing.errors import CaseError
 from jaxbearing.film.validity.cautions import bits
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
+from jaxbearing.mounting import mountings
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.rotor.orbits.response import major_radius, unit_response, whirls
 from jaxbearing.rotor.orbits.settled import settled_orbit
@@ -14,6 +16,14 @@ from jaxbearing.status import Caution
 
 RESPONSES = ("unbalance_response", "probe_unbalance_response", "unbalance_phase")
 ORBITS = ("orbit_radius", "orbit_minimum_gap")
+
+
+def check_in_time(machine: Inputs) -> None:
+    """Refuse what cannot be followed in time."""
+    for each in mountings(machine).values():
+        if "loss_factor" in each.inputs.values:
+            key, why = each.full_name("loss_factor"), "a loss factor has a meaning only at one frequency"
+            raise CaseError(f"{key} is not offered in an orbit: {why}. Remove it, or ask for unbalance_response.", key)
 
 
 def linear_response(machine: Inputs, rotor: RigidBody, films: list[Array]) -> Answer:

@@ -4,6 +4,7 @@ from jaxbearing.declarations import declared
 from jaxbearing.errors import CaseError
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.machine.assembly import held_by
+from jaxbearing.models.machine.orbits import ORBITS, check_in_time
 from jaxbearing.mounting import SHARED_KEYS, mountings
 from jaxbearing.parts import shape_class
 
@@ -33,6 +34,8 @@ def check(machine: Inputs) -> None:
         if not shape.is_flat() and f"{name}.position" not in machine:
             remedy = f"Add it to [bearings.{name}]."
             raise CaseError(f"'{name}' needs the key 'position' (z of its centre). {remedy}", f"{name}.position")
+    if set(ORBITS).intersection(machine.outputs):
+        check_in_time(machine)
     for key, motion in _LOADS.items():
         if machine.active(key) and motion not in held_by(machine):
             raise CaseError(f"{key} has no bearing to hold the rotor {_HOLDERS[motion]}, or remove {key}.", key)

@@ -68,20 +68,19 @@ class Record(NamedTuple):
 
 
 @exact_products()
-def start(rotor: RigidBody, position: Float[Array, "5"], velocity: Float[Array, "5"]) -> tuple[Progress, Record]:
+def start(rotor: RigidBody, position: Float[Array, "5"]) -> tuple[Progress, Record]:
     """Release a settled rotor that was held at `position`. Entries that are NaN are those of its steady position."""
     system = System(rotor)
     shift = jnp.where(jnp.isnan(position), 0, position - _steady_position(rotor))[system.index]
-    body = jnp.concatenate([shift / system.unit, velocity[system.index] / (system.unit * system.rate)])
-    y = system.held_at(body)
+    y = system.held_at(jnp.pad(shift / system.unit, (0, len(shift))))
     record = _record(system, jnp.zeros(()), jnp.where(jnp.isnan(y), 0, y))
     ends = [jnp.any(record.gaps < CLOSEST * system.clearances), jnp.isnan(largest(y))]
     status = jnp.select(ends, [int(Status.film_collapse), int(Status.not_converged)], int(Status.ok))
-    return Progress(jnp.zeros(()), 0.02 / system.rate, y, 0 * y, y, status, jnp.zeros((), int)), record
+    return Progress(jnp.zeros(()), 0.02 / system.rate, y, 0 * y, y, status.astype(int), jnp.zeros((), int)), record
 
 
 @exact_products()
-def advance(rotor: RigidBody, excitation: Excitation, tolerance: Real, now: Progress) -> tuple[Progress, Record, Whole]:
+def advance(rotor: RigidBody, excitation: Excitation, tolerance: Real, end: Real, now: Progress) -> tuple[Progress, Record, Whole]:
     """Take equal steps for as long as one set of factors serves. Gives a stack of records, and how many count."""
     system = System(rotor)
     shocked = (now.time < excitation.shock_duration) & jnp.any(excitation.shock != 0)
@@ -98,14 +97,14 @@ def advance(rotor: RigidBody, excitation: Excitation, tolerance: Real, now: Prog
         ratio = jnp.clip(0.85 * error**-0.25, 0.2, 4.0)
         # Newton's method may only have failed on old factors.
         ratio = jnp.where(accepted | (error > 1), ratio, jnp.where(count > 0, 0.9, 0.4))
-        ratio = jnp.where(accepted & (iterations > 0.8 * _MOST_ITERATIONS), jnp.minimum(ratio, 1), ratio)
+        ratio = jnp.where(accepted & (iterations >= _MOST_ITERATIONS - 1), jnp.minimum(ratio, 1), ratio)
         ends = [accepted & jnp.any(record.gaps < CLOSEST * system.clearances), step * system.rate < 1e-7]
         status = jnp.select(ends, [int(Status.film_collapse), int(Status.not_converged)], int(Status.ok))
         new = choose(accepted, old._replace(time=record.time, y=y, trend=(y - old.y) / step), old)
         records = jax.tree.map(lambda stack, row: stack.at[count].set(row), records, record)
-        serves = accepted & (ratio > 0.9) & ((ratio < 1.5) | (step == longest)) & (iterations <= _MOST_ITERATIONS / 2)
-        going = serves & (status == int(Status.ok)) & (count + 1 < _STEPS)
-        return new._replace(step=step * ratio, status=status), new_stored, records, count + accepted.astype(int), going
+        serves = accepted & (ratio > 0.9) & ((ratio < 1.5) | (step == longest)) & (iterations <= _MOST_ITERATIONS // 2)
+        going = serves & (status == int(Status.ok)) & (count + 1 < _STEPS) & (record.time < end)
+        return new._replace(step=step * ratio, status=status.astype(int)), new_stored, records, count + accepted.astype(int), going
 
     shapes = jax.eval_shape(lambda: _record(system, now.time, now.y))
     empty = jax.tree.map(lambda each: jnp.zeros((_STEPS, *each.shape)), shapes)
