@@ -81,7 +81,7 @@ def orbit(
     length = _positive("shock_duration", shock_duration, "s")
     if not (isinstance(tolerance, int | float) and 1e-9 <= tolerance <= 1e-2):
         raise CaseError(f"tolerance = {tolerance!r} is out of range. Give a value from 1e-9 to 0.01.", "tolerance")
-    check_fits(machine.replace(outputs=["stability_margin"]))
+    check_fits(machine.replace(outputs=["orbit_radius" if "x" in held else "stability_margin"]))
 
     release, advance = _programs()
     rotor, now, first = release(jax.tree.map(np.float64, machine.replace(outputs=["minimum_gap"])), position)

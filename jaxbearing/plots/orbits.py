@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.signal.windows import blackmanharris
 
 from jaxbearing.plots import drawing
 from jaxbearing.plots.measures import literal
@@ -20,8 +21,8 @@ def spectrum(ds: xr.Dataset) -> xr.DataArray:
     later = ds.isel(time=slice(ds.sizes["time"] // 2, None))
     sense = -1 if ds.attrs["speed"] < 0 else 1
     signal = later["x"].values + 1j * sense * later["y"].values if "x" in ds else later["z"].values
-    # Hann's window keeps a strong line from hiding a weak one, and padding finds the top of each.
-    window, size = np.hanning(signal.size + 2)[1:-1], 8 * signal.size
+    # This window's side lobes lie below the picture, and padding finds the top of each.
+    window, size = blackmanharris(signal.size + 2)[1:-1], 8 * signal.size
     lines = np.fft.fft((signal - np.average(signal, weights=window)) * window, size) / window.sum()
     frequency = np.fft.fftshift(np.fft.fftfreq(size, float(ds["time"][1] - ds["time"][0])))
     whole = xr.DataArray(np.abs(np.fft.fftshift(lines)), {"frequency": frequency}, name="amplitude", attrs={"units": "m"})

@@ -96,6 +96,9 @@ def _rules_without_moments(machine: Inputs, radial: list[Mounting]) -> Iterator[
     if machine.active("applied_load") or "probe_stiffness" in machine.outputs:
         margin = 1e-6 - abs(machine["probe_position"] - first.position) / size
         yield Rule("probe_is_held", "probe_position", margin, f"{remedy} Move the probe there, or add a bearing.")
+    if "unbalance" in machine:
+        margin = 1e-6 - abs(first.position) / size
+        yield Rule("unbalance_is_held", "unbalance", margin, f"{remedy} Give it position = 0, or add a bearing.")
     if machine.active("gravity"):
         margin = 1e-6 - abs(first.position) / size
         yield Rule("weight_is_held", "gravity", margin, f"{remedy} Give it position = 0, or add a bearing.")

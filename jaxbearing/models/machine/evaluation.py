@@ -81,14 +81,15 @@ def status_of(overloaded: Array, readings: list[Reading]) -> Whole:
 
 def footprint(machine: Inputs) -> int:
     """The sum over the films, each at a position with the symmetries that it has in the machine."""
-    dynamic = any(name.endswith(("margin", "threshold_speed", "stiffness")) for name in machine.outputs)
-    total = 0
+    dynamic = any(name.endswith(("margin", "threshold_speed", "stiffness", *RESPONSES, *ORBITS)) for name in machine.outputs)
+    total, orbits = 0, bool(set(ORBITS).intersection(machine.outputs))
     for each in mountings(machine).values():
         moved = {} if shape_class(each.inputs["shape"]).is_flat() else {"eccentricity": 0.1}
-        moved = {} if machine.centred else moved | {"tilt": 1e-6}
+        moved = {} if machine.centred and not orbits else moved | {"tilt": 1e-6}
         outputs = ("stiffness_matrix" if dynamic else "load",)
         total += finite.footprint(each.inputs.substituted(outputs=outputs, **moved))
-    return total
+    # An orbit keeps the factors of every instant.
+    return total * (4 if orbits else 1)
 
 
 def _ways_for(machine: Inputs, output: str) -> tuple[str, ...]:

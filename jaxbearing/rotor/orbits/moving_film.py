@@ -96,7 +96,7 @@ class MovingFilm:
 
     def narrowest(self, y: Array, shift: Array) -> Array:
         """The least gap anywhere, in clearances."""
-        return self.at(shift).narrowest()
+        return self.at(shift).narrowest(self.split(y)[0])
 
 
 class LinearFilm:
