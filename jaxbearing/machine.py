@@ -18,6 +18,7 @@ from jaxbearing.errors import CaseError, suggest
 from jaxbearing.models import select
 from jaxbearing.models.machine.assembly import rules
 from jaxbearing.models.machine.offer import why_not_offered
+from jaxbearing.models.machine.orbits import ORBITS
 from jaxbearing.mounting import bearing_names, followed, is_shared, mountings, sources
 from jaxbearing.named_tables import check_name, with_orders
 from jaxbearing.numerics.arrays import Real, namespace
@@ -125,6 +126,11 @@ class Machine(Case):
         loaded = any(map(self.active, _RADIAL_LOADS))
         return not loaded and all(each.inputs.centred for each in mountings(self).values())
 
+    @property
+    def _leaves_centre(self) -> bool:
+        """Whether its films need meshes of the whole bearing, as they also do in an orbit."""
+        return not self.centred or bool(set(ORBITS).intersection(self._outputs or ()))
+
     def rules(self) -> Iterator[Rule]:
         return rules(self)
 
@@ -140,7 +146,7 @@ class Machine(Case):
         if not self.declared(name).whole:
             return self.declared(name).kind in ("count", "choice")
         moves = any(key in _RADIAL_LOADS or self.declared(key).off_centre for key in varied)
-        return (moves or not self.centred) and ("method" in varied or self["method"] != "narrow_groove")
+        return (moves or self._leaves_centre) and ("method" in varied or self["method"] != "narrow_groove")
 
     def __getitem__(self, name: str) -> Any:
         owner, dot, key = name.partition(".")
@@ -178,7 +184,7 @@ class Machine(Case):
             self._complete(name)
         select(self).check(self)
         self._check_bearings(moved=False)
-        if not self.centred:
+        if self._leaves_centre:
             self._check_bearings(moved=True)
         offered = self.offered_outputs
         for name in self.outputs:

@@ -20,7 +20,6 @@ from jaxbearing.machine import Machine
 from jaxbearing.memory import check_fits
 from jaxbearing.models.machine.assembly import held_by, rotor_of
 from jaxbearing.models.machine.offer import missing_inertia
-from jaxbearing.models.machine.orbits import check_in_time
 from jaxbearing.mounting import mountings
 from jaxbearing.numerics.compiling import compiler_options, exact_products
 from jaxbearing.parts.motion import MOTIONS
@@ -81,10 +80,10 @@ def orbit(
     length = _positive("shock_duration", shock_duration, "s")
     if not (isinstance(tolerance, int | float) and 1e-9 <= tolerance <= 1e-2):
         raise CaseError(f"tolerance = {tolerance!r} is out of range. Give a value from 1e-9 to 0.01.", "tolerance")
-    check_fits(machine.replace(outputs=["orbit_radius" if "x" in held else "stability_margin"]))
+    check_fits(machine)
 
     release, advance = _programs()
-    rotor, now, first = release(jax.tree.map(np.float64, machine.replace(outputs=["minimum_gap"])), position)
+    rotor, now, first = release(jax.tree.map(np.float64, machine), position)
     if int(now.status) == Status.film_collapse and start:
         raise CaseError(f"start = {quoted(dict(start))} closes a bearing's gap. Start nearer to the centre.", "start")
     excitation = Excitation(float(machine["unbalance"]), pulse, length)
@@ -103,20 +102,30 @@ def orbit(
     flags = int(now.warnings) | int(rarefaction_warning(machine, {"clearance": _least_clearance(machine)}))
     notes = {"status": status.name, "warnings": " ".join(str(flag.name) for flag in Caution if flags & flag)}
     given = {"speed": float(machine["speed"]), "steps": steps, "tolerance": float(tolerance)}
-    values = {name: value if isinstance(value, str) else float(value) for name, value in machine.values.items() if not callable(value)}
+    values = {
+        name: value if isinstance(value, str) else float(value)
+        for name, value in machine.values.items()
+        if not callable(value)
+    }
     shocked = {"shock": pulse[:3].tolist(), "shock_duration": length} if shock else {}
-    return _dataset(machine, path, end).assign_attrs({"format": FORMAT} | notes | given | shocked, machine=json.dumps(values))
+    return _dataset(machine, path, end).assign_attrs(
+        {"format": FORMAT} | notes | given | shocked, machine=json.dumps(values)
+    )
 
 
 @cache
-def _programs() -> tuple[Callable[..., tuple[RigidBody, Progress, Record]], Callable[..., tuple[Progress, Record, Array]]]:
+def _programs() -> tuple[
+    Callable[..., tuple[RigidBody, Progress, Record]], Callable[..., tuple[Progress, Record, Array]]
+]:
     @exact_products()
     def release(machine: Machine, position: Array) -> tuple[RigidBody, Progress, Record]:
         rotor, overloaded = rotor_of(machine).settled()
         now, record = marching.start(rotor, position)
         return rotor, now._replace(status=jnp.where(overloaded, int(Status.overloaded), now.status)), record
 
-    return jax.jit(release, compiler_options=compiler_options(quick=True)), jax.jit(marching.advance, compiler_options=compiler_options())
+    return jax.jit(release, compiler_options=compiler_options(quick=True)), jax.jit(
+        marching.advance, compiler_options=compiler_options()
+    )
 
 
 def _leading(records: Record, count: int) -> Record:
@@ -165,12 +174,12 @@ def _movable(machine: Case) -> Machine:
         raise CaseError("An orbit needs a machine. Describe it with [rotor] and [bearings.NAME].", "bearings")
     if missing := missing_inertia(machine):
         raise CaseError(f"An orbit needs {' and '.join(missing)}. Add that to [rotor].", missing[0])
-    if arrays := [name for name, value in machine.values.items() if np.ndim(value) or isinstance(value, jax.core.Tracer)]:
+    if arrays := [
+        name for name, value in machine.values.items() if np.ndim(value) or isinstance(value, jax.core.Tracer)
+    ]:
         raise CaseError(f"{arrays[0]} is not one plain number, which a march in time needs. Give one.", arrays[0])
-    if machine["unbalance"] and "x" not in held_by(machine):
-        raise CaseError("unbalance has no bearing to hold the rotor across its axis. Remove it.", "unbalance")
-    check_in_time(machine)
-    return machine
+    # With this output, each bearing is checked as one that moves.
+    return machine.replace(outputs=["orbit_radius"])
 
 
 def _end(machine: Machine, revolutions: float | None, duration: Quantity | None) -> float:

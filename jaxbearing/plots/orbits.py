@@ -16,7 +16,7 @@ _MICRO, _MILLI = 1e6, 1e3
 def spectrum(ds: xr.Dataset) -> xr.DataArray:
     """The amplitude of the centre of mass against frequency in Hz, over the later half of the march.
 
-    Of x + iy, a positive frequency is a whirl in the sense of the shaft. A rotor that only moves axially gives that of z.
+    Of x + iy, a positive frequency is a whirl with the shaft. A rotor that only moves axially gives that of z.
     """
     later = ds.isel(time=slice(ds.sizes["time"] // 2, None))
     sense = -1 if ds.attrs["speed"] < 0 else 1
@@ -25,7 +25,9 @@ def spectrum(ds: xr.Dataset) -> xr.DataArray:
     window, size = blackmanharris(signal.size + 2)[1:-1], 8 * signal.size
     lines = np.fft.fft((signal - np.average(signal, weights=window)) * window, size) / window.sum()
     frequency = np.fft.fftshift(np.fft.fftfreq(size, float(ds["time"][1] - ds["time"][0])))
-    whole = xr.DataArray(np.abs(np.fft.fftshift(lines)), {"frequency": frequency}, name="amplitude", attrs={"units": "m"})
+    whole = xr.DataArray(
+        np.abs(np.fft.fftshift(lines)), {"frequency": frequency}, name="amplitude", attrs={"units": "m"}
+    )
     return whole if "x" in ds else 2 * whole.sel(frequency=slice(0, None))
 
 

@@ -67,7 +67,10 @@ def test_a_balanced_rotor_stays_centred():
 
 @pytest.mark.parametrize(
     ("values", "status"),
-    [({"unbalance": 1e-7, "speed": 4 * SPEED}, jb.Status.unstable_orbit), ({"unbalance": 3e-2}, jb.Status.film_collapse)],
+    [
+        ({"unbalance": 1e-7, "speed": 4 * SPEED}, jb.Status.unstable_orbit),
+        ({"unbalance": 3e-2}, jb.Status.film_collapse),
+    ],
 )
 def test_an_orbit_that_whirls_or_touches_is_no_number(values, status):
     result, gradient = orbit(**values)

@@ -54,7 +54,9 @@ def evaluate(machine: Inputs) -> Answer:
     asked |= {name for name, renamed in RENAMED.items() if renamed in asked}
     coupled = {name: _coupled(rotor, motions) for name, motions in _STIFFNESSES.items() if name in wanted}
     stiff = "".join(motion for motion in MOTIONS if motion in "".join(coupled.values()))
-    request = Request(asked, stiff, bool(ways) or responds, driven, machine["whirl_frequency"], rotor.position.direction)
+    request = Request(
+        asked, stiff, bool(ways) or responds, driven, machine["whirl_frequency"], rotor.position.direction
+    )
     readings = rotor.each(partial(read, request))
     outputs |= _displacements(machine, rotor) | _of_films(machine, readings)
     for name, motions in coupled.items():
@@ -81,7 +83,9 @@ def status_of(overloaded: Array, readings: list[Reading]) -> Whole:
 
 def footprint(machine: Inputs) -> int:
     """The sum over the films, each at a position with the symmetries that it has in the machine."""
-    dynamic = any(name.endswith(("margin", "threshold_speed", "stiffness", *RESPONSES, *ORBITS)) for name in machine.outputs)
+    dynamic = any(
+        name.endswith(("margin", "threshold_speed", "stiffness", *RESPONSES, *ORBITS)) for name in machine.outputs
+    )
     total, orbits = 0, bool(set(ORBITS).intersection(machine.outputs))
     for each in mountings(machine).values():
         moved = {} if shape_class(each.inputs["shape"]).is_flat() else {"eccentricity": 0.1}

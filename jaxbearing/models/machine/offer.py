@@ -41,7 +41,7 @@ def offered_outputs(machine: Inputs) -> tuple[str, ...]:
     if not missing_inertia(machine):
         ways = ["axial_"] * ("z" in held) + ["radial_"] * (held != "z") + [""]
         names += [f"{way}stability_margin" for way in ways] + [f"{way}threshold_speed" for way in ways] * turns(machine)
-        names += [*RESPONSES, *ORBITS] * ("x" in held)
+        names += [*RESPONSES] * ("x" in held) + [*ORBITS]
     for name, each in mountings(machine).items():
         names += [f"{name}.{output}" for output in bearing_outputs(each.inputs)]
     return tuple(names)

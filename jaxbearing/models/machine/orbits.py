@@ -7,6 +7,7 @@ from jaxbearing.errors import CaseError
 from jaxbearing.film.validity.cautions import bits
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.machine.assembly import held_by
 from jaxbearing.mounting import mountings
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.rotor.orbits.response import major_radius, unit_response, whirls
@@ -20,6 +21,8 @@ ORBITS = ("orbit_radius", "orbit_minimum_gap")
 
 def check_in_time(machine: Inputs) -> None:
     """Refuse what cannot be followed in time."""
+    if "unbalance" in machine and "x" not in held_by(machine):
+        raise CaseError("unbalance has no bearing to hold the rotor across its axis. Remove it.", "unbalance")
     for each in mountings(machine).values():
         if "loss_factor" in each.inputs.values:
             key, why = each.full_name("loss_factor"), "a loss factor has a meaning only at one frequency"

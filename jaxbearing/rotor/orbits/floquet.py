@@ -97,10 +97,16 @@ def _pencil(system: System, y: Array, bases: list[Array]) -> Float[Array, "2 sma
         linear, basis = film.linearised(y, shift), block_diag(fields, jnp.eye(film.size - film.field_size))
         mass, stiffness = (basis @ jax.vmap(function)(basis).T for function in (linear.mass, linear.operator))
         stiffness += jnp.diag(jnp.where(jnp.any(basis != 0, axis=1), 0.0, 1.0))
-        return [mass, stiffness, *(basis @ block.T for block in (linear.by_velocity, linear.by_position, linear.reading))]
+        return [
+            mass,
+            stiffness,
+            *(basis @ block.T for block in (linear.by_velocity, linear.by_position, linear.reading)),
+        ]
 
     masses, stiffnesses, by_velocity, by_position, readings = [], [], [], [], []
-    for stack, (mass, stiffness, *columns, reading) in zip(system.stacks, system.each(projected, y, bases), strict=True):
+    for stack, (mass, stiffness, *columns, reading) in zip(
+        system.stacks, system.each(projected, y, bases), strict=True
+    ):
         masses += list(stack.pace[:, None, None] * mass)
         stiffnesses += list(stiffness)
         by_velocity += list(stack.pace[:, None, None] * columns[0] @ stack.link)

@@ -80,7 +80,9 @@ def start(rotor: RigidBody, position: Float[Array, "5"]) -> tuple[Progress, Reco
 
 
 @exact_products()
-def advance(rotor: RigidBody, excitation: Excitation, tolerance: Real, end: Real, now: Progress) -> tuple[Progress, Record, Whole]:
+def advance(
+    rotor: RigidBody, excitation: Excitation, tolerance: Real, end: Real, now: Progress
+) -> tuple[Progress, Record, Whole]:
     """Take equal steps for as long as one set of factors serves. Gives a stack of records, and how many count."""
     system = System(rotor)
     shocked = (now.time < excitation.shock_duration) & jnp.any(excitation.shock != 0)
@@ -104,7 +106,13 @@ def advance(rotor: RigidBody, excitation: Excitation, tolerance: Real, end: Real
         records = jax.tree.map(lambda stack, row: stack.at[count].set(row), records, record)
         serves = accepted & (ratio > 0.9) & ((ratio < 1.5) | (step == longest)) & (iterations <= _MOST_ITERATIONS // 2)
         going = serves & (status == int(Status.ok)) & (count + 1 < _STEPS) & (record.time < end)
-        return new._replace(step=step * ratio, status=status.astype(int)), new_stored, records, count + accepted.astype(int), going
+        return (
+            new._replace(step=step * ratio, status=status.astype(int)),
+            new_stored,
+            records,
+            count + accepted.astype(int),
+            going,
+        )
 
     shapes = jax.eval_shape(lambda: _record(system, now.time, now.y))
     empty = jax.tree.map(lambda each: jnp.zeros((_STEPS, *each.shape)), shapes)
@@ -137,7 +145,11 @@ class _Stepper(NamedTuple):
 
     def __call__(self, now: Progress, stored: Array) -> tuple[Array, Array, Scalar, Whole]:
         """The next state and what it stores, its error over that allowed (NaN if unsolved), and the most iterations."""
-        allowed, (invert, mass), per_stage = self.allowed(now), self.factors, 1 / (_GAMMA * self.step * self.system.rate)
+        allowed, (invert, mass), per_stage = (
+            self.allowed(now),
+            self.factors,
+            1 / (_GAMMA * self.step * self.system.rate),
+        )
         stages, times = jnp.asarray(_STAGES, float), jnp.asarray(_TIMES, float)
 
         def stage(k: Array, state: tuple[Array, Array, Array, Whole]) -> tuple[Array, Array, Array, Whole]:
@@ -152,11 +164,20 @@ class _Stepper(NamedTuple):
                 shrink = jnp.where(count == 0, 0.5, size / largest(previous / allowed))
                 return y + change, held, change, jnp.where(shrink < 1, size * shrink / (1 - shrink), jnp.nan), count + 1
 
-            guess = jnp.where(k == 0, now.y + times[0] * self.step * now.trend, now.y + (last - now.y) * times[k] / times[k - 1])
+            guess = jnp.where(
+                k == 0, now.y + times[0] * self.step * now.trend, now.y + (last - now.y) * times[k] / times[k - 1]
+            )
             first = guess, stored, 0 * guess, jnp.asarray(jnp.inf), jnp.zeros((), int)
-            y, held, change, left, count = lax.while_loop(lambda s: (s[3] > 0.03) & (s[4] < _MOST_ITERATIONS), iterate, first)
+            y, held, change, left, count = lax.while_loop(
+                lambda s: (s[3] > 0.03) & (s[4] < _MOST_ITERATIONS), iterate, first
+            )
             held += mass(change)
-            return jnp.where(left <= 0.03, y, jnp.nan), held, gains.at[k].set((held - known) / _GAMMA), jnp.maximum(most, count)
+            return (
+                jnp.where(left <= 0.03, y, jnp.nan),
+                held,
+                gains.at[k].set((held - known) / _GAMMA),
+                jnp.maximum(most, count),
+            )
 
         first = now.y, stored, jnp.zeros((len(_TIMES), len(stored))), jnp.zeros((), int)
         y, held, gains, most = lax.fori_loop(0, len(_TIMES), stage, first)

@@ -50,7 +50,9 @@ class MovingFilm:
         """The film with the gap that this shift leaves."""
         film, clearance = copy(self.film), self.bearing.setting.clearance
         steps = zip(self.motions, shift * clearance / arms(self.bearing), strict=True)
-        position = _replaced(self.position, {motion: dense(self.position.along(motion)) + step for motion, step in steps})
+        position = _replaced(
+            self.position, {motion: dense(self.position.along(motion)) + step for motion, step in steps}
+        )
         if position.x is not None and position.y is not None:
             position = position.shifted_to(position.x, position.y, clearance)
         film.plan = film.plan._replace(position=position)
@@ -66,7 +68,9 @@ class MovingFilm:
         """The unknowns of the film under a shaft that is held there."""
         w, own = self.film.split(self.at(shift).steady())
         pairs = zip(self.film.couplings, own, strict=True)
-        return jnp.concatenate([w.ravel(), *(jnp.pad(u, (0, len(u) * (each.inertia is not None))) for each, u in pairs)])
+        return jnp.concatenate(
+            [w.ravel(), *(jnp.pad(u, (0, len(u) * (each.inertia is not None))) for each, u in pairs)]
+        )
 
     def balance(self, y: Array, shift: Array) -> Balance:
         """The film's equations."""

@@ -34,7 +34,7 @@ class Search(NamedTuple):
 
 
 def periodic_states(rotor: RigidBody, unbalance: Real, instants: int) -> Search:
-    """The orbit of a settled rotor, stable or not, with exact derivatives. One of `instants` is in the shaft's frame."""
+    """The orbit of a settled rotor, stable or not, with exact derivatives. A lone instant is in the shaft's frame."""
     states, status = _search(_Period(*lax.stop_gradient((rotor, unbalance)), instants))
     states = jnp.where(status == int(Status.ok), states, jnp.nan)
     return Search(_as_root(states, (rotor, unbalance)), status)
@@ -52,7 +52,10 @@ class _Period:
         self.system, self.instants = System(rotor, turning=instants == 1), instants
         sense, phases = jnp.where(rotor.speed < 0, -1.0, 1.0), 2 * np.pi * np.arange(instants) / instants
         ways = jnp.stack([jnp.cos(phases), sense * jnp.sin(phases)], 1)
-        self.forces, self.frequency = jnp.pad(unbalance * rotor.speed**2 * ways, ((0, 0), (0, 3))), sense * self.system.speed
+        self.forces, self.frequency = (
+            jnp.pad(unbalance * rotor.speed**2 * ways, ((0, 0), (0, 3))),
+            sense * self.system.speed,
+        )
         orders = np.fft.fftfreq(instants, 1 / instants)
         self.slope = np.fft.ifft(1j * orders[:, None] * np.fft.fft(np.eye(instants), axis=0), axis=0).real
 
@@ -94,7 +97,9 @@ def _search(period: _Period) -> Search:
         change = -period.solve(slope, period.march(y), r)
         size, (before, after) = largest(change), jax.vmap(gaps)(jnp.stack([y, y + change]))
         # A step that has not shrunk is halved, which breaks a cycle across a kink in a flow law.
-        share = jnp.minimum(_MOST_CLOSING / jnp.max(jnp.maximum(1 - after / before, 1e-9)), jnp.where(size < last, 1, 0.5))
+        share = jnp.minimum(
+            _MOST_CLOSING / jnp.max(jnp.maximum(1 - after / before, 1e-9)), jnp.where(size < last, 1, 0.5)
+        )
         arrived = size < tolerance(y) ** 0.6 * largest(y - rest[None]) + tolerance(y) * (1 + largest(y))
         ends = [~jnp.isfinite(size), arrived, jnp.min(before) < CLOSEST, count == _MOST_STEPS]
         outcomes = [Status.not_converged, Status.ok, Status.film_collapse, Status.not_converged]

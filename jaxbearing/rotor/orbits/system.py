@@ -56,14 +56,17 @@ class Factors(NamedTuple):
 
 
 class System:
-    """A `rotor` that is settled. If the frame is `turning` with the shaft, which round films allow, sleeves turn back."""
+    """A settled `rotor`. If the frame is `turning` with the shaft, as round films allow, sleeves turn back."""
 
     def __init__(self, rotor: RigidBody, turning: bool = False) -> None:
         self.rotor, self.turning, self.held = rotor, turning, rotor.held
         self.index = np.array([MOTIONS.index(motion) for motion in self.held])
         placed = [support.placed(rotor.position) for support in rotor.supports]
         gap = reduce(jnp.minimum, (bearing.setting.clearance for bearing, _ in placed))
-        reach = (jnp.abs(each.position) * float("x" in each.motions) + each.bearing.setting.shape.size for each in rotor.supports)
+        reach = (
+            jnp.abs(each.position) * float("x" in each.motions) + each.bearing.setting.shape.size
+            for each in rotor.supports
+        )
         tilts = np.array([motion in "ab" for motion in self.held])
         self.unit = lax.stop_gradient(gap / jnp.where(tilts, reduce(jnp.maximum, reach), 1.0))
         self.rate = lax.stop_gradient(real_shift(rotor.vibration([])))
@@ -125,7 +128,9 @@ class System:
 
     def held_at(self, body: Array) -> Array:
         """The state with the steady films of a body that has been held at its shift."""
-        return self.joined(body, [each.map(MovingFilm.steady, each.link @ body[: len(self.held)]) for each in self.stacks])
+        return self.joined(
+            body, [each.map(MovingFilm.steady, each.link @ body[: len(self.held)]) for each in self.stacks]
+        )
 
     def balance(self, y: Array, force: Float[Array, "5"]) -> tuple[Array, Array]:
         """`stored` and `lost`, under these forces and moments in SI beside the steady load."""
@@ -159,7 +164,9 @@ class System:
 
         count = len(self.held)
         solved = list(zip(self.stacks, self.each(eliminated, y, [growth * s.pace for s in self.stacks]), strict=True))
-        stiffness = sum(jnp.sum(s.back @ (reading @ answers.mT) @ s.link, 0) for s, (_, _, answers, _, reading) in solved)
+        stiffness = sum(
+            jnp.sum(s.back @ (reading @ answers.mT) @ s.link, 0) for s, (_, _, answers, _, reading) in solved
+        )
         matrix = self.body_matrix() + growth * jnp.eye(2 * count) + jnp.pad(stiffness, ((count, 0), (0, count)))
         small = inverse(matrix)
 
