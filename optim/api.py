@@ -164,7 +164,7 @@ def prepare(
     """Check `options`, without solving or compiling anything."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"'{name}' is not an argument. {suggest(name, Options.__annotations__)}")
-    options = in_si(model, options)
+    options = {**options, **in_si(model, options)}
     names = ("subject_to", "whole", "operating_points", "tolerances", "robust")
     stated = {name: options[name] for name in names if name in options}
     problem = read_problem(

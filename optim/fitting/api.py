@@ -8,9 +8,10 @@ from pathlib import Path
 
 import jax
 
-from jaxbearing import CaseError
+from jaxbearing import Case, CaseError
 from jaxbearing.errors import suggest
 from jaxbearing.files import case_from_document, read_document
+from jaxbearing.files.arguments import has_unit
 from jaxbearing.files.documents import quoted, with_plain_keys
 from jaxbearing.files.names import declaration, is_parameter, with_dotted_names
 from jaxbearing.files.quantities import check_range, read_quantity
@@ -19,6 +20,7 @@ from optim.fitting.data import OFFSET, Data, Table, read_data
 from optim.fitting.result import Fit
 from optim.fitting.search import run_fit
 from optim.problem import inputs
+from optim.problem.with_units import columns_in_si
 from optim.search.lockstep import Settings
 from optim.search.progress import Progress, Watch
 from sweeps import declarations, devices
@@ -66,7 +68,7 @@ def fit(
     model: Model,
     table: Table,
     *,
-    vary: Mapping[str, Sequence[float]],
+    vary: Mapping[str, Sequence[float | str]],
     starts: int = 3,
     seed: int = 0,
     max_iterations: int = 200,
@@ -79,11 +81,12 @@ def fit(
     """The values of some parameters that best explain measurements, with their standard errors.
 
     It minimises the squares of the relative misses, or of the misses over their uncertainties if the table has those.
+    Values are in SI, or for a case they may be text with a unit or pint quantities.
     Bad input raises `CaseError`; a fit that fails gives a `Fit` whose status says so.
 
     Args:
         model: a case, or a pure JAX function from named parameters to a dict of outputs.
-        table: a CSV file, or columns by name in SI. Parameters are the conditions, and outputs are measured, with
+        table: a CSV file, or columns by name. Parameters are the conditions, and outputs are measured, with
             NaN where they were not. `NAME_uncertainty` is the standard uncertainty of the output NAME.
         vary: `(low, high)` for each parameter to fit. `NAME_offset` is added to the column NAME to give its true value.
         starts: runs, from the best of the model's own values and of Sobol points.
@@ -116,6 +119,11 @@ def _prepare(
         None,
         inputs.whole_number(max_iterations, "max_iterations", 1, 10**6),
     )
+    if isinstance(model, Case) and isinstance(vary, Mapping):
+        reader = Reader(model)
+        vary = {name: _bounds(reader, name, ends) if has_unit(ends) else ends for name, ends in vary.items()}
+    if isinstance(table, Mapping):
+        table = columns_in_si(model, table)
     return FitStudy(read_data(subject, table, vary), settings)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from jaxbearing import Case, CaseError
 from optim.fitting.residuals import Predictor
+from optim.problem.with_units import columns_in_si
 from optim.report.optimum import plain
 from sweeps.subjects.kinds import subject_of
 
@@ -70,7 +71,7 @@ class Fit:
         predictor = self._fitted("predict from")
         if set(conditions) != set(predictor.data.conditions):
             raise CaseError(f"Give exactly the table's conditions: {', '.join(predictor.data.conditions)}.", "table")
-        columns = np.broadcast_arrays(*map(np.asarray, conditions.values()))
+        columns = np.broadcast_arrays(*map(np.asarray, columns_in_si(self.case, conditions).values()))
         shape = columns[0].shape if columns else ()
         flat = {name: column.ravel() for name, column in zip(conditions, columns, strict=True)}
         values = predictor(self.design, {name: flat[name] for name in predictor.data.conditions}, int(np.prod(shape)))

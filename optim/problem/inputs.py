@@ -37,6 +37,8 @@ def table(value: object, key: str, example: str) -> Mapping[str, object]:
 
 def pair(value: object, place: str, key: str) -> tuple[object, object]:
     """The two ends of a range."""
+    if is_quantity(value) and np.ndim(value.magnitude) == 1:
+        value = list(value)
     if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
         raise CaseError(f"{place} = {quoted(value)} is not a range. Give its two ends, as in [low, high].", key)
     return value[0], value[1]

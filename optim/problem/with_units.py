@@ -3,10 +3,14 @@
 import math
 from collections.abc import Callable, Mapping
 
-from jaxbearing import Case
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jaxbearing import Case, CaseError
 from jaxbearing.declarations import find_output
 from jaxbearing.files.arguments import has_unit, is_number_key
 from jaxbearing.files.pint_quantities import is_quantity
+from jaxbearing.files.quantities import read_quantity
 from jaxbearing.files.reader import Reader
 
 
@@ -42,6 +46,27 @@ def in_si(model: object, options: Mapping[str, object]) -> dict[str, object]:
     converted = {key: entries(each, readers[key]) if key in readers else each for key, each in options.items()}
     reader.report()
     return converted
+
+
+def columns_in_si(model: object, columns: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+    """Conditions, measurements and their `NAME_uncertainty`, with each column that has a unit in SI."""
+    read = dict(columns)
+    for name, column in columns.items():
+        stem = str(name).removesuffix("_uncertainty")
+        if isinstance(model, Case) and (is_number_key(stem) or find_output(stem)) and has_unit(column):
+            read[name] = _cells_in_si(model, stem, column, stem != name)
+        elif is_quantity(column):
+            raise CaseError(f"{name} is not a number of a case, so it takes no pint quantity. Give bare numbers.", name)
+    return read
+
+
+def _cells_in_si(case: Case, name: str, given: object, difference: bool) -> ArrayLike:
+    magnitude = given.magnitude if is_quantity(given) else given
+    if isinstance(magnitude, list | tuple) or getattr(magnitude, "ndim", 0):
+        return np.array([_cells_in_si(case, name, each, difference) for each in given])  # type: ignore[attr-defined]
+    if isinstance(magnitude, float) and (math.isnan(magnitude) or given is magnitude):
+        return magnitude  # not measured, or in SI
+    return read_quantity(name, given, case, difference).number
 
 
 def _is_open(end: object) -> bool:

@@ -13,6 +13,8 @@ import optim
 import sweeps
 from jaxbearing.files import case_from_document, case_text, document_from_case, parse_document, to_si
 from optim.api import prepare
+from optim.fitting.api import _prepare
+from optim.problem.with_units import columns_in_si
 from sweeps.execution.running import make_job
 
 Q = pint.UnitRegistry().Quantity
@@ -127,6 +129,18 @@ def test_bounds_limits_and_scenarios(case):
     assert [limit.value for limit in problem.limits] == [2000, 0.025]
     assert set(problem.scenarios.settings["speed"]) == {10 * math.tau, 20 * math.tau}
     assert problem.scenarios.deviations["temperature"].max() == 2
+
+
+def test_the_table_and_the_bounds_of_a_fit(case):
+    table = {
+        "clearance": Q(np.array([90.0, 100.0]), "um"),
+        "load": ["0.17 kN/m", math.nan],
+        "load_uncertainty": Q(np.array([0.002, np.nan]), "kN/m"),
+    }
+    read = columns_in_si(case, table)
+    np.testing.assert_array_equal(list(read.values()), [[90e-6, 100e-6], [170, np.nan], [2, np.nan]])
+    (variable,) = _prepare(case, table, {"liquid_viscosity": Q(np.array([0.5, 2]), "cP")})._data.variables
+    assert (variable.low, variable.high) == (5e-4, 2e-3)
 
 
 def test_limits_on_a_dataset(ds):
