@@ -98,7 +98,8 @@ def _offset(name: str, bounds: object, columns: Mapping[str, np.ndarray]) -> Var
     if column not in columns or columns[column].dtype.kind != "f":
         remedy = suggest(name[:80], [other + OFFSET for other in columns])
         raise CaseError(f"{place}: the table has no column of numbers named {quoted(column)}. {remedy}", name)
-    return Variable(name, *(inputs.number(end, place, name) for end in inputs.pair(bounds, place, name)))
+    low, high = (inputs.number(end, place, name) for end in inputs.pair(bounds, place, name))
+    return Variable(name, low, high)
 
 
 def _columns(table: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
