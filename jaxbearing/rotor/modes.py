@@ -101,6 +101,8 @@ def film_model(channel: Channel, shift: Real, depth: int | None = None) -> FilmM
     count, steps = len(channel.reading), _STEPS[str(channel.film.setting.solver.resolution)]
     # A mesh of the whole bearing holds the waves of every order around it, and a sector's only one.
     steps = min(steps if count == 1 else steps + 12 + 8 * (count - 1), channel.reading[0].size)
+    if channel.border and channel.film.wall.loose_pieces:  # whose own modes may be fast and barely damped
+        steps += 3 * len(channel.border.corner)
     steps = steps if depth is None else min(steps, depth * count)
     invert, energy = channel.factorise(shift), channel.energy if channel.border or channel.yielding else None
     direct = jax.vmap(invert)(channel.drive(shift))
