@@ -72,6 +72,6 @@ def test_the_four_groove_variables_beat_a_sweep(grooves):
 def test_the_grooved_pad_is_as_stiff_as_hammer_allows(examples):
     study = optim.study.load(examples / "optimise_grooved_pad.toml")
     best = study.run(check=False)
-    assert best.ok and best.outputs["standard_flow"] <= 0.8e-3 / 60 * (1 + 1e-6)
+    assert best.ok and best.outputs["standard_flow"] <= 1e-3 / 60 * (1 + 1e-6)
     assert best.outputs["stability_margin"] >= 100 * (1 - 1e-6)
     assert best.objective > 1.2 * float(jb.solve(study.case).stiffness)

@@ -36,7 +36,7 @@ class FedZone(NamedTuple):
     def _flow(self, setting: Setting) -> Callable[[Array], Array]:
         """That of one hole into the pressure p, in the film's units."""
         flux = setting.fluid.nozzle(self.supply / setting.ambient)
-        return lambda p: flux(p) * (self.throat / setting.flow_unit)
+        return lambda p: jnp.asarray(flux(p) * (self.throat / setting.flow_unit))
 
     def effect(self, setting: Setting, site: Site) -> Effect:
         """The source, and one unknown for the mean of p − 1 in each piece."""
