@@ -42,7 +42,7 @@ class _Trial(NamedTuple):
     step: Array  # the last one of x
     error: Scalar
     gap: Scalar
-    count: Whole
+    steps: Whole
 
 
 def settle(
@@ -60,11 +60,11 @@ def settle(
         if film.plan.needs.sharp:  # at a kink, such as that of an orifice, whole steps can jump back and forth for ever
             back = jnp.vdot(dx, old.step) < -0.7 * jnp.vdot(old.step, old.step)
             share = jnp.where(back, jnp.minimum(share, 0.5), share)
-        error = jnp.where(old.count == 0, 1 + error, error)
-        return _Trial(old.x + share * dx, old.q + share * dq, share * dx, error, gap, old.count + 1)
+        error = jnp.where(old.steps == 0, 1 + error, error)
+        return _Trial(old.x + share * dx, old.q + share * dq, share * dx, error, gap, old.steps + 1)
 
     def going(trial: _Trial) -> Flag:
-        return (trial.error > target) & (trial.gap > _TOUCHING) & (trial.count < _MOST_STEPS)
+        return (trial.error > target) & (trial.gap > _TOUCHING) & (trial.steps < _MOST_STEPS)
 
     def search(x: Array, q: Place) -> _Trial:
         one = jnp.ones((), q.dtype)
@@ -106,7 +106,7 @@ def _newton(
     few = -inverse(matrix) @ left
     if film.couplings and film.couplings[-1].stops is not None:
         few = _onto_stops(film_at, at, matrix, left, few)
-    few = jnp.where(at.count == 0, 0, few)
+    few = jnp.where(at.steps == 0, 0, few)
     own, dq = few[: -len(at.q)], few[-len(at.q) :]
     return jnp.concatenate([-answers[0] - few @ answers[1:], own]).reshape(at.x.shape), dq
 

@@ -34,7 +34,7 @@ class Film(Equation):
             turning = (setting.drive.speed != 0) | (setting.drive.sleeve_speed != 0)
             near = jnp.where(turning | (setting.sliding_number != 0), near, jnp.inf)
         if self.wall.yields:
-            guess, near = self._settled(), 1e-6
+            guess, near = self._settled(), jnp.asarray(1e-6)
         return find_root(
             self.residual,
             self.guess() if guess is None else guess,

@@ -108,7 +108,7 @@ class Arcs(NamedTuple):
         """The share of the circle that they leave free, which is positive if they just touch."""
         return 1 + 1e-9 - self.arc / self.pitch
 
-    def locate(self, phi: Real) -> tuple[Array, Array]:
+    def locate(self, phi: Real) -> tuple[Array, Real]:
         """The number of the arc nearest to φ, and the angle from its start."""
         turns = jnp.round((phi - self.start - self.arc / 2) / self.pitch)
         return turns % self.count, phi - self.start - turns * self.pitch
