@@ -92,7 +92,7 @@ def band(design: Design, values: Mapping[str, Real], inside: float) -> tuple[flo
     return end_of_band(margin, inside, design["j_growth_at_N_max"] + THINNEST), end_of_band(margin, inside, 30e-6)
 
 
-def widest_band(design: Design, low: float, high: float) -> optim.Optimum:
+def widest_band(design: Design, low: float, high: float, clearances: int) -> optim.Optimum:
     """Design the grooves and both ends of the band together, from the published grooves and their band."""
     values = values_of(design)
 
@@ -112,7 +112,7 @@ def widest_band(design: Design, low: float, high: float) -> optim.Optimum:
 
     thinnest = design["j_growth_at_N_max"] + THINNEST
     ends = {"low": (thinnest, design["j_hr"] + 3e-6), "high": (design["j_hr"], 20e-6)}
-    points = {"share": [0.0, 1.0], "speed": list(speeds_of(design))}
+    points = {"share": list(np.linspace(0, 1, clearances)), "speed": list(speeds_of(design))}
     limits = {"damping": (1e-4, None)}
     return optim.maximize(
         model, "band", vary=GROOVES | ends, subject_to=limits, operating_points=points, starts=1, check=False, workers=0
@@ -135,10 +135,13 @@ def main(path: str, *chosen: str) -> None:
     for name in (name for name in chosen or OPTIMISED if name != "none"):
         design, values = designs[name], values_of(designs[name])
         published = band(design, values, design["j_hr"])
-        best = widest_band(design, *published)
-        grooves = {f"front.{key}": best.design[key] for key in GROOVES}
-        # The optimiser saw only the two ends, so the band is scanned again.
-        found = band(design, values | grooves, (best.design["low"] + best.design["high"]) / 2)
+        # The optimiser sees few clearances, so the band is scanned again. If it whirls inside, more are needed.
+        for clearances in (2, 9):
+            best = widest_band(design, *published, clearances)
+            grooves = {f"front.{key}": best.design[key] for key in GROOVES}
+            found = band(design, values | grooves, (best.design["low"] + best.design["high"]) / 2)
+            if np.isfinite(found[0]):
+                break
         print(f"\n{name} ({best.status})")
         for title, (low, high), each in (("published", published, values), ("optimised", found, grooves)):
             depth, angle, width, extent = (each[f"front.{key}"] for key in GROOVES)
