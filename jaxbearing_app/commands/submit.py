@@ -15,7 +15,11 @@ from jaxbearing_app.writing import check_free, drafted
 if TYPE_CHECKING:
     from jaxbearing_app.service.client import Client, Job
 
-_FORMS = {"sweep": (".zarr", ".zip", ".csv"), "optimize": (".json", ".toml", ".zarr", ".zip", ".csv")}
+_FORMS = {
+    "sweep": (".zarr", ".zip", ".csv"),
+    "optimize": (".json", ".toml", ".zarr", ".zip", ".csv"),
+    "fit": (".json", ".toml"),
+}
 _OUTAGE = 120  # seconds for which a service may be away, as it is while it restarts
 
 
@@ -41,7 +45,7 @@ def command(
     if out:
         if not wait:
             raise CaseError("--out saves a result, and --no-wait does not wait for one. Give only one.", "out")
-        forms = _FORMS["sweep" if "sweep" in document else "optimize"]
+        forms = next((_FORMS[kind] for kind in _FORMS if kind in document), _FORMS["optimize"])
         if out.suffix.lower() not in forms:
             raise CaseError(f"--out {out} names no form of this result. End it in one of: {', '.join(forms)}.", "out")
         check_free(out, overwrite and out.suffix.lower() != ".zarr")

@@ -44,6 +44,21 @@ class FitStudy:
         return tuple(self._data.conditions)
 
     @property
+    def varied(self) -> tuple[str, ...]:
+        """The parameters that are fitted, without any offsets."""
+        return self._data.varied
+
+    @property
+    def most_solves(self) -> int:
+        """The rows, times the starts, times the iterations."""
+        rows = len(next(iter(self._data.measured.values())))
+        return rows * self._settings.starts * self._settings.max_iterations
+
+    def distinct(self, condition: str) -> list[object]:
+        """The different values in one column of conditions."""
+        return list(dict.fromkeys(self._data.conditions[condition].tolist()))
+
+    @property
     def small(self) -> bool:
         """Whether it needs so few solves that `quick=True` ends it sooner, with nothing yet compiled."""
         rows = len(next(iter(self._data.measured.values())))

@@ -332,3 +332,26 @@ def test_a_sweep_takes_tolerances(page, server):
     deviations = xr.open_zarr(server.data / "jobs" / id / "store.zarr")["clearance_deviation"].values
     assert deviations.size == 16 and 1.5e-6 < abs(deviations).max() <= 2e-6
     page.picture(".job img")
+
+
+def test_a_fit_recovers_the_clearance_from_a_file_of_measurements(page, server, tmp_path):
+    loads = {at: load_of(eccentricity=at, clearance=90e-6).expected for at in (0.1, 0.2, 0.3)}
+    table = "eccentricity,load [N/m]\n" + "".join(f"{at},{load:.7g}\n" for at, load in loads.items())
+    (tmp_path / "rig.csv").write_text(table)
+    page.open(server)
+    page.output("load")
+    page["[name=study][value=fit]"].click()
+    page.type("#measurements", table.replace("load", "<b>lod</b>"))
+    page["#start"].click()
+    message = page["#study .error:not(:empty)"].text
+    assert "<b>lod</b>" in message and "/tmp" not in message
+    page["#measurements-file"].send_keys(str(tmp_path / "rig.csv"))
+    page.until(lambda: page.read("#measurements", "value") == [table])
+    page["#start"].click()
+    assert page[".job:is([data-state=done], [data-state=failed]) .error"].text == ""
+    page.picture(".job img")
+    page[".job"].screenshot(str(tmp_path / "job.png"))
+    assert jb.load(page.download("Case file", tmp_path, "*.toml"))["clearance"] == pytest.approx(90e-6, rel=1e-4)
+    study = read_document(EXAMPLES / "fit_pad.toml")
+    assert server.post("/jobs", json=study).json()["key"] == "measurements"
+    assert server.get("/page/examples/fit_pad").json()["fitted"][1] == ["crown", "-2", "2"]

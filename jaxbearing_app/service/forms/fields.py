@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
 
-from jaxbearing import OUTPUTS, PARAMETERS, Case, Machine
+from jaxbearing import OUTPUTS, PARAMETERS, Case, CaseError, Machine
 from jaxbearing.declarations import ALTERNATIVES, ZONE_KEYS, ZONE_OUTPUTS, Output, Parameter, declared_output
 from jaxbearing.declarations.machine import PLACEMENT
-from jaxbearing.files import from_si
+from jaxbearing.files import from_si, to_si
+from jaxbearing.files.names import is_parameter, with_dotted_names
 from jaxbearing.mounting import SHARED_KEYS, is_shared
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part, shape_class
+from optim.problem.inputs import pair
 
 
 def declarations() -> dict[str, object]:
@@ -46,6 +48,16 @@ def filled(case: Case) -> dict[str, object]:
         # Outputs that were not asked for stay a default, which follows the shape and the feed.
         "outputs": scalars(case.tree_flatten_with_keys()[1][2] or ()),
     }
+
+
+def typed_bounds(case: Case, vary: object) -> list[list[str]]:
+    """The name and the two ends of each range in a file's table `vary`, as the form holds them."""
+    rows = []
+    for name, ends in with_dotted_names(vary if isinstance(vary, Mapping) else {}).items():
+        if not is_parameter(name):
+            raise CaseError(f"vary: the page fits parameters only, and not {name[:80]!r}. Use `jaxbearing fit`.", name)
+        rows.append([name, *(_text(case.declared(name), to_si(name, end, case)) for end in pair(ends, name, name))])
+    return rows
 
 
 def scalars(outputs: tuple[str, ...]) -> list[str]:

@@ -4,11 +4,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from jaxbearing.plots.measures import figures
+from jaxbearing_app.views.report.page import data_url
 
 _MOST_ON_A_CURVE = 200
 
 
-def curve_points(figure: Figure) -> list[tuple[float, float, str]]:
+def picture_with_points(figure: Figure) -> dict[str, object]:
+    """The figure as an address that holds it, and the points of its curves."""
+    return {"picture": data_url(figure), "points": _curve_points(figure)}
+
+
+def _curve_points(figure: Figure) -> list[tuple[float, float, str]]:
     """Shares of the width and the height from the top left, and the text. The figure must have been drawn."""
     legend = figure.legends[0] if figure.legends else None
     title = legend.get_title().get_text() if legend else ""

@@ -15,9 +15,10 @@ from jaxbearing import Case, CaseError
 from jaxbearing.files import to_si
 from jaxbearing.files.cases import read_outputs
 from jaxbearing_app.declarations import find_output
+from jaxbearing_app.service.jobs.fits import read_fit
 from jaxbearing_app.service.limits import Limits, check_size, refuse_above
 
-STUDIES = ("sweep", "optimize")
+STUDIES = ("sweep", "optimize", "fit")
 
 
 class Plan(NamedTuple):
@@ -29,17 +30,17 @@ class Plan(NamedTuple):
 
 
 def kind_of(document: Mapping[str, object]) -> str:
-    """Which of the two a study is."""
+    """Which kind a study is."""
     kinds = [kind for kind in STUDIES if kind in document]
     if len(kinds) != 1:
         remedy = "Send each as a job of its own." if kinds else "Add one, or send a single case to /solve."
-        raise CaseError(f"A job needs exactly one of the tables [sweep] and [optimize]. {remedy}", "sweep")
+        raise CaseError(f"A job needs exactly one of the tables [sweep], [optimize] and [fit]. {remedy}", "sweep")
     return kinds[0]
 
 
 def admit(document: dict[str, object], limits: Limits) -> Plan:
     """The plan of a study. It is read with no folder, so one that names a path or a URL is refused."""
-    return (_sweep if kind_of(document) == "sweep" else _optimisation)(document, limits)
+    return {"sweep": _sweep, "optimize": _optimisation, "fit": _fit}[kind_of(document)](document, limits)
 
 
 def _sweep(document: dict[str, object], limits: Limits) -> Plan:
@@ -73,6 +74,15 @@ def _optimisation(document: dict[str, Any], limits: Limits) -> Plan:
     }
     goals = [table.get(key) for key in ("maximize", "minimize", "pareto")]
     return Plan("optimize", 0, _programs(case, varied, counted, (goals, list(table.get("subject_to") or ())), limits))
+
+
+def _fit(document: dict[str, object], limits: Limits) -> Plan:
+    case, study = read_fit(document)
+    what = "The number of points that the fit may solve (rows × starts × iterations)"
+    refuse_above(study.most_solves, limits.points, what, "Give fewer starts or max_iterations.", "fit")
+    varied = [*study.conditions, *study.varied]
+    counted = {name: study.distinct(name) for name in study.conditions if case.is_static(name, varied)}
+    return Plan("fit", 0, _programs(case, varied, counted, "fit", limits))
 
 
 def _programs(

@@ -15,7 +15,7 @@ from jaxbearing_app.service.limits import Refusal
 
 STATES = ("queued", "running", "done", "failed", "cancelled")
 ACTIVE = STATES[:2]
-STORE, RESULT, OPTIMUM = "store.zarr", "result.json", "optimum.toml"
+STORE, RESULT, OPTIMUM, PICTURE = "store.zarr", "result.json", "optimum.toml", "picture.json"
 
 log = logging.getLogger("jaxbearing.service")
 

@@ -19,7 +19,7 @@ from jaxbearing import CaseError
 from jaxbearing.cache import enable_compilation_cache
 from jaxbearing.files import parse_document
 from jaxbearing.status import CAUTION_MEANINGS
-from jaxbearing_app.service.jobs.records import OPTIMUM, RESULT, STORE, Changes, Progress, write_durably
+from jaxbearing_app.service.jobs.records import OPTIMUM, PICTURE, RESULT, STORE, Changes, Progress, write_durably
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -95,6 +95,13 @@ def _listen(pipe: Connection, jobs: "queue.SimpleQueue[tuple[Path, str, threadin
         os._exit(0)
 
 
+def _outcome(result: "optim.Optimum | optim.Front | optim.Fit") -> Changes:
+    summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
+    if result.ok:
+        return {"state": "done", "summary": summary}
+    return {"state": "failed", "summary": summary, "error": f"No solution ({result.status}). {result.message}"}
+
+
 class _Runner:
     def __init__(self, pipe: Connection, cluster: Cluster) -> None:
         self._pipe, self._cluster, self._stack = pipe, cluster, ExitStack()
@@ -114,7 +121,8 @@ class _Runner:
         self._last = {}
         try:
             document = parse_document((folder / f"study.{form}").read_bytes(), form)
-            return (self._sweep if "sweep" in document else self._optimise)(document, folder, cancel)
+            run = self._sweep if "sweep" in document else self._fit if "fit" in document else self._optimise
+            return run(document, folder, cancel)
         except sweeps.Cancelled:
             self._wait_for_workers()
             return {"state": "cancelled"}
@@ -169,10 +177,20 @@ class _Runner:
         optim.report.storing.store(
             result.history if isinstance(result, optim.Optimum) else result.dataset, folder / STORE
         )
-        summary = "\n".join([result.summary(), *(f"Warning: {warning}" for warning in result.warnings)])
+        return _outcome(result)
+
+    def _fit(self, document: dict[str, object], folder: Path, cancel: threading.Event) -> Changes:
+        from jaxbearing_app.service.forms.hover import picture_with_points
+        from jaxbearing_app.service.jobs.fits import read_fit
+
+        # A fit is solved in this process, which stays off the cards of any workers.
+        device = self._cluster.device if self._cluster.workers == 0 else "cpu"
+        result = read_fit(document)[1].run(device=device, progress=self._tell, cancel=cancel)
+        write_durably(folder / RESULT, json.dumps(result.to_json(), allow_nan=False).encode())
         if result.ok:
-            return {"state": "done", "summary": summary}
-        return {"state": "failed", "summary": summary, "error": f"No solution ({result.status}). {result.message}"}
+            write_durably(folder / OPTIMUM, result.case_text().encode())
+            write_durably(folder / PICTURE, json.dumps(picture_with_points(result.plot())).encode())
+        return _outcome(result)
 
     def _tell(self, progress: "sweeps.Progress | optim.Progress") -> None:
         stage = self._last.get("stage")

@@ -1,5 +1,6 @@
 """What the web page asks for. These routes serve that page alone, and are no part of the interface."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from jaxbearing_app.examples import example_files, first_line
 from jaxbearing_app.service.bodies import Body
 from jaxbearing_app.service.forms import curves, drawing, fields, hover, offers
 from jaxbearing_app.service.jobs.admission import STUDIES
-from jaxbearing_app.service.jobs.records import OPTIMUM, STORE
+from jaxbearing_app.service.jobs.records import OPTIMUM, PICTURE, STORE
 from jaxbearing_app.service.limits import Refusal
 from jaxbearing_app.service.web.results import open_data
 from jaxbearing_app.service.web.routes import Job
@@ -58,7 +59,9 @@ def example(name: str) -> dict[str, object]:
     if path is None:
         raise Refusal(404, f"{name[:80]!r} is not an example.", "example")
     document = read_document(path)
-    return _opened(sweeps.study.load(path).case if "sweep" in document else case_from_document(document), document)
+    case = sweeps.study.load(path).case if "sweep" in document else case_from_document(document)
+    measurements = (path.parent / document["fit"]["table"]).read_text("utf-8") if "fit" in document else ""
+    return _opened(case, document) | {"measurements": measurements}
 
 
 @router.post("/page/open")
@@ -148,8 +151,9 @@ async def job_picture(service: Shared, id: str, output: str = "", kind: str = ""
     job, request = service.jobs.get(id), Request((output,) if output else (), kind=kind or None)
 
     def draw() -> dict[str, object]:
-        figure = sources.plot_data(open_data(service, job), request)
-        return {"picture": report.data_url(figure), "points": hover.curve_points(figure)}
+        if (drawn := service.jobs.folder(job) / PICTURE).is_file():
+            return dict(json.loads(drawn.read_bytes()))
+        return hover.picture_with_points(sources.plot_data(open_data(service, job), request))
 
     return await to_thread.run_sync(draw, limiter=service.drawing_turns)
 
@@ -157,4 +161,6 @@ async def job_picture(service: Shared, id: str, output: str = "", kind: str = ""
 def _opened(case: Case, document: Mapping[str, object]) -> dict[str, object]:
     studies = {name: table for name in STUDIES if isinstance(table := document.get(name), Mapping)}
     # A study that reads a table from a file cannot be submitted.
-    return fields.filled(case) | {"study": {name: table for name, table in studies.items() if "table" not in table}}
+    own = {name: table for name, table in studies.items() if "table" not in table}
+    bounds = fields.typed_bounds(case, studies["fit"].get("vary")) if "fit" in studies.keys() - own else None
+    return fields.filled(case) | {"study": own, "fitted": bounds}

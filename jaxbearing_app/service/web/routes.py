@@ -26,11 +26,11 @@ class Progress(BaseModel):
 
 
 class Job(BaseModel):
-    """A sweep or an optimisation that the service has accepted."""
+    """A sweep, an optimisation or a fit that the service has accepted."""
 
     id: str
     name: str
-    kind: Literal["sweep", "optimize"]
+    kind: Literal["sweep", "optimize", "fit"]
     state: Literal["queued", "running", "done", "failed", "cancelled"]
     progress: Progress
     error: str | None = Field(description="Why it failed")
@@ -54,7 +54,7 @@ def submit_job(
     response: Response,
     name: Annotated[str, Query(max_length=200, description="A label for people")] = "",
 ) -> dict[str, object]:
-    """Queue a study that has a [sweep] or an [optimize] table. Once it is accepted, it is never lost."""
+    """Queue a study that has a [sweep], an [optimize] or a [fit] table. Once it is accepted, it is never lost."""
     service.jobs.check_room()
     plan = admit(body.document(), service.limits)
     job = service.jobs.add(body.data, body.form, plan.kind, name, plan.programs, plan.points)

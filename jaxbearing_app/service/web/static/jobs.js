@@ -27,7 +27,7 @@ class Card {
     const choices = job.kind === "sweep" && make("div", { className: "line" }, this.output, this.kind);
     this.details = make("details", { ontoggle: () => this.draw() }, make("summary", {}, "Result"), choices);
     this.details.append(this.problem, ...(job.kind === "sweep" ? [this.picture, this.summary] : [this.summary, this.picture]));
-    const kind = job.kind === "sweep" ? "sweep" : "optimisation";
+    const kind = job.kind === "optimize" ? "optimisation" : job.kind;
     const heading = [make("strong", {}, job.name || job.id), make("span", { className: "quiet" }, `${kind} ${job.id}`)];
     const line = [...heading, this.state, this.bar, this.progress, this.links, this.cancel, this.delete];
     this.element = make("div", { className: "job", id: `job-${job.id}` }, make("div", { className: "line" }, ...line));
@@ -53,19 +53,19 @@ class Card {
   }
 
   get hasData() {
-    return this.job.kind === "sweep" ? this.job.progress.done > 0 : this.job.summary !== null && this.job.stored;
+    return this.job.kind === "sweep" ? this.job.progress.done > 0 : this.job.summary !== null && (this.job.stored || this.job.optimum);
   }
 
   downloads() {
-    const { kind, key, optimum } = this.job;
+    const { kind, key, optimum, stored } = this.job;
     const link = (text, route, query, extra) => {
       const search = new URLSearchParams({ ...query, ...(key && { key }) });
       return make("a", { href: `${this.path}/${route}?${search}`, ...extra }, text);
     };
-    const forms = kind === "sweep" ? { zip: "Store", csv: "CSV" } : { json: "JSON", csv: "CSV" };
+    const forms = kind === "sweep" ? { zip: "Store", csv: "CSV" } : { json: "JSON", ...(stored && { csv: "CSV" }) };
     if (optimum) forms.toml = "Case file";
     const files = Object.entries(forms).map(([format, text]) => link(text, "result", { format }, { download: "" }));
-    return [...files, link("Report", "report", {}, { target: "_blank" })];
+    return stored ? [...files, link("Report", "report", {}, { target: "_blank" })] : files;
   }
 
   async act(route, method) {

@@ -92,7 +92,7 @@ async function fill(from, opened) {
   $("#pressure").parentElement.hidden = true;
   edits += 1;
   await form.load(opened);
-  study.load(opened.study, opened.rows);
+  study.load(opened);
   changed(0);
 }
 

@@ -1,15 +1,16 @@
-// The form of a sweep or an optimisation over the case.
+// The form of a sweep, an optimisation or a fit over the case.
 
 import { $, Refused, call, clearErrors, errorLine, make, offer, showBeside } from "./common.js";
 
 const ROWS = {
   sweep: { word: "Vary", boxes: { start: "from", stop: "to", count: "values" } },
   vary: { word: "Vary", boxes: { low: "from", high: "to" } },
+  fitted: { word: "Fit", boxes: { low: "from", high: "to" } },
   limit: { word: "Keep", boxes: { min: "at least", max: "at most" } },
   tolerance: { word: "Tolerance on", boxes: { plus_minus: "±" } },
 };
 
-const FIELDS = ["#sense", "#goal", "#trials", "#job-name"];
+const FIELDS = ["#sense", "#goal", "#trials", "#job-name", "#measurements"];
 
 export class StudyForm {
   constructor(form, onStarted, usualName) {
@@ -17,6 +18,7 @@ export class StudyForm {
     for (const kind in ROWS) $(`#add-${kind}`).onclick = () => this.addRow(kind);
     for (const radio of document.getElementsByName("study")) radio.onchange = () => this.show();
     $("#start").onclick = () => this.start();
+    $("#measurements-file").onchange = async ({ target: { files: [file] } }) => file && ($("#measurements").value = await textOf(file));
   }
 
   get chosen() {
@@ -30,7 +32,7 @@ export class StudyForm {
     return { rows, chosen: this.chosen, offered: this.form.offered, fields: FIELDS.map((id) => $(id).value) };
   }
 
-  load(own, state) {
+  load({ study: own, rows: state, fitted, measurements }) {
     this.own = own;
     const has = Object.keys(own).length > 0;
     $("#own-choice").hidden = !has;
@@ -38,15 +40,16 @@ export class StudyForm {
     if (has || this.chosen === "own") $(`[name=study][value=${has ? "own" : "sweep"}]`).checked = true;
     for (const kind in ROWS) $(`#${kind}-rows`).replaceChildren();
     if (state) this.form.offered = state.offered;
-    for (const [kind, rows] of Object.entries(state?.rows ?? { sweep: [[]], vary: [[]] })) for (const row of rows) this.addRow(kind, ...row);
+    for (const [kind, rows] of Object.entries(state?.rows ?? { sweep: [[]], vary: [[]], fitted: fitted ?? [[]] })) for (const row of rows) this.addRow(kind, ...row);
     this.refresh();
     state?.fields.forEach((value, at) => ($(FIELDS[at]).value = value));
-    if (state) $(`[name=study][value=${state.chosen}]`).checked = true;
+    if (measurements) $("#measurements").value = measurements;
+    if (state || fitted) $(`[name=study][value=${state?.chosen ?? "fit"}]`).checked = true;
     this.show();
   }
 
   show() {
-    for (const id of ["sweep", "optimize", "own"]) $(`#${id}`).hidden = id !== this.chosen;
+    for (const id of ["sweep", "optimize", "fit", "own"]) $(`#${id}`).hidden = id !== this.chosen;
     $("#tolerances").hidden = !["sweep", "optimize"].includes(this.chosen);
     $("#trials").parentElement.hidden = this.chosen !== "sweep" || !this.rows("tolerance").length;
     clearErrors($("#study"));
@@ -54,7 +57,7 @@ export class StudyForm {
 
   names(kind) {
     if (kind === "limit") return this.form.offered;
-    return this.form.numbers().filter((name) => kind !== "tolerance" || this.form.parameter(name).kind === "real");
+    return this.form.numbers().filter((name) => ["sweep", "vary"].includes(kind) || this.form.parameter(name).kind === "real");
   }
 
   // A tolerance is a difference, so it is neither absolute nor gauge.
@@ -86,7 +89,7 @@ export class StudyForm {
   addRow(kind, key, ...typed) {
     const select = offer(make("select", { ariaLabel: ROWS[kind].word }), this.names(kind), (name) => this.form.label(name));
     const taken = this.rows(kind).map((row) => row.dataset.key);
-    const likely = kind === "sweep" ? ["eccentricity", "clearance"] : ["clearance"];
+    const likely = kind === "sweep" ? ["eccentricity", "clearance"] : kind === "fitted" ? ["permeability", "clearance"] : ["clearance"];
     const given = Object.keys(this.form.values);
     const free = [key, ...likely.flatMap((end) => given.filter((name) => name.endsWith(end))), ...this.names(kind)];
     select.value = free.find((name) => this.names(kind).includes(name) && !taken.includes(name)) ?? select.value;
@@ -132,11 +135,13 @@ export class StudyForm {
 
   tables() {
     if (this.chosen === "own") return this.own;
+    const range = ({ low, high }) => [low, high];
+    if (this.chosen === "fit") return { fit: { measurements: $("#measurements").value, vary: this.read("fitted", range) } };
     const given = this.read("tolerance", (typed) => typed);
     const trials = this.chosen === "sweep" ? { count: Number($("#trials").value) || $("#trials").value } : {};
     const tolerances = Object.keys(given).length ? { tolerances: { ...trials, ...given } } : {};
     if (this.chosen === "sweep") return { sweep: { ...this.read("sweep", (typed) => typed), ...tolerances } };
-    const vary = this.read("vary", ({ low, high }) => [low, high]);
+    const vary = this.read("vary", range);
     const subject_to = this.read("limit", (typed) => typed);
     return { optimize: { [$("#sense").value]: $("#goal").value, vary, subject_to, ...tolerances } };
   }
@@ -158,6 +163,13 @@ export class StudyForm {
       $("#start").disabled = false;
     }
   }
+}
+
+// Spreadsheets on Windows write CSV in their own code page.
+async function textOf(file) {
+  const bytes = await file.arrayBuffer();
+  const text = new TextDecoder().decode(bytes);
+  return text.includes("\ufffd") ? new TextDecoder("windows-1252").decode(bytes) : text;
 }
 
 // A study's tables, a line for each key.
