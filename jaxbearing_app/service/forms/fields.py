@@ -91,11 +91,20 @@ def _quantity(quantity: Parameter | Output) -> dict[str, object]:
 
 def _parameter(parameter: Parameter) -> dict[str, object]:
     default = None if parameter.default is None else _text(parameter, parameter.default)
-    choice = {"choices": parameter.choices, "open": parameter.lookup is not None}
+    choice = {
+        "choices": ("false", "true") if _is_switch(parameter) else parameter.choices,
+        "open": parameter.lookup is not None,
+    }
     return _quantity(parameter) | choice | {"kind": parameter.kind, "default": default}
 
 
+def _is_switch(parameter: Parameter) -> bool:
+    return parameter.kind == "count" and (parameter.low, parameter.high) == (0, 1)
+
+
 def _text(parameter: Parameter, value: object) -> str:
+    if _is_switch(parameter):
+        return "true" if value else "false"
     if parameter.kind != "real" or not isinstance(value, float | int):
         return str(value)
     number = f"{from_si(value, parameter.shown):.10g}"
