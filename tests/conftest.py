@@ -1,4 +1,5 @@
 import os
+from importlib.metadata import version
 
 # One thread per test process: the suite runs a process per core.
 os.environ.setdefault("PJRT_NPROC", "1")
@@ -6,6 +7,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # No array changes its type or its rank in silence, in this process or in those that it starts.
 os.environ.setdefault("JAX_NUMPY_DTYPE_PROMOTION", "strict")
 os.environ.setdefault("JAX_NUMPY_RANK_PROMOTION", "raise")
+# Compiling is nearly all of the tests' time, so the code is left unoptimised. Set XLA_FLAGS to nothing to optimise it.
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_cpu_use_fusion_emitters=false " * version("jaxlib").startswith("0.10.")
+    + "--xla_backend_optimization_level=0 --xla_llvm_disable_expensive_passes=true",
+)
 
 from jaxbearing.cache import enable_compilation_cache
 
