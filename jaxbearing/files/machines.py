@@ -1,6 +1,7 @@
 """The tables of a machine's file, to flat dotted names and back."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.declarations.machine import PLACEMENT
@@ -47,7 +48,8 @@ def tables_of(machine: Machine, written: Callable[[str], object]) -> dict[str, o
         if key in machine:
             tables.setdefault("rotor" if key == "rotor_mass" else parameter.table, {})[key] = written(key)
     for name in machine.bearing_names:
-        table = tables.setdefault("bearings", {})[name] = {}
+        table: dict[str, Any] = {}
+        tables.setdefault("bearings", {})[name] = table
         for key in (key.partition(".")[2] for key in machine.values if key.startswith(f"{name}.")):
             zone, _, last = key.rpartition(".")
             home = table.setdefault("zones", {}).setdefault(zone, {}) if zone else table

@@ -81,5 +81,5 @@ def _profile(shape: Shape) -> tuple[np.ndarray, ...]:
     )
     # The lever of a point about the centre is z times the radial part of the normal, less r times the axial part.
     height = 0 * s if shape.is_flat() else (lever + radius * axial) / np.maximum(radial, 1e-300)
-    radius = radius if shape.turns else np.linspace(0, shape.high, len(s))
-    return 1e3 * shape.size * height, 1e3 * shape.size * radius, radial, axial
+    radius = radius if shape.turns else np.linspace(0, float(shape.high), len(s))
+    return 1e3 * float(shape.size) * height, 1e3 * float(shape.size) * radius, radial, axial

@@ -192,7 +192,7 @@ class RigidBody:
             # A start that is no number spares the long failure of a film without a gap.
             x = film.steady(jnp.where(closed, jnp.nan, film.guess()))
             state, closed = film.state(x), closed | (film.wall.yields and film.narrowest(x) < least)
-            return jnp.stack([force(film, state, motion) for motion in MOTIONS]), closed
+            return jnp.stack([force(film, state, motion) for motion in MOTIONS]), jnp.asarray(closed)
 
         nominal = [support.running().setting.clearance for support in supports]
         pushes = for_each(supports, self._position_at(x), pushed, nominal)

@@ -70,7 +70,7 @@ class Block(NamedTuple):
     whirls: bool
 
     @property
-    def index(self) -> np.ndarray:
+    def places(self) -> np.ndarray:
         """Where its motions stand among the five."""
         return _index(self.motions)
 
@@ -106,7 +106,7 @@ class Block(NamedTuple):
             corner = small_inverse(jnp.block([[matrix, own[:, None]], [own.conj()[None], 0 * own[None, :1]]]))[-1, -1]
             return jnp.stack([corner.real, corner.imag])
 
-        own, x = shape[self.index], jnp.stack([growth.real, growth.imag]) / size
+        own, x = shape[self.places], jnp.stack([growth.real, growth.imag]) / size
         x = as_root(residual, x, (system, size, sign, own.real, own.imag), jnp.isfinite(size))
         return Mode(lax.complex(*(size * x)), shape, tails)
 
@@ -121,7 +121,7 @@ class Block(NamedTuple):
 
     def _link(self, system: Vibration, support: Support, family: str, shift: Array) -> Array:
         """From the rotor's motions, scaled so that its inertia is one at this shift, to a family of a film's."""
-        link = support.link()[np.ix_(_index(family), self.index)] / jnp.sqrt(system.inertia[self.index])[None]
+        link = support.link()[np.ix_(_index(family), self.places)] / jnp.sqrt(system.inertia[self.places])[None]
         return link.astype(shift.dtype) / shift
 
     def _gyroscopic(self, system: Vibration, shift: Array) -> Array:
@@ -129,7 +129,7 @@ class Block(NamedTuple):
         matrix = (system.gyroscopic / jnp.outer(root, root)).astype(shift.dtype) / shift
         if self.whirls:
             matrix = jnp.zeros_like(matrix).at[4, 4].set(1j * matrix[3, 4])
-        return matrix[np.ix_(self.index, self.index)]
+        return matrix[np.ix_(self.places, self.places)]
 
     def _dynamic_stiffness(self, system: Vibration, growth: Array, sign: Real) -> Array:
         """(λ²M + λG + Z(λ))/λ² on the full films, in the scaled motions."""
@@ -180,7 +180,7 @@ class Block(NamedTuple):
         real = (jnp.abs(values) > 1 / FASTEST) & (size > eps**0.6 * jnp.linalg.norm(vectors, axis=0))
         growth = jnp.where(real, shift.astype(values.dtype) * (1 + 1 / values), -jnp.inf) + 0 * jnp.sum(values)
         shape = jnp.zeros((len(values), len(MOTIONS)), values.dtype)
-        shape = shape.at[:, self.index].set(motion / size[:, None].astype(values.dtype))
+        shape = shape.at[:, self.places].set(motion / size[:, None].astype(values.dtype))
         tails = jnp.stack([jnp.max(jnp.array([0.0, *(model.tail for model in each.values())])) for each in found])
         return Mode(growth, shape, jnp.broadcast_to(tails[None], (len(values), len(tails)))), vectors
 
@@ -212,7 +212,8 @@ def _eigenpairs(gyroscopic: Array, *films: Sequence[Array]) -> tuple[Array, Arra
     none, last = 0 * start.T, [-start, 0 * start, jnp.eye(len(start), dtype=one.dtype)]
     constant = jnp.block([[one, -one, none], [sum(pushes, 0 * one), one + gyroscopic, none], last])
     linear = jnp.block([[one, 0 * one, none], [0 * one, one, *rates], [none.T, none.T, block_diag(*hessenbergs)]])
-    return eigenpairs(-inverse(constant) @ linear)
+    values, vectors = eigenpairs(-inverse(constant) @ linear)
+    return values, vectors
 
 
 def real_shift(system: Vibration) -> Array:

@@ -49,7 +49,7 @@ class Support:
         """The bearing's own five motions from the rotor's. Its transpose takes the bearing's forces to the rotor."""
         sign, lever = -1.0 if self.flipped else 1.0, np.zeros((5, 5))
         lever[0, 4], lever[1, 3] = 1, -1
-        return np.diag([1, 1, sign, sign, sign]) + jnp.asarray(self.position) * lever
+        return jnp.asarray(self.position) * lever + np.diag([1, 1, sign, sign, sign])
 
     def running(self) -> Bearing:
         """The bearing with the clearance that the shaft's growth leaves at its speed."""

@@ -62,7 +62,7 @@ def columns_in_si(model: object, columns: Mapping[str, ArrayLike]) -> dict[str, 
 
 def _cells_in_si(case: Case, name: str, given: object, difference: bool) -> ArrayLike:
     magnitude = given.magnitude if is_quantity(given) else given
-    if isinstance(magnitude, list | tuple) or getattr(magnitude, "ndim", 0):
+    if isinstance(magnitude, list | tuple) or np.ndim(magnitude) > 0:  # type: ignore[arg-type]
         return np.array([_cells_in_si(case, name, each, difference) for each in given])  # type: ignore[attr-defined]
     if isinstance(magnitude, float) and (math.isnan(magnitude) or given is magnitude):
         return magnitude  # not measured, or in SI

@@ -191,6 +191,7 @@ def _copied(job: Job, store: Location, rows: tuple[np.ndarray, ...]) -> Arrays:
         array = zarr.open_array(source, path=name, mode="r", zarr_format=3)
         own = [slice(size) for size in array.shape[len(rows) :]]  # a new count may have a larger mesh
         stored = array.oindex[(*(each[at] for each, at in zip(rows, known, strict=True)), *own)]
-        values[(*np.ix_(*known), *own)] = stored
+        place: tuple[np.ndarray | slice, ...] = (*np.ix_(*known), *own)
+        values[place] = stored
         results[name] = np.moveaxis(values, job.order, range(len(rows))).reshape(-1, *values.shape[len(rows) :])
     return results

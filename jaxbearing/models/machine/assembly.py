@@ -88,7 +88,7 @@ def _rules_without_moments(machine: Inputs, radial: list[Mounting]) -> Iterator[
     size = shape_class(first.inputs["shape"]).size_of(first.inputs)
     if len(radial) > 1:
         xp = namespace(*(each.position for each in radial))
-        spread = reduce(xp.maximum, (abs(each.position - first.position) for each in radial))
+        spread = reduce(xp.maximum, (xp.abs(each.position - first.position) for each in radial))
         remedy = "bearings with one centre do not hold the rotor's tilt. Move them apart."
         yield Rule("centres_apart", f"{last.name}.position", spread / size - 1e-6, remedy)
         return
@@ -97,10 +97,10 @@ def _rules_without_moments(machine: Inputs, radial: list[Mounting]) -> Iterator[
         margin = 1e-6 - abs(machine["probe_position"] - first.position) / size
         yield Rule("probe_is_held", "probe_position", margin, f"{remedy} Move the probe there, or add a bearing.")
     if "unbalance" in machine:
-        margin = 1e-6 - abs(first.position) / size
+        margin = 1e-6 - namespace(first.position).abs(first.position) / size
         yield Rule("unbalance_is_held", "unbalance", margin, f"{remedy} Give it position = 0, or add a bearing.")
     if machine.active("gravity"):
-        margin = 1e-6 - abs(first.position) / size
+        margin = 1e-6 - namespace(first.position).abs(first.position) / size
         yield Rule("weight_is_held", "gravity", margin, f"{remedy} Give it position = 0, or add a bearing.")
 
 

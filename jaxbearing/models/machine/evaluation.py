@@ -1,5 +1,6 @@
 """A rotor that has settled on its films, and from it the outputs that were asked for."""
 
+from collections.abc import Callable
 from functools import partial, reduce
 from operator import or_
 
@@ -24,7 +25,11 @@ from jaxbearing.rotor.rigid_body import RigidBody
 from jaxbearing.rotor.thresholds import threshold_speeds
 from jaxbearing.status import Status
 
-_COMBINED = {**dict.fromkeys(TOTALS, jnp.sum), "minimum_gap": jnp.min, "peak_pressure": jnp.max}
+_COMBINED: dict[str, Callable[[Array], Array]] = {
+    **dict.fromkeys(TOTALS, jnp.sum),
+    "minimum_gap": jnp.min,
+    "peak_pressure": jnp.max,
+}
 _STIFFNESSES = {"probe_stiffness": "xyab", "axial_stiffness": "z"}
 
 
@@ -91,7 +96,7 @@ def footprint(machine: Inputs) -> int:
         moved = {} if shape_class(each.inputs["shape"]).is_flat() else {"eccentricity": 0.1}
         moved = {} if machine.centred and not orbits else moved | {"tilt": 1e-6}
         outputs = ("stiffness_matrix" if dynamic else "load",)
-        total += finite.footprint(each.inputs.substituted(outputs=outputs, **moved))
+        total += finite.footprint(each.inputs.substituted(without=(), outputs=outputs, **moved))
     # An orbit keeps the factors of every instant.
     return total * (4 if orbits else 1)
 

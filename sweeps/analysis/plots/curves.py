@@ -47,7 +47,7 @@ def curves(ds: xr.Dataset, names: Sequence[str], x: str, by: str | None, across:
         notes.append(drawing.infinite_note(shown, values))
         if not name.endswith(STABILITY):
             drawing.scale_output(row[0], values)
-        for axes, panel, marked in zip(row, values, warned, strict=True):
+        for axes, panel, marked in zip(row, values, np.asarray(warned), strict=True):
             places = drawing.positions(axes, "x", measure(ds, x), part[x].values)
             # The axis spans the sweep even where its end has no value.
             axes.update_datalim(np.column_stack([places, places]), updatey=False)
