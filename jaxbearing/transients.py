@@ -86,7 +86,7 @@ def orbit(
     rotor, now, first = release(jax.tree.map(np.float64, machine), position)
     if int(now.status) == Status.film_collapse and start:
         raise CaseError(f"start = {quoted(dict(start))} closes a bearing's gap. Start nearer to the centre.", "start")
-    excitation = Excitation(float(machine["unbalance"]), pulse, length)
+    excitation = Excitation(float(machine["unbalance"]), jax.device_put(pulse), length)
     rows, steps = [jax.tree.map(lambda each: np.asarray(each)[None], first)], 0
     while int(now.status) == Status.ok and float(now.time) < end:
         now, records, count = advance(rotor, excitation, float(tolerance), end, now)

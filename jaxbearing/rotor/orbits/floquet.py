@@ -4,6 +4,8 @@ Each film is projected on a few Krylov vectors. The small system is then stepped
 be, so that a mode which is much faster than the shaft is neither missed nor damped by the method.
 """
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -29,7 +31,7 @@ def decay_rate(system: System, states: Float[Array, "instants unknowns"]) -> Sca
     instants, count = len(states), _VECTORS[str(system.rotor.supports[0].bearing.setting.solver.resolution)]
     chosen = states[np.unique(np.arange(_PHASES) * instants // _PHASES)]
     paces = [stack.pace for stack in system.stacks]
-    found = lax.map(lambda y: system.each(lambda *film: _krylov_vectors(*film, count), y, paces), chosen)
+    found = lax.map(lambda y: system.each(partial(_krylov_vectors, count=count), y, paces), chosen)
     # A film that changes through the period needs more vectors than one instant does.
     kept = count if instants == 1 else 3 * count // 2
     bases = [jax.vmap(lambda rows: _spanning(rows.reshape(-1, rows.shape[-1]), kept), 1)(rows) for rows in found]

@@ -132,7 +132,7 @@ class _Stepper(NamedTuple):
         (unbalance, shock, duration), rotor = self.excitation, self.system.rotor
         turning = jnp.pad(jnp.stack([jnp.cos(rotor.speed * time), jnp.sin(rotor.speed * time)]), (0, 3))
         pulse = jnp.where(time < duration, jnp.sin(np.pi * time / duration), 0)
-        return unbalance * rotor.speed**2 * turning - rotor.mass * pulse * shock
+        return turning * unbalance * rotor.speed**2 - pulse * rotor.mass * shock
 
     def allowed(self, now: Progress) -> Array:
         """The error that each unknown may have: a share of the motion, however small that is."""
@@ -141,7 +141,7 @@ class _Stepper(NamedTuple):
         # A film's own error soon decays, and shows in the body's velocity if it matters.
         sizes = [10 * (largest(film - old) + least * (1 + largest(old))) for film, old in zip(films, rest, strict=True)]
         films = [jnp.full_like(film, size) for film, size in zip(films, sizes, strict=True)]
-        return self.tolerance * self.system.joined(jnp.full_like(body, largest(body) + least), films)
+        return self.system.joined(jnp.full_like(body, largest(body) + least), films) * self.tolerance
 
     def __call__(self, now: Progress, stored: Array) -> tuple[Array, Array, Scalar, Whole]:
         """The next state and what it stores, its error over that allowed (NaN if unsolved), and the most iterations."""

@@ -122,8 +122,10 @@ def _root_slopes(
     primals: tuple[Array, tuple[RigidBody, Real]], tangents: tuple[Array, tuple[RigidBody, Real]]
 ) -> tuple[Array, Array]:
     states, given = _as_root(*primals), primals[1]
-    _, pushed = jax.jvp(lambda given: _Period(*given, len(states)).residual(states), (given,), (tangents[1],))
-    slope = jax.linearize(_Period(*given, len(states)).residual, states)[1]
+    _, pushed = jax.jvp(
+        lambda given: _Period(given[0], given[1], len(states)).residual(states), (given,), (tangents[1],)
+    )
+    slope = jax.linearize(_Period(given[0], given[1], len(states)).residual, states)[1]
     period = _Period(*lax.stop_gradient(given), len(states))
     march = period.march(lax.stop_gradient(states))
 

@@ -49,7 +49,12 @@ def settled_orbit(rotor: RigidBody, unbalance: Real, instants: int | None = None
     gap = _least(lambda y: jnp.min(system.narrowest(y)), states)
     rate = decay_rate(System(still[0], turning=instants == 1), still[1])
     ends = [status != int(Status.ok), gap < CLOSEST * jnp.min(system.clearances), rate <= 0, jnp.isnan(rate)]
-    outcomes = [status, int(Status.film_collapse), int(Status.unstable_orbit), int(Status.not_converged)]
+    outcomes: list[Array | int] = [
+        status,
+        int(Status.film_collapse),
+        int(Status.unstable_orbit),
+        int(Status.not_converged),
+    ]
     return Orbit(radius, gap, rate, jnp.select(ends, outcomes, int(Status.ok)), _warnings(System(still[0]), still[1]))
 
 

@@ -83,7 +83,7 @@ class System:
     def _row(self, bearing: Bearing, position: Displacement, link: Array) -> Stack:
         setting = bearing.setting
         own = [MOTIONS.index(motion) for motion in setting.shape.motions]
-        link = arms(bearing)[:, None] * link[np.ix_(own, self.index)]
+        link = arms(bearing)[:, None] * link[np.ix_(np.array(own), self.index)]
         back = self._per_force[:, None] * link.T * setting.force_unit
         return Stack(bearing, position, link * self.unit[None] / setting.clearance, back, self.rate * setting.time_unit)
 

@@ -48,7 +48,7 @@ def views(case: Case) -> list[View]:
     if not isinstance(case, Machine):
         shape = setting_of(case).shape
         if shape.endless and shape.turns:
-            ring = shape.size * np.array([np.cos(_TURN * _STEPS), np.sin(_TURN * _STEPS)])
+            ring = float(shape.size) * np.array([np.cos(_TURN * _STEPS), np.sin(_TURN * _STEPS)])
             return [View(title="End view", clipped=False, outlines=[_outline("land", "bearing", [ring])])]
         section = View(title="Section", clipped=False, outlines=list(_section(shape, "bearing", 0.0, False)))
         return [_surface(case, ""), *[section] * (shape.turns and not shape.is_flat())]
@@ -168,7 +168,7 @@ def _spots(shape: Shape, spots: Spots, arcs: Arcs | None) -> Iterator[_Mark]:
         pad, within = np.divmod(np.arange(spots.per_row), each := spots.per_row // arcs.count)
         places = float(arcs.start) + pad * arcs.pitch + (within + 0.5) * float(arcs.arc) / each
     circles = [("recess" if spots.level else "fed", "pocket" if spots.level else "insert", spots.radius)]
-    for role, name, radius in circles + [("hole", "orifice", spots.core)] * (spots.core is not None):
+    for role, name, radius in circles + ([] if spots.core is None else [("hole", "orifice", spots.core)]):
         if not spots.rows:
             yield _Mark(role, name, [_loop(float(radius), angle)])
         for s in spots.rows:
