@@ -16,16 +16,16 @@ COMMANDS = (
     "solve",
     "modes",
     "sweep",
-    "status",
-    "best",
+    "stores.status",
+    "stores.best",
     "optimize",
     "fit",
     "orbit",
-    "plot",
-    "report",
-    "export",
-    "serve",
-    "submit",
+    "stores.plot",
+    "stores.report",
+    "stores.export",
+    "remote.serve",
+    "remote.submit",
     "coefficients",
     "benchmark",
     "describe",
@@ -110,7 +110,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in COMMANDS:
-    app.command(_name)(_guarded(import_module(f"jaxbearing_app.commands.{_name}").command))
+    app.command(_name.rpartition(".")[2])(_guarded(import_module(f"jaxbearing_app.commands.{_name}").command))
 
 
 def main(args: Sequence[str] | None = None) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 import typer
 
 from jaxbearing_app.case_options import Changes, read_study, refuse_overridden
-from jaxbearing_app.commands.status import summary
+from jaxbearing_app.commands.stores.status import summary
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,10 +7,10 @@ import jax.numpy as jnp
 
 import jaxbearing.models.gas_liquid.full as full
 import jaxbearing.models.gas_liquid.series as series
-from jaxbearing.gas_range import gas_reynolds_number, is_turbulent, shear_reynolds_number
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.gas_liquid.layers import Layers
+from jaxbearing.models.gas_range import gas_reynolds_number, is_turbulent, shear_reynolds_number
 from jaxbearing.models.long_journal.forces import (
     Film,
     assemble,

@@ -5,10 +5,10 @@ from jax import Array
 
 from jaxbearing.declarations import PARAMETERS
 from jaxbearing.errors import CaseError
-from jaxbearing.gas_range import gas_reynolds_number, is_turbulent, real_gas_warning
 from jaxbearing.inputs import Inputs
 from jaxbearing.models import finite
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.gas_range import gas_reynolds_number, is_turbulent, real_gas_warning
 from jaxbearing.models.insert_series.terms import ORDERS, Terms
 from jaxbearing.models.radial_force import force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused

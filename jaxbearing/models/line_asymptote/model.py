@@ -7,9 +7,9 @@ from jax import Array
 from jaxbearing.derived import squeeze_time, standard_density
 from jaxbearing.errors import CaseError
 from jaxbearing.film.validity.flow_regime import FlowRegime
-from jaxbearing.gas_range import gas_reynolds_number, real_gas_warning
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.gas_range import gas_reynolds_number, real_gas_warning
 from jaxbearing.models.line_asymptote.film import POINTS, Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import carry, force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused

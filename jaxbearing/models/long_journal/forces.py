@@ -10,9 +10,9 @@ import jax
 import jax.numpy as jnp
 
 from jaxbearing.derived import squeeze_time
-from jaxbearing.gas_range import real_gas_warning
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.gas_range import real_gas_warning
 from jaxbearing.models.long_journal.ring import Points
 from jaxbearing.models.radial_force import carry, safe_root, sign
 from jaxbearing.numerics.arrays import Flag, Scalar, Whole

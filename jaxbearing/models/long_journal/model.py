@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
-from jaxbearing.gas_range import gas_reynolds_number, is_turbulent
 from jaxbearing.inputs import Inputs
 from jaxbearing.models.answer import Answer
+from jaxbearing.models.gas_range import gas_reynolds_number, is_turbulent
 from jaxbearing.models.long_journal.forces import (
     Film,
     assemble,

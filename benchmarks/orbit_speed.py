@@ -1,6 +1,6 @@
 """Time the settled orbit in a sweep, and the march in time, on one core.
 
-Usage: python benchmarks/orbits.py
+Usage: python benchmarks/orbit_speed.py
 """
 
 import one_core  # noqa: F401  # isort: skip
