@@ -11,8 +11,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-# Each is the function `command` of the module jaxbearing_app.commands.NAME. --help lists them in this order.
-COMMANDS = (
+# Each of these modules of jaxbearing_app.commands has a function `command`. --help lists them in this order.
+_MODULES = (
     "solve",
     "modes",
     "sweep",
@@ -31,6 +31,7 @@ COMMANDS = (
     "describe",
     "example",
 )
+COMMANDS = tuple(module.rpartition(".")[2] for module in _MODULES)
 
 # Plain help is quicker than rich help, and leaves a name such as [sweep] alone.
 app = typer.Typer(
@@ -109,8 +110,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _name in COMMANDS:
-    app.command(_name.rpartition(".")[2])(_guarded(import_module(f"jaxbearing_app.commands.{_name}").command))
+for _name, _module in zip(COMMANDS, _MODULES, strict=True):
+    app.command(_name)(_guarded(import_module(f"jaxbearing_app.commands.{_module}").command))
 
 
 def main(args: Sequence[str] | None = None) -> None:
