@@ -79,7 +79,7 @@ def test_the_section_is_to_scale():
 
 
 def test_the_service_limits_each_bearing():
-    holes = {"kind": "orifices", "orifice_diameter": 1e-4, "per_row": 60, "rows": 2}
+    holes = {"kind": "orifices", "orifice_diameter": 1e-4, "per_row": 60, "rows": 2, "row_spacing": 0.015}
     holes |= {"permeability": None, "porous_thickness": None}
     assert check_size(spindle(), Limits()) > 0
     with pytest.raises(Refusal, match=r"front\.per_row"):
