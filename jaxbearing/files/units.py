@@ -73,6 +73,7 @@ _COMMON: tuple[tuple[str, str | Fraction, str], ...] = (
     ("mPa", "1e-3", "Pa"),
     ("kPa", "1e3", "Pa"),
     ("MPa", "1e6", "Pa"),
+    ("GPa", "1e9", "Pa"),
     ("bar bars", "1e5", "Pa"),
     ("mbar", "1e2", "Pa"),
     ("atm", "101325", "Pa"),
