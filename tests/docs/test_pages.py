@@ -28,7 +28,7 @@ def links(page):
         yield (page.parent / path).resolve() if path else page.resolve(), anchor
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/spindle.md", "docs/interactive.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/spindle.md", "docs/python.md"])
 def test_the_code_runs(follow, name):
     page = (ROOT / name).read_text(encoding="utf-8")
     assert follow(page) >= max(1, page.count("```python"))
