@@ -148,12 +148,12 @@ def test_running_out_of_memory_halves_the_batch(monkeypatch):
     space, compiled, tried, fits = {"x": sweeps.Range(0, 1, 50)}, Program.compiled, [], [20]
     expected = sweeps.run(lambda x: x**2, space, workers=0)
 
-    def short_of_memory(self, fixed, batch, device):
+    def short_of_memory(self, fixed, batch, *rest):
         def run(*inputs):
             tried.append(batch)
             if batch > fits[0]:
                 raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: Out of memory while trying to allocate 8 GiB")
-            return compiled(self, fixed, batch, device)(*inputs)
+            return compiled(self, fixed, batch, *rest)(*inputs)
 
         return run
 

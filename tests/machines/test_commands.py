@@ -40,7 +40,7 @@ def test_a_sweep_moves_followers_and_its_store_gives_the_machine_back(tmp_path):
         high, low = (jb.solve(spindle(**{name: 10e-6 + step})).axial_displacement for step in (1e-9, -1e-9))
         assert slope[0] == approx((high - low) / 2e-9, rel=1e-4)
     assert len(slopes) == 2
-    run("report", store)
+    run("report", store, "--out", store.with_suffix(".html"))
     assert "lower.same_as" in store.with_suffix(".html").read_text(encoding="utf-8")
 
 

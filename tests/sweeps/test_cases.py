@@ -169,7 +169,7 @@ def test_the_batched_program_lowers_for_cuda(series):
     [
         ({"eccentrcity": [0.1]}, {}, "Did you mean 'eccentricity'"),
         ({"clearance": [30, 45]}, {}, "out of range"),
-        ({"clearance": ["30 um"]}, {}, "not one number"),
+        ({"clearance": ["30 kg"]}, {}, "clearance.*30 kg"),
         ({"method": ["series", "ful"]}, {}, "Did you mean 'full'"),
         ({"length": [0.1]}, {}, "does not apply"),
         ({"speed": [1], "bearing_number": [1]}, {}, "alternatives"),
