@@ -8,7 +8,7 @@ GPU_VENV ?= .venv-gpu
 JOBS ?= $(shell $(BIN)/python -c "import dask.system as s, distributed.system as m; \
 	print(max(1, min(s.CPU_COUNT, m.MEMORY_LIMIT // (3 * 10**9), 8)))")
 
-.PHONY: demo test test-quick test-lowest gpu-check lint reference
+.PHONY: demo test test-quick test-lowest gpu-check lint reference docs
 
 # Sweep a porous-insert journal into out/demo.zarr, and draw C_Q and k_s in out/demo.png.
 demo: $(VENV)/.installed
@@ -46,6 +46,10 @@ reference: $(VENV)/.installed
 	PYTHONUTF8=1 $(BIN)/jaxbearing describe --markdown > $(VENV)/reference.md
 	mv $(VENV)/reference.md docs/reference.md
 
+# Build the manual as a site in out/site. A broken link or reference fails the build.
+docs: $(VENV)/.installed-docs
+	$(BIN)/python -m scripts.manual
+
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=...')"
 	$(PYTHON) -m venv --clear $(VENV)
@@ -54,6 +58,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-test: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+	touch $@
+
+$(VENV)/.installed-docs: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[docs]"
 	touch $@
 
 $(LOWEST_VENV)/.installed: pyproject.toml
