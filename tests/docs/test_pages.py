@@ -1,6 +1,7 @@
-"""The code of the README and the tutorial runs and prints what they show, and every link leads somewhere."""
+"""The code of the README, the tutorials and the guide runs and prints what they show, and every link resolves."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,9 @@ def links(page):
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/spindle.md", "docs/python.md"])
-def test_the_code_runs(follow, name):
+def test_the_code_runs(follow, name, tmp_path):
+    if name in ("README.md", "docs/python.md"):  # their readers have no checkout
+        shutil.rmtree(tmp_path / "examples")
     page = (ROOT / name).read_text(encoding="utf-8")
     assert follow(page) >= max(1, page.count("```python"))
 
