@@ -19,7 +19,7 @@ from jaxbearing.models import select
 from jaxbearing.models.machine.assembly import rules
 from jaxbearing.models.machine.offer import why_not_offered
 from jaxbearing.models.machine.orbits import ORBITS
-from jaxbearing.mounting import bearing_names, followed, is_shared, mountings, sources
+from jaxbearing.mounting import SHARED_KEYS, bearing_names, followed, is_shared, mountings, sources
 from jaxbearing.named_tables import check_name, with_orders
 from jaxbearing.numerics.arrays import Real, namespace
 from jaxbearing.parts import Rule, shape_class
@@ -254,6 +254,8 @@ def _cleaned(name: str, value: object) -> object:
         return checks.cleaned(name, int(value) if key == "flipped" and isinstance(value, bool | np.bool_) else value)
     if key in PARAMETERS and is_shared(key):
         table = "rotor" if key == "rotor_mass" else PARAMETERS[key].table
+        if table in ("operation", "solver") and key not in SHARED_KEYS:
+            raise CaseError(f"{name}: {key} does not apply to a machine or to its bearings. Remove it.", name)
         raise CaseError(f"{name}: all the bearings share {key}. Move it to [{table}].", name)
     if "." not in key and key not in PARAMETERS:
         own = [known for known in PARAMETERS if not is_shared(known)]

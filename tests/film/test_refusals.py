@@ -38,3 +38,10 @@ def test_what_is_not_offered_is_refused_by_name(name, changes, key):
     with pytest.raises(jb.CaseError, match=key) as error:
         reference.case(name).replace(**changes)
     assert error.value.key == key
+
+
+def test_fourier_galerkin_names_the_cup_among_the_shapes_that_it_takes():
+    grooves = jb.Grooves(groove_count=8, groove_angle=0.4, groove_depth=2e-5, groove_extent=0.6)
+    jb.Case(jb.Cup(0.04, 1.2, 1e-5), grooves=grooves).replace(speed=2000.0, method="fourier_galerkin")
+    with pytest.raises(jb.CaseError, match="hemispheres, cups, cones, annuli and discs"):
+        reference.case("herringbone").replace(method="fourier_galerkin")

@@ -123,3 +123,25 @@ def test_what_cannot_be_solved_is_refused_by_name(build, key):
     with pytest.raises(jb.CaseError) as caught:
         build()
     assert caught.value.key == key
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"outputs": ["orbit_radius"]}, "not offered in an orbit: .* Use method = 'narrow_groove'"),
+        ({"gravity": 9.81}, "not offered with gravity: .* Remove gravity, or use"),
+        ({"rear.lobe_amplitude": 1e-6}, "not offered with rear.lobe_amplitude: .* Remove rear.lobe_amplitude, or"),
+    ],
+)
+def test_grooves_on_the_rotor_are_refused_by_what_moves_it_off_centre(changes, words):
+    machine = conical(**{f"front.{key}": value for key, value in (GROOVES | {"groove_member": "rotor"}).items()})
+    with pytest.raises(jb.CaseError, match=words) as error:
+        machine.replace(**changes)
+    assert error.value.key == "front.groove_member"
+    machine.replace(**changes, method="narrow_groove")
+    machine.replace(**{"rear.lobe_amplitude": 0.0, "gravity": 0.0})
+
+
+def test_a_key_that_no_table_of_a_machine_takes_is_not_sent_to_another():
+    with pytest.raises(jb.CaseError, match=r"tilt does not apply to a machine or to its bearings\. Remove it"):
+        conical(**{"rear.tilt": 1e-5})

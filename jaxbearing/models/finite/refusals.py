@@ -48,7 +48,7 @@ def _check_method(case: Inputs, shape: type[Shape]) -> None:
     if method != "full" and not any(isinstance(feature, Grooves) for feature in features_of(case)):
         raise CaseError(f"method = '{method}' needs grooves. Add [grooves], or use method = 'full'.", "method")
     if method == "fourier_galerkin" and (len(shape.groove_inlets) > 1 or not case.centred):
-        offered = "centred hemispheres, cones, annuli and discs"
+        offered = "centred hemispheres, cups, cones, annuli and discs"
         raise CaseError(f"method = 'fourier_galerkin' is for {offered} only. Use method = 'full'.", "method")
     if method == "fourier_galerkin":
         refuse_choices(case, ("equation_of_state", "turbulence"), "method = 'fourier_galerkin'")

@@ -36,8 +36,34 @@ def check(machine: Inputs) -> None:
             raise CaseError(f"'{name}' needs the key 'position' (z of its centre). {remedy}", f"{name}.position")
     if set(ORBITS).intersection(machine.outputs):
         check_in_time(machine)
+    _check_turning_grooves(machine)
     for key, motion in _LOADS.items():
         if machine.active(key) and motion not in held_by(machine):
             raise CaseError(f"{key} has no bearing to hold the rotor {_HOLDERS[motion]}, or remove {key}.", key)
         if key.endswith("gravity") and machine.active(key) and "rotor_mass" not in machine:
             raise CaseError(f"{key} needs the key 'rotor_mass'. Add it to [rotor].", "rotor_mass")
+
+
+def _check_turning_grooves(machine: Inputs) -> None:
+    """Name what moves the rotor off its axis, since a bearing's own refusal would name a key that nobody gave."""
+    bearings, method = mountings(machine), machine["method"]
+    turning = [each for each in bearings.values() if each.inputs.values.get("groove_member") == "rotor"]
+    if not turning or method == "narrow_groove":
+        return
+    causes = [key for key, motion in _LOADS.items() if motion == "x" and machine.active(key)]
+    for each in bearings.values():
+        # Which of a bearing's zeros are built in is not settled yet, so `active` cannot be asked.
+        given = (key for key, value in each.inputs.values.items() if not (isinstance(value, float) and value == 0))
+        causes += [each.full_name(key) for key in given if declared(key).off_centre]
+    if set(ORBITS).intersection(machine.outputs):
+        where, remedy = "in an orbit", "Use"
+    elif causes:
+        where, remedy = f"with {causes[0]}", f"Remove {causes[0]}, or use"
+    else:
+        return
+    key = turning[0].full_name("groove_member")
+    raise CaseError(
+        f"{key} = 'rotor' is not offered {where}: method = '{method}' follows turning grooves only while the rotor "
+        f"stays centred. {remedy} method = 'narrow_groove'.",
+        key,
+    )
