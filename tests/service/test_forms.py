@@ -10,6 +10,7 @@ from jaxbearing.parts import TABLES, shape_class
 from jaxbearing_app.service.forms.curves import usual_curves
 from jaxbearing_app.service.forms.drawing import views
 from jaxbearing_app.service.forms.offers import offers
+from jaxbearing_app.views.report.tables import result_rows
 
 SHAPES = [label for label, shape in TABLES["bearing"].items() if shape.example]
 
@@ -92,3 +93,23 @@ def test_a_loaded_pad_has_curves_around_its_flying_height_with_no_number_where_i
         ("standard_flow", None, pytest.approx(0.6)),
     ]
     assert "film_collapse" in found["notes"][0][0]
+
+
+def test_a_loaded_journal_has_curves_along_its_own_direction_and_shows_its_eccentricity_against_the_clearance():
+    def solve(case):
+        loaded = "applied_load" in case
+        angle = -1.2 if loaded else case["displacement_angle"]
+        outputs = {"eccentricity": 0.4, "displacement_angle": angle, "load": angle, "stiffness": 1.0, "power_loss": 1.0}
+        return jb.Result(outputs={name: outputs.get(name) for name in case.outputs}, status=jb.Status.ok, warnings=0)
+
+    pads = case_of("journal", **TABLES["pads"][""].example, speed=3000.0, applied_load=40.0, load_angle=-pi / 2)
+    pads = pads.replace(outputs=["eccentricity"])
+    assert usual_curves(pads, None, solve)["curves"][0]["values"] == [-1.2] * 18
+    assert usual_curves(pads, "clearance", solve)["curves"][0]["name"] == "eccentricity"
+
+
+def test_a_result_shows_the_value_of_each_pad():
+    pads = case_of("journal", **TABLES["pads"][""].example, speed=3000.0).replace(outputs=["load", "pad_minimum_gap"])
+    outputs = {"load": np.array(2.0), "pad_minimum_gap": np.array([9e-6, 1.25e-5, 2e-5])}
+    rows = result_rows(pads, jb.Result(outputs=outputs, status=jb.Status.ok, warnings=0))
+    assert [row[:3] for row in rows] == [("load", "2", "N"), ("pad_minimum_gap", "9, 12.5, 20", "µm")]

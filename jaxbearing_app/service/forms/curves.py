@@ -39,6 +39,8 @@ def usual_curves(case: Case, against: str | None, solve: Solve) -> dict[str, obj
     values = max(0.9, own) * _ECCENTRICITY_SHARES if against == "eccentricity" else own * _GAP_SHARES
     offered, defaults = case.offered_outputs, select(case).default_outputs(case)
     names = [name for name in _FIRST if name in offered] + [name for name in _FLOWS if name in defaults][:1]
+    if "applied_load" in case and "eccentricity" in offered:  # the load is then the same at every clearance
+        names = ["eccentricity" if name == "load" else name for name in names]
     # With the outputs of the result above the curves, its compiled model serves for them too.
     same_model = set(names) <= set(case.outputs) and not any(name.endswith(_COSTLY) for name in case.outputs)
     case = with_pressure(case) if same_model else case.replace(outputs=names)
@@ -70,11 +72,14 @@ def _released(case: Case, against: str, solve: Solve) -> tuple[float, Case]:
     if isinstance(case, Machine):
         return float(own), case
     if "applied_load" in case and against in case.offered_outputs:
-        solved = solve(with_pressure(case) if against in case.outputs else case.replace(outputs=[against]))
+        # A foil or pads differ around the shaft, so the curves pass through this case only along its own direction.
+        place = [against, *["displacement_angle"] * (against == "eccentricity")]
+        place = [name for name in place if name in case.offered_outputs]
+        solved = solve(with_pressure(case) if set(place) <= set(case.outputs) else case.replace(outputs=place))
         if why := failure(solved):
             raise CaseError(f"The curves lie around the {against} that carries the load. {why}", "applied_load")
         own = float(solved[against])
-        changes = {"applied_load": None, against: own, "outputs": None}
+        changes = {"applied_load": None, "outputs": None} | {name: float(solved[name]) for name in place}
     if "bearing_number" in case and against == "clearance":
         speed = "speed" if shape_class(case["shape"]).turns else "sliding_speed"
         changes[speed] = float(case[speed])

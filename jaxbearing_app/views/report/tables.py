@@ -120,10 +120,11 @@ def shown_parameter(case: Case, name: str, value: float | str) -> str:
 
 
 def result_rows(case: Case, result: Result) -> Rows:
-    """Each scalar output: its name, value, unit and meaning."""
+    """Each output that is one number, or one for each pad: its name, value, unit and meaning."""
     rows: Rows = []
     for name in case.outputs:
-        if not declared_output(name).dims:
+        if declared_output(name).dims in ((), ("pad",)):
             shown = declared_measure(name, output_unit(case, name))
-            rows.append((name, figures(float(shown.shown(result[name]))), shown.unit, declared_output(name).meaning))
+            text = ", ".join(map(figures, shown.shown(result[name]).astype(float).ravel().tolist()))
+            rows.append((name, text, shown.unit, declared_output(name).meaning))
     return rows
