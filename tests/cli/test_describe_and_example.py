@@ -77,3 +77,8 @@ def test_example_refuses(run, words, message):
     done = run("example", *words)
     assert done.exit_code == 2
     assert message in done.stderr
+
+
+def test_the_help_of_submit_names_every_kind_of_study(run):
+    text = run("submit", "--help").stdout
+    assert all(f"[{kind}]" in text for kind in ("sweep", "optimize", "fit"))

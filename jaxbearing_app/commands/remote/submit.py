@@ -24,14 +24,14 @@ _OUTAGE = 120  # seconds for which a service may be away, as it is while it rest
 
 
 def command(
-    path: Annotated[Path, typer.Argument(metavar="STUDY", help="A case file with [sweep] or [optimize].")],
+    path: Annotated[Path, typer.Argument(metavar="STUDY", help="A case file with [sweep], [optimize] or [fit].")],
     url: Annotated[str, typer.Option("--url", metavar="URL", help="The service, as http://HOST:PORT.")],
     token: Annotated[
         str | None, typer.Option("--token", metavar="TOKEN", envvar="JAXBEARING_TOKEN", help="The service's token.")
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", help="Save the result: .zarr, .zip or .csv, or an optimisation's .json or .toml."),
+        typer.Option("--out", "-o", help="Save a store as .zarr, .zip or .csv; an optimum or a fit as .json or .toml."),
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a file that exists; never a store.")] = False,
     wait: Annotated[bool, typer.Option("--wait/--no-wait", help="Follow the job to its end.")] = True,
