@@ -41,7 +41,7 @@ def _heading(title: str, line: str) -> str:
 
 
 def _package(package: ModuleType) -> Iterator[str]:
-    yield _heading(package.__name__, "=")
+    yield _heading(f"The package {package.__name__}", "=")
     yield f".. automodule:: {package.__name__}"
     public = {name: getattr(package, name) for name in package.__all__}
     modules = [public.pop(name) for name in list(public) if inspect.ismodule(public[name])]
@@ -73,4 +73,5 @@ def _entry(name: str, value: object) -> str:
         members = ", ".join(f"`{member}`" for member in value.__members__)
         return f".. autoclass:: {name}()\n\n   The members are {members}. :doc:`/docs/reference` explains each."
     # A part's methods are its answers to the solver, which only the author of a new part needs.
-    return f".. autoclass:: {name}" + ("" if issubclass(value, Part) else "\n   :members:")
+    # A named tuple's fields are in its signature, and have no text of their own.
+    return f".. autoclass:: {name}" + ("" if issubclass(value, (Part, tuple)) else "\n   :members:")
