@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import jax
 import optax
 
-from jaxbearing import CaseError
+from jaxbearing import Case, CaseError
 from jaxbearing.files.documents import quoted
 from optim.local.point import Stop
 from optim.problem.inputs import whole_number
@@ -21,6 +21,7 @@ from optim.report.answer import Answer, answer
 from optim.report.checking import binding_warnings, check, idle_variables, restrictions, warning_words
 from optim.report.failure import explain_failure
 from optim.report.optimum import Optimum
+from optim.report.rounding import rounded
 from optim.report.summary import summarise
 from optim.search.lockstep import Settings
 from optim.search.multistart import Finish, Outcome, search
@@ -71,19 +72,24 @@ class Session:
 
     def conclude(self, problem: Problem, outcome: Outcome) -> Optimum:
         """Check the best design and describe it, or say why there is none."""
-        best, history = outcome.best, datasets.history(problem, outcome)
+        best = outcome.best
         if best is None or best.ending.point.violation:
+            history = datasets.history(problem, outcome)
             status, message, unmet = explain_failure(problem, outcome, self.settings, self.watch, self.client)
             history.attrs["answer"] = json.dumps(Answer(message=f"No solution ({status}). {message}"))
             return Optimum(
                 status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
             )
-        checked, design, stop = check(best, self.watch, self.refine), design_of(best), best.ending.stop
+        found, design, stop = best, design_of(best), best.ending.stop
         first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
-        case = problem.subject.at(design | first, problem.reported, {})
+        if isinstance(case := problem.subject.at(design | first, problem.reported, {}), Case):
+            best, design = rounded(found, design, case, self.watch)
+            case = problem.subject.at(design | first, problem.reported, {})
+            outcome = outcome._replace(best=best, finishes=[best if f is found else f for f in outcome.finishes])
+        checked, history = check(best, self.watch, self.refine), datasets.history(problem, outcome, design)
         doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
         reason = stop.value
-        if binding := binding_warnings(best):
+        if binding := binding_warnings(found):
             reason = f"Stopped where {' and '.join(warning_words(one.name) for one in binding)} would begin."
             doubts = [f"{reason} For a margin, give tolerances."] * (not problem.scenarios.deviations)
         if stop not in (Stop.flat, Stop.infinite):
@@ -95,7 +101,7 @@ class Session:
             outputs={name: float(values[0]) for name, values in checked.outputs.items() if name != FORMULA},
             objective=problem.goal.sign * best.ending.point.objective,
             refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
-            active=(*binding, *restrictions(best)),
+            active=(*binding, *restrictions(found)),
             warnings=(*doubts, *checked.warnings),
             solves=self.watch.progress.solves,
             case=case,

@@ -57,8 +57,7 @@ def document_from_case(case: Case, *, readable: bool = False, digits: int | None
             the reader would question, which carry their unit.
         digits: Write readable values, and round those that need more than ten digits to this many.
     """
-    if digits is not None and (isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= 17):
-        raise CaseError(f"digits = {quoted(digits)} is not offered. Give a whole number from 1 to 17.", "digits")
+    check_digits(digits)
     written = partial(_readable, case, digits=digits) if readable or digits else partial(_written, case)
     # Only outputs that were asked for are written, so that a default set stays a default.
     asked = case.tree_flatten_with_keys()[1][2]
@@ -73,6 +72,12 @@ def document_from_case(case: Case, *, readable: bool = False, digits: int | None
         keys = {key: written(f"{zone}.{key}") for key in ZONE_KEYS if f"{zone}.{key}" in case}
         tables.setdefault("zones", {})[zone] = keys
     return {"outputs": list(asked), **tables} if asked else {**tables}
+
+
+def check_digits(digits: object) -> None:
+    """Refuse what is neither None nor a number of significant digits."""
+    if digits is not None and (isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= 17):
+        raise CaseError(f"digits = {quoted(digits)} is not offered. Give a whole number from 1 to 17.", "digits")
 
 
 def case_text(case: Case, digits: int | None = None) -> str:

@@ -1,12 +1,14 @@
 """A parameter's value as a person would write it."""
 
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 
 from jaxbearing.errors import CaseError
 from jaxbearing.files.quantities import Setting, to_si, units_of
 from jaxbearing.files.units import parse_unit
 
+DIGITS = 7  # of a value that a search found, which is about as well as it knows it
 _TYPED = 10  # a number of up to this many digits was chosen by somebody, so it is never rounded
 
 
@@ -29,6 +31,15 @@ def readable(name: str, value: float, case: Setting, digits: int | None = None) 
             except CaseError:  # as for a speed with three decimals, which looks like grouped thousands
                 continue
     return None
+
+
+def round_values(name: str, value: float, case: Setting, digits: int) -> list[float]:
+    """The values on either side of this one that have `digits` digits in people's units, the nearer first."""
+    si, shown = units_of(name, case)
+    size, _, zero = parse_unit("1" if si == "1" else shown)
+    number = repr(float((Fraction(repr(value)) - zero) / size))
+    ends = {Context(digits, way).create_decimal(number) for way in (ROUND_FLOOR, ROUND_CEILING)}
+    return sorted((float(Fraction(end) * size + zero) for end in ends), key=lambda end: (abs(end - value), end))
 
 
 def _texts(value: float, unit: str, digits: range) -> Iterator[str]:

@@ -27,6 +27,9 @@ def command(
     quick: Annotated[
         bool | None, typer.Option(help="Compile sooner and solve slower. Default: for a small table.")
     ] = None,
+    digits: Annotated[
+        int, typer.Option(metavar="N", min=1, max=17, help="Significant digits of the values in --out; 17 is exact.")
+    ] = 7,
 ) -> None:
     """Fit parameters to measurements, with standard errors."""
     import optim
@@ -57,7 +60,7 @@ def command(
         typer.echo(f"No solution ({result.status}). {result.message}", err=True)
         raise typer.Exit(1)
     if out is not None:
-        write_new({out: result.case_text()}, overwrite)
+        write_new({out: result.case_text(digits)}, overwrite)
     if plot is not None:
         from jaxbearing.plots.drawing import encode
 

@@ -38,7 +38,7 @@ def command(
     ] = None,
     changes: Changes = None,
     digits: Annotated[
-        int | None, typer.Option(metavar="N", min=1, max=17, help="Round the design in --out. Default: exact.")
+        int | None, typer.Option(metavar="N", min=1, max=17, help="Round the design in --out to fewer digits.")
     ] = None,
 ) -> None:
     """Find the best design within a study's bounds and limits."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxbearing import Case, CaseError
+from jaxbearing.files.readable import DIGITS
 from optim.fitting.residuals import Predictor
 from optim.problem.with_units import columns_in_si
 from optim.report.optimum import plain
@@ -83,16 +84,22 @@ class Fit:
 
         return plot_fit(self._fitted("draw").data, self.design, self.uncertainty, self.predict)
 
-    def case_text(self) -> str:
+    def case_text(self, digits: int | None = DIGITS) -> str:
         """The case with the fitted values, as the text of a file. An offset belongs to the rig, and is left out."""
         self._fitted("write")
         if (subject := subject_of(self.case)) is None:
             raise CaseError("There is no case to write: the model is a function.")
-        return subject.text()
+        return subject.text(None if digits == 17 else digits)
 
-    def write_case(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write the fitted case. An existing file raises `FileExistsError`, unless `overwrite` is set."""
-        text = self.case_text()
+    def write_case(self, path: str | os.PathLike[str], overwrite: bool = False, digits: int | None = DIGITS) -> None:
+        """Write the fitted case, in people's units.
+
+        Args:
+            path: The file. One that exists raises `FileExistsError`.
+            overwrite: Replace it instead. Default: False.
+            digits: The significant digits of the fitted values; 17 or None is exact. Default: 7.
+        """
+        text = self.case_text(digits)
         with open(path, "w" if overwrite else "x", encoding="utf-8") as file:
             file.write(text)
 

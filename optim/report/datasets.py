@@ -33,8 +33,11 @@ def described(problem: Problem, dims: Dims, values: Mapping[str, ArrayLike]) -> 
     }
 
 
-def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
-    """Every accepted design of every run. A run ends on its answer, and is padded with NaN."""
+def history(problem: Problem, outcome: Outcome, answer: Mapping[str, float] | None = None) -> "xr.Dataset":
+    """Every accepted design of every run. A run ends on its answer, and is padded with NaN.
+
+    `answer` gives the best design to the last bit, which its place in the unit box may miss.
+    """
     ends = [finish.ending for finish in outcome.finishes]
     paths = [end.path if end.path[-1] is end.point else [*end.path, end.point] for end in ends]
     shape = (len(paths), max(map(len, paths), default=0))
@@ -47,6 +50,9 @@ def history(problem: Problem, outcome: Outcome) -> "xr.Dataset":
         outputs = dict(zip(problem.columns, np.array([point.table[0] for point in path]).T, strict=True))
         for name, column in (outputs | finish.evaluator.design(np.array([point.x for point in path]))).items():
             values[name][steps] = column
+        if answer and finish is outcome.best:
+            for name, value in answer.items():
+                values[name][run, len(path) - 1] = value
         objective[steps] = [problem.goal.sign * point.objective for point in path]
         violation[steps] = [point.violation for point in path]
         warned[steps] = [bool(point.warnings) for point in path]

@@ -3,12 +3,14 @@
 import math
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 from jaxbearing import Case, CaseError
-from sweeps.subjects.kinds import subject_of
+from jaxbearing.files.cases import case_text, check_digits
+from jaxbearing.files.readable import round_values
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -92,10 +94,18 @@ class Optimum:
 
     def case_text(self, digits: int | None = None) -> str:
         """The optimum as the text of a case file, in people's units. It is exact, unless `digits` rounds the design."""
-        if (subject := subject_of(self.case)) is None:
+        if (case := self.case) is None:
             why = "the model is a function" if self.design else "no design meets the limits"
             raise CaseError(f"There is no case to write: {why}.")
-        return subject.text(digits)
+        if digits is None:
+            return case_text(case)
+        check_digits(digits)
+        # The design is already short enough to pass for typed. A value on a bound really was.
+        kept = {each.name for each in self.active if each.kind == "bound"}
+        free = {name: value for name, value in self.design.items() if isinstance(value, float) and name not in kept}
+        with suppress(CaseError):  # a design that rounding would spoil is written as it is
+            case = case.replace(**{name: round_values(name, value, case, digits)[0] for name, value in free.items()})
+        return case_text(case, digits)
 
     def write_case(self, path: str | os.PathLike[str], overwrite: bool = False, digits: int | None = None) -> None:
         """Write the optimum as a case file, in people's units.
@@ -103,7 +113,8 @@ class Optimum:
         Args:
             path: The file. One that exists raises `FileExistsError`.
             overwrite: Replace it instead. Default: False.
-            digits: Round the design to this many digits, which may take it just past a limit. Default: exact.
+            digits: Round the design further, which may take it just past a limit. Default: `design` exactly, which
+                has about seven digits.
 
         Example:
             >>> optimum.write_case("best.toml", digits=4)

@@ -1,10 +1,15 @@
 """The optimum as a case file."""
 
+import re
+
+import numpy as np
 import pytest
 import reference
 
 import jaxbearing as jb
 import optim
+from jaxbearing.files import case_from_document, parse_document
+from jaxbearing.files.readable import readable, round_values
 
 CASE = jb.load(reference.FOLDER / "gas_liquid_series.toml")
 VARY = {"gas_fraction": (0.3, 0.9)}
@@ -33,3 +38,23 @@ def test_without_a_case_no_file_is_made_or_emptied(tmp_path):
         with pytest.raises(jb.CaseError, match=why):
             result.write_case(path, overwrite=True)
     assert path.read_text() == "mine"
+
+
+@pytest.mark.parametrize("torque", [0.021, 0.0223, 0.025, 0.0271])
+def test_the_file_has_few_digits_and_stays_just_within_its_limit(torque):
+    best = optim.maximize(CASE, "load", vary=VARY, subject_to={"friction_torque": (None, torque)})
+    text = best.case_text()
+    assert re.search(r"^gas_fraction = 0\.\d{1,8}$", text, re.MULTILINE)
+    written = case_from_document(parse_document(text))
+    assert torque * (1 - 1e-6) < float(jb.solve(written).friction_torque) <= torque
+    assert written["gas_fraction"] == best.design["gas_fraction"] and best.active[0].name == "friction_torque"
+    assert f"gas_fraction = {best.design['gas_fraction']:.3g}\n" in best.case_text(3)
+
+
+@pytest.mark.parametrize("name", ["clearance", "speed", "temperature", "ambient_pressure", "displacement_angle"])
+def test_round_values_lie_on_both_sides_and_are_short_in_peoples_units(name):
+    for value in np.random.default_rng(0).uniform(0.5, 2, 50) * (float(CASE[name]) or -1):
+        ends = round_values(name, float(value), CASE, 7)
+        assert min(ends) <= value <= max(ends) and abs(ends[0] - value) <= abs(ends[1] - value) < 1e-6 * abs(value)
+        for end in ends:
+            assert len(re.sub(r"\D", "", readable(name, end, CASE).split()[0]).strip("0")) <= 7
