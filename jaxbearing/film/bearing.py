@@ -33,7 +33,7 @@ class Bearing(NamedTuple):
 
     def at_speed(self, speed: Real) -> "Bearing":
         """The same with its shaft at another speed, and free to whirl at any frequency."""
-        drive = self.setting.drive._replace(speed=speed, whirl_frequency=None)
+        drive = self.setting.drive._replace(speed=speed, whirl_frequency=None, drags=1.0)
         return self._replace(setting=self.setting._replace(drive=drive))
 
     def film(self, position: Displacement, moving: bool = False) -> Film:

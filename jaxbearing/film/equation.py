@@ -19,6 +19,7 @@ from jaxbearing.meshing.mesh import Mesh, layout_of, on_points
 from jaxbearing.meshing.plan import Plan
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.compiling import stored
+from jaxbearing.numerics.linear import Map
 from jaxbearing.parts.assembly import film_setting
 from jaxbearing.parts.features.feature import Coupling, Feature, Point, Steady
 from jaxbearing.parts.motion import Displacement
@@ -45,6 +46,8 @@ class Equation:
 
     If parts have unknowns of their own, the unknowns x are w and theirs in one flat vector. Otherwise x is w.
     """
+
+    lasting_inverse: Map | None = None  # of the Jacobian's part that acts on w, if that is the same for every x
 
     def __init__(
         self, setting: Setting, features: Sequence[Feature], position: Displacement, moving: bool = False

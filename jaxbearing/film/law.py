@@ -49,9 +49,9 @@ class Law:
         self.depth, self.slip, self.levelling = (
             total(*(getattr(effect, name) for effect in effects)) for name in ("depth", "slip", "conductance")
         )
-        drive, per_speed = setting.drive, setting.time_unit / 2
+        drive, per_speed = setting.drive, times(setting.drive.drags, setting.time_unit / 2)
         shaft = [times(per_speed, speed) for speed in setting.shape.velocity(drive, mesh.s, mesh.phi)]
-        sleeve = [None, drive.sleeve_speed * per_speed * mesh.radius if setting.shape.turns else None]
+        sleeve = [None, times(drive.sleeve_speed, per_speed, mesh.radius) if setting.shape.turns else None]
         self.frame, self.reynolds_unit = times(drive.frame, setting.time_unit), setting.reynolds_unit
         self.dragging = list(map(total, shaft, sleeve, [None, times(-1, self.frame, mesh.radius)]))
         self.relative = [total(one, times(-1, other)) for one, other in zip(shaft, sleeve, strict=True)]

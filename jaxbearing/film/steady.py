@@ -1,5 +1,7 @@
 """The steady film."""
 
+from copy import copy
+
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -20,6 +22,17 @@ _ROUGH_UP_TO = 150  # the bearing number up to which factors in single precision
 class Film(Equation):
     """An equation that can be solved. One that is `moving` has a mesh that is fit for small motions too."""
 
+    def factorised(self, twin: "Film | None" = None) -> "Film":
+        """The same with a `lasting_inverse`, if only a part's own unknowns make it nonlinear. A `twin` lends its own."""
+        setting, sensing = self.setting, [not coupling.moves_wall for coupling in self.couplings]
+        bends = setting.drive.drags is not None or setting.fluid.slips or self.in_pressure or self.wall.yields
+        linear = not bends and all(effect.linear for effect in self.effects if effect.source)
+        if self.lasting_inverse or not (linear and sensing and all(sensing)):
+            return self
+        film = copy(self)
+        film.lasting_inverse = twin.lasting_inverse if twin else Tangent(self, self.guess()).factorise_film()
+        return film
+
     def steady(self, guess: Array | None = None) -> Array:
         """The unknowns of the steady film, differentiable in every parameter; NaN if there is none."""
         setting, sharp = self.setting, self.plan.needs.sharp
@@ -35,13 +48,14 @@ class Film(Equation):
             near = jnp.where(turning | (setting.sliding_number != 0), near, jnp.inf)
         if self.wall.yields:
             guess, near = self._settled(), jnp.asarray(1e-6)
+        film = self.factorised()
         return find_root(
             self.residual,
             self.guess() if guess is None else guess,
-            factorise=lambda x: Tangent(self, x).factorise(rough=rough),
+            factorise=lambda x: Tangent(film, x).factorise(rough=rough),
             near=near,
             floor=1e-2,
-            reuse_below=0.5,
+            reuse_below=0.1 if film.lasting_inverse else 0.5,
         ).x
 
     def _settled(self) -> Array:

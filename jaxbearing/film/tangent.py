@@ -204,6 +204,8 @@ class Tangent:
 
     def factorise_film(self, growth: Term = None, rough: Array | None = None) -> Map:
         """The inverse of the part of A + λM that acts on w, with the parts' own unknowns held."""
+        if self.film.lasting_inverse and growth is None and not self.harmonic and self.space is self.film.space:
+            return self.film.lasting_inverse
         table, extra = self._table(growth), None
         if self.yielding and self.film.compliance:
             weights = self._yielded(self.yielding, growth)

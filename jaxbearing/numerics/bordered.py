@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import Array
 from jaxtyping import Inexact
 
-from jaxbearing.numerics.dense import inverse
+from jaxbearing.numerics.dense import inverse, small_inverse
 from jaxbearing.numerics.linear import Map
 
 
@@ -17,7 +17,7 @@ def bordered_inverse(
 ) -> Map:
     """The inverse of [[A, columnsᵀ], [rows, corner]] on flat vectors, given that of A."""
     answers, many = jax.vmap(invert)(columns), columns.shape[1]
-    small = inverse(corner - rows @ answers.T)
+    small = (inverse if len(corner) > 2 else small_inverse)(corner - rows @ answers.T)
 
     def apply(r: Array) -> Array:
         inner = invert(r[:many])

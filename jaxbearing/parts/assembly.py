@@ -23,6 +23,11 @@ def shape_of(case: Given) -> Shape:
     return shape_class(case["shape"]).built(case)
 
 
+def is_driven(case: Given) -> bool:
+    """Whether a surface may move."""
+    return any(name in case for name in ("speed", "bearing_number", "sliding_speed", "sleeve_speed"))
+
+
 def setting_of(case: Given) -> Setting:
     """All but the features and the position."""
     shape = shape_of(case)
@@ -38,6 +43,7 @@ def setting_of(case: Given) -> Setting:
         case["sliding_angle"] if case.active("sliding_angle") else None,
         (case["inner_pressure"], case["outer_pressure"]) if any_of("inner_pressure", "outer_pressure") else None,
         case["whirl_frequency"] if any_of("whirl_frequency", "whirl_ratio") else None,
+        drags=1.0 if is_driven(case) else None,
     )
     clearance = case["clearance"] if "clearance" in case else _ANY_HEIGHT  # noqa: SIM401
     return Setting(shape, clearance, FLUIDS[case["equation_of_state"]].built(case), drive, Solver.built(case))

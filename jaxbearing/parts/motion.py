@@ -57,3 +57,4 @@ class Drive(NamedTuple):
     edge_pressures: tuple[Real, Real] | None = None  # inner and outer, where they may differ from ambient
     whirl_frequency: Real | None = None  # of the fastest motion that the mesh must resolve, if one was asked for
     frame: Real | None = None  # the speed of the mesh, if it turns with the shaft
+    drags: Real | None = 1.0  # absent if both surfaces are known to stand still

@@ -24,10 +24,10 @@ from jaxbearing.meshing.plan import Plan
 from jaxbearing.models.answer import Answer
 from jaxbearing.models.finite.capacity import capacity_of
 from jaxbearing.models.finite.loads import steady_with_loads
-from jaxbearing.models.finite.motion import by_way, dynamic_outputs, is_driven, is_dynamic, ways_for
+from jaxbearing.models.finite.motion import by_way, dynamic_outputs, is_dynamic, ways_for
 from jaxbearing.models.finite.offer import offered_outputs
 from jaxbearing.numerics.arrays import Real
-from jaxbearing.parts.assembly import position_of
+from jaxbearing.parts.assembly import is_driven, position_of
 from jaxbearing.rotor.rotor import PointMass
 from jaxbearing.rotor.thresholds import threshold_speeds
 from jaxbearing.status import Caution, Status
@@ -54,7 +54,7 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
     rotor, overloaded = rotor.settled()
     dynamic = {name for name in wanted if is_dynamic(name)}
     static = wanted - dynamic - outputs.keys()
-    film = rotor.film(moving=not static)
+    film = rotor.film(moving=not static).factorised()
     if not static | dynamic:
         return Answer(outputs, _status(film, film.narrowest(), overloaded), warnings)
 

@@ -19,10 +19,10 @@ def steady_with_loads(
     """The steady unknowns of the rotor's `film`, and the loads. A radial load needs its slope too, when centred."""
     bearing, position, clearance, flat = rotor.bearing, rotor.position, film.setting.clearance, film.shape.is_flat()
 
-    def pushed(film: Film) -> tuple[Array, Array]:
-        x = film.steady(guess)
-        state = film.state(x)
-        return jnp.stack([statics.force(film, state, motion) for motion in "xyz"]), x
+    def pushed(twin: Film) -> tuple[Array, Array]:
+        x = twin.factorised(film).steady(guess)
+        state = twin.state(x)
+        return jnp.stack([statics.force(twin, state, motion) for motion in "xyz"]), x
 
     def moved(by: Array) -> tuple[Array, Array]:
         if flat:

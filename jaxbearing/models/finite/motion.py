@@ -14,6 +14,7 @@ from jaxbearing.inputs import Inputs
 from jaxbearing.models.finite.offer import ways_of
 from jaxbearing.numerics.arrays import Flag, Real, Whole
 from jaxbearing.parts import shape_class
+from jaxbearing.parts.assembly import is_driven
 from jaxbearing.parts.motion import MOTIONS
 from jaxbearing.rotor.rotor import PointMass
 from jaxbearing.rotor.thresholds import critical_mass
@@ -25,11 +26,6 @@ _MATRICES = {"stiffness_matrix", "damping_matrix"}
 def is_dynamic(output: str) -> bool:
     """Whether this output needs small motions about the case's own steady film."""
     return bool(motions_asked({output})) or output.startswith("critical") or output.endswith("stability_margin")
-
-
-def is_driven(case: Inputs) -> bool:
-    """Whether a surface may move."""
-    return any(name in case for name in ("speed", "bearing_number", "sliding_speed", "sleeve_speed"))
 
 
 def ways_for(case: Inputs, output: str) -> tuple[str, ...]:

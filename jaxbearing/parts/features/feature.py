@@ -80,6 +80,7 @@ class Effect(NamedTuple):
     coupling: Coupling | None = None
     held: Held | None = None
     compliance: Compliance | None = None  # of a wall only
+    linear: bool = False  # the source is linear in Ψ, but for what it senses
 
 
 class Needs(NamedTuple):

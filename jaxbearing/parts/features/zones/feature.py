@@ -99,7 +99,7 @@ class Zones(Feature):
             return stiffness * (level - site.masks["held"] * potential(point.p))
 
         deep = total(*(masks[name] for name in held if name not in depths))
-        return Effect(source, depth, held=Held(site.masks["held"], deep))
+        return Effect(source, depth, held=Held(site.masks["held"], deep), linear=True)
 
     def check(self, case: Given, setting: Setting) -> None:
         for place in self._places(setting.shape):

@@ -11,6 +11,7 @@ from jaxtyping import Float
 from jaxbearing.fem.polynomials import gauss
 from jaxbearing.fem.terms import Term, dense
 from jaxbearing.numerics.arrays import Flag, Real
+from jaxbearing.numerics.compiling import stored
 from jaxbearing.parts.features.feature import Coupling, Effect, Point, Steady
 from jaxbearing.parts.features.zones.place import Place
 from jaxbearing.parts.setting import Setting, Site
@@ -42,15 +43,17 @@ class FedZone(NamedTuple):
         """The source, and one unknown for the mean of p − 1 in each piece."""
         pieces, flow_into = self._pieces(site), self._flow(setting)
         areas = jax.vmap(site.integral)(pieces)
-        density = jnp.tensordot(self.holes * (1 + setting.shape.paired) / len(pieces) / areas, pieces, 1)
+        density, sizes = self.holes * (1 + setting.shape.paired) / len(pieces) / areas, jnp.sum(pieces, (1, 2, 3))
 
         def source(point: Point) -> Term:
-            return density * flow_into(1 + dense(point.sensed))
+            # What is sensed is level over each piece, so the nozzle's law is worked out once for each.
+            means = jnp.sum(pieces * dense(point.sensed)[None], (1, 2, 3)) / sizes
+            return jnp.tensordot(stored(density * flow_into(1 + means)), pieces, 1)
 
         fluid = setting.fluid
         start = fluid.pressure(jnp.asarray(fluid.potential(self.supply / setting.ambient) / 3))[1]
         coupling = Coupling(pieces, jnp.diag(areas), jnp.full(len(pieces), start), False, axisymmetric=True)
-        return Effect(source, coupling=coupling)
+        return Effect(source, coupling=coupling, linear=True)
 
     def is_uneven(self, steady: Steady) -> Flag:
         """Whether the drop of pressure from a hole to halfway to the next would move the load by over 2 %.
