@@ -23,7 +23,7 @@ class Film(Equation):
     """An equation that can be solved. One that is `moving` has a mesh that is fit for small motions too."""
 
     def factorised(self, twin: "Film | None" = None) -> "Film":
-        """The same with a `lasting_inverse`, if only a part's own unknowns make it nonlinear. A `twin` lends its own."""
+        """The same with a `lasting_inverse`, if only a part's own unknowns make it nonlinear. A `twin` lends one."""
         setting, sensing = self.setting, [not coupling.moves_wall for coupling in self.couplings]
         bends = setting.drive.drags is not None or setting.fluid.slips or self.in_pressure or self.wall.yields
         linear = not bends and all(effect.linear for effect in self.effects if effect.source)

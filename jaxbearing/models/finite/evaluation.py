@@ -1,7 +1,6 @@
 """One steady film, and from it the outputs that were asked for."""
 
 from functools import partial
-from math import prod
 
 import jax
 import jax.numpy as jnp
@@ -94,8 +93,12 @@ def state_size(case: Inputs) -> int:
     """The unknowns of the first film that is solved, unless a search would dwarf what a good start saves."""
     if "applied_load" in case or ways_for(case, "threshold_speed"):
         return 0
-    moving = all(map(is_dynamic, case.outputs))
-    return int(jax.eval_shape(lambda case: rotor_of(case).film(moving).guess(), case).size)
+    return int(_first_unknowns.eval_shape(case).size)
+
+
+@jax.jit  # which traces each kind of case once
+def _first_unknowns(case: Inputs) -> Array:
+    return rotor_of(case).film(moving=all(map(is_dynamic, case.outputs))).guess()
 
 
 def _status(film: Film, narrowest: Array, overloaded: Array) -> Array:
@@ -108,19 +111,20 @@ def _status(film: Film, narrowest: Array, overloaded: Array) -> Array:
 
 def footprint(case: Inputs) -> int:
     """The element matrices and their factors, and the arrays over the points."""
-    sizes = {}
-    dynamic = any(is_dynamic(name) or name.endswith("threshold_speed") for name in case.outputs)
+    matrices, points = _largest_arrays.eval_shape(case)
+    return int(8 * (4 * matrices.size + 30 * points.size) * (3 if _moves(case) else 1))
 
-    def measure(case: Inputs) -> None:
-        rotor = rotor_of(case)
-        layout = layout_of(Plan.of(*rotor.bearing, rotor.any_position(), dynamic))
-        sizes["along"], sizes["points"] = layout.along.basis().shape[1], len(layout.along.quadrature().t)
-        sizes["elements"], sizes["around"] = layout.around.elements, layout.around.size + 1
 
-    jax.eval_shape(measure, case)
-    matrices = sizes["elements"] * (sizes["around"] * sizes["along"]) ** 2
-    points = prod(sizes[name] for name in ("elements", "around", "points"))
-    return 8 * (4 * matrices + 30 * points) * (3 if dynamic else 1)
+def _moves(case: Inputs) -> bool:
+    return any(is_dynamic(name) or name.endswith("threshold_speed") for name in case.outputs)
+
+
+@jax.jit
+def _largest_arrays(case: Inputs) -> tuple[Array, Array]:
+    rotor = rotor_of(case)
+    along, around, *_ = layout_of(Plan.of(*rotor.bearing, rotor.any_position(), _moves(case)))
+    rows, points = (around.size + 1) * along.basis().shape[1], len(along.quadrature().t)
+    return jnp.zeros((around.elements, rows, rows)), jnp.zeros((around.elements, around.size + 1, points))
 
 
 def static_outputs(film: Film, x: Array, state: State, narrowest: Array, wanted: set[str]) -> dict[str, Real]:
