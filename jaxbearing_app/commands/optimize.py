@@ -119,7 +119,8 @@ def reporter() -> Iterator[Callable[["Progress"], None]]:
 
     def text(progress: "Progress") -> str:
         best = "" if progress.best is None else f", best {progress.best:.5g} (SI)"
-        return f"{progress.stage}: {progress.done} of {progress.total} runs, {progress.solves} solves{best}"
+        runs = f"{progress.done} of {progress.total} runs, " * bool(progress.total)  # a fit counts its runs later
+        return f"{progress.stage}: {runs}{progress.solves} solves{best}"
 
     console = Console(stderr=True, markup=False, highlight=False)
     if console.is_terminal:

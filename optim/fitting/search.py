@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares
 
-from jaxbearing import Status
+from jaxbearing import Case, Status
 from jaxbearing.status import STATUS_MEANINGS, explain
 from optim.fitting import summary
 from optim.fitting.data import Data
@@ -18,6 +18,7 @@ from optim.fitting.result import Fit
 from optim.search.lockstep import Settings
 from optim.search.progress import Watch
 from sweeps.spaces.tables import UNCERTAINTY
+from sweeps.subjects.case.subject import CaseSubject
 from sweeps.subjects.resolution import relative_changes
 
 _LEAST_LOOK, _MOST_TRIES = 8, 64  # designs that are solved before any start is chosen, and in the hope of any
@@ -122,7 +123,7 @@ def _conclude(residuals: Residuals, best: _Run, runs: list[_Run], message: str, 
         degrees_of_freedom=errors.freedom,
         warnings=tuple(warnings),
         solves=watch.progress.solves,
-        case=data.subject.at({name: design[name] for name in data.varied}, (), {}),
+        case=_fitted_case(data, design),
         dataset=_dataset(data, model.values),
         _predictor=residuals.predictor,
         _summary=summary.summarise(data, message, design, errors, model.values),
@@ -158,6 +159,17 @@ def _coarseness(residuals: Residuals, design: dict[str, float], model: np.ndarra
             yield f"With {twin.label}, {name} fails to solve at some rows, so the fit is unchecked."
         elif change > _DOUBT:
             yield f"With {twin.label}, {name} changes by up to {100 * change:.2g} %: fit at a finer resolution."
+
+
+def _fitted_case(data: Data, design: dict[str, float]) -> Case | None:
+    """The model at the fitted values, with the outputs that its user asked for."""
+    fitted = data.subject.at({name: design[name] for name in data.varied}, (), {})
+    if fitted is None or not isinstance(data.subject, CaseSubject):
+        return fitted
+    given = data.subject.case
+    if given.outputs == given.replace(outputs=None).outputs:
+        return fitted
+    return fitted.replace(outputs=[name for name in given.outputs if name in fitted.offered_outputs] or None)
 
 
 def _dataset(data: Data, model: np.ndarray) -> xr.Dataset:

@@ -35,6 +35,7 @@ def test_the_command_recovers_the_examples_pad_and_writes_it_and_its_picture(exa
         assert abs(found["design"][name] - true) < 3 * found["uncertainty"][name] < 0.6 * true
         assert jb.load(out)[name] == pytest.approx(found["design"][name], rel=1e-4)
     assert f'crown = "{found["design"]["crown"] * 1e6:.7g} µm"' in out.read_text()
+    assert jb.load(out).outputs == jb.load(examples / "fit_pad.toml").outputs
     assert 0.005 < found["misses"]["load"] < 0.02 and b"<svg" in picture.read_bytes()
     again = CliRunner().invoke(app, command)
     assert again.exit_code == 2 and "--overwrite" in again.output
