@@ -49,7 +49,10 @@ def _is_known(name: str, value: str | bool) -> bool:
 
 
 def stored(array: T) -> T:
-    """The array, computed once. XLA would otherwise compute it anew at every point to which it is broadcast."""
+    """The array, computed once. XLA would otherwise compute it anew at every point to which it is broadcast.
+
+    XLA cannot compile this inside a loop over a few scalars.
+    """
     return jax.tree.map(jax.lax.optimization_barrier, array)
 
 

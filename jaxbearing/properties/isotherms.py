@@ -10,6 +10,7 @@ from jaxtyping import Array, Float
 from numpy.polynomial import chebyshev
 
 from jaxbearing.numerics.arrays import Flag, Real, Scalar
+from jaxbearing.properties.chebyshev import chebyshev_sum
 from jaxbearing.properties.gases import fluid_table, gas_property
 from jaxbearing.properties.table import COLUMNS, along_density, at_density, share_at
 
@@ -50,13 +51,10 @@ class Series(NamedTuple):
         x = jnp.asarray(x, self.low.dtype)
         below = x < self.low
         inside = jnp.where(below, self.low, jnp.where(x > self.high, self.high, x))
-        twice = (inside - (self.low + self.high) / 2) * (4 / (self.high - self.low))
-        last, before = self.coefficients[-1], jnp.zeros_like(self.low)
-        for k in range(len(self.coefficients) - 2, 0, -1):
-            last, before = self.coefficients[k] - before + twice * last, last
+        scaled = (inside - (self.low + self.high) / 2) * (2 / (self.high - self.low))
         past, slope = x - inside, jnp.where(below, self.slopes[0], self.slopes[1])
         bend = jnp.where(below, -self.bends[0], self.bends[1])
-        return self.coefficients[0] - before + twice * last / 2 + slope * past / (1 + bend * past)
+        return chebyshev_sum(self.coefficients, scaled) + slope * past / (1 + bend * past)
 
 
 class Isotherm(NamedTuple):

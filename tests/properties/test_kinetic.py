@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from jaxbearing.film.rarefaction import kinetic_conductance
+from jaxbearing.parts.fluids.rarefaction import kinetic_conductance
 
 
 def bgk_flow_rate(d, cells=60):
