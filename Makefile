@@ -20,7 +20,7 @@ test: lint
 	$(BIN)/pytest -n $(JOBS)
 
 # The tests that compile little.
-QUICK := tests/files tests/interface tests/numerics tests/docs/test_conventions.py tests/docs/test_pages.py \
+QUICK := tests/files tests/interface tests/numerics tests/docs/test_conventions.py tests/docs/test_site.py \
 	tests/film/test_refusals.py tests/models/test_refusals.py \
 	tests/sweeps/test_spaces.py tests/sweeps/test_tables.py tests/sweeps/test_continuation.py tests/optim/test_refusals.py
 test-quick: lint

@@ -15,6 +15,7 @@ from jaxbearing.declarations import declared, declared_output
 from jaxbearing.models import select
 from jaxbearing.models.answer import Answer
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.code_space import make_room
 from jaxbearing.numerics.compiling import compiler_options, exact_products, is_outermost
 from jaxbearing.parts import shape_class
 from jaxbearing.result import Result
@@ -44,6 +45,7 @@ def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
 
 
 def _solved(case: Case) -> Result:
+    make_room()
     case = jax.tree.map(_as_float, case)
     if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)) or not is_outermost():
         return jitted_solve(case)

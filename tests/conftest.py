@@ -1,5 +1,4 @@
 import ctypes
-import gc
 import os
 import sys
 from importlib.metadata import version
@@ -17,23 +16,23 @@ os.environ.setdefault(
     + "--xla_backend_optimization_level=0 --xla_llvm_disable_expensive_passes=true",
 )
 
-import jax
 import psutil
 import pytest
 
 from jaxbearing.cache import enable_compilation_cache
+from jaxbearing.numerics import code_space
 
 enable_compilation_cache()
 
-MOST_BYTES = 3 * 2**30
+MOST_BYTES = 4 * 2**30
 
 
-@pytest.fixture(autouse=True, scope="module")
+@pytest.fixture(autouse=True)
 def bounded_memory():
     """JAX keeps every trace and executable, which would take 8 GB by the end. The cache on disk brings them back."""
     yield
+    code_space.make_room()
     if psutil.Process().memory_info().rss > MOST_BYTES:
-        jax.clear_caches()
-        gc.collect()
+        code_space.release_programs()
         if sys.platform == "linux":  # freed memory would otherwise stay with the process, and count again
             getattr(ctypes.CDLL(None), "malloc_trim", int)(0)

@@ -10,6 +10,7 @@ import numpy as np
 from jax.tree_util import PyTreeDef
 
 from jaxbearing import Case, Result, compiler_options, solve
+from jaxbearing.numerics.code_space import is_crowded
 from jaxbearing_app.service.limits import Limits, Refusal, check_size
 
 _Kept = tuple[jax.stages.Compiled, int]  # a program, and the bytes that it needs
@@ -55,7 +56,10 @@ class WarmModels:
             )
             with self._state:
                 self._programs[structure] = program, size
-                dropped = len(self._programs) > self._limits.models and self._programs.popitem(last=False)
+                dropped = False
+                while len(self._programs) > 1 and (len(self._programs) > self._limits.models or is_crowded()):
+                    del self._programs[next(iter(self._programs))]
+                    dropped = True
             if dropped:
                 jax.clear_caches()  # or every trace ever made would stay; our programs are not in these caches
             return program, size

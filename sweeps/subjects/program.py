@@ -12,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing import compiler_options
+from jaxbearing.numerics import code_space
 
 Numbers = Mapping[str, jax.Array]
 Packed = TypeVar("Packed")
@@ -93,6 +94,7 @@ class Program(Generic[Packed]):
         self, fixed: np.ndarray, batch: int, device: "jax.Device", quick: bool = False
     ) -> Callable[..., Packed]:
         """The executable for this batch size, made once per process. A `quick` one compiles sooner, and runs slower."""
+        code_space.make_room()
         slots = _own_slots(self.kernel.owner) if self.kernel.owner else _shared_slots
         slot = slots(self, fixed.shape, fixed.dtype, batch, device, quick)
         with slot.lock:  # a worker's threads share one compilation
@@ -123,6 +125,9 @@ _shared_slots = lru_cache(_SHARED_PROGRAMS)(_Slot)
 @lru_cache(_OWNERS)
 def _own_slots(owner: str) -> Callable[..., _Slot]:
     return lru_cache(_SHARED_PROGRAMS)(_Slot)
+
+
+code_space.releases += [_shared_slots.cache_clear, _own_slots.cache_clear]
 
 
 def scalars(names: tuple[str, ...]) -> dict[str, jax.ShapeDtypeStruct]:
