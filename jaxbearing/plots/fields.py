@@ -18,7 +18,7 @@ from jaxbearing.machine import Machine
 from jaxbearing.mounting import sources
 from jaxbearing.parts import shape_class
 from jaxbearing.plots import drawing
-from jaxbearing.plots.measures import Measure, measure
+from jaxbearing.plots.measures import Measure, literal, measure
 from jaxbearing.plots.outlines import zone_outlines
 from jaxbearing.result import Result
 from jaxbearing.solving import output_unit
@@ -86,6 +86,8 @@ def fields(point: xr.Dataset, names: Sequence[str], values: Mapping[str, Any]) -
             _profile(axes, shown, angle[0], field[0])
         else:
             _surface(axes, shown, _Mesh(angle, others[0] * 1e3, field), _bearing_of(name, values))
+        if "." in name:
+            axes.set_title(literal(name.partition(".")[0]))
     return figure
 
 

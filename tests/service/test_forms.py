@@ -4,11 +4,14 @@ from math import cos, pi, sin, tan
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import jaxbearing as jb
 from jaxbearing.parts import TABLES, shape_class
+from jaxbearing.plots.fields import fields
 from jaxbearing_app.service.forms.curves import usual_curves
 from jaxbearing_app.service.forms.drawing import views
+from jaxbearing_app.service.forms.fields import filled
 from jaxbearing_app.service.forms.offers import offers
 from jaxbearing_app.views.report.tables import result_rows
 
@@ -108,8 +111,16 @@ def test_a_loaded_journal_has_curves_along_its_own_direction_and_shows_its_eccen
     assert usual_curves(pads, "clearance", solve)["curves"][0]["name"] == "eccentricity"
 
 
-def test_a_result_shows_the_value_of_each_pad():
+def test_the_form_keeps_and_the_result_shows_the_value_of_each_pad():
     pads = case_of("journal", **TABLES["pads"][""].example, speed=3000.0).replace(outputs=["load", "pad_minimum_gap"])
+    assert filled(pads)["outputs"] == ["load", "pad_minimum_gap"]
     outputs = {"load": np.array(2.0), "pad_minimum_gap": np.array([9e-6, 1.25e-5, 2e-5])}
     rows = result_rows(pads, jb.Result(outputs=outputs, status=jb.Status.ok, warnings=0))
     assert [row[:3] for row in rows] == [("load", "2", "N"), ("pad_minimum_gap", "9, 12.5, 20", "µm")]
+
+
+def test_each_panel_of_a_machines_pressure_is_titled_with_its_bearing():
+    angle, position = np.meshgrid(np.linspace(0, 2 * pi, 9), np.linspace(-0.02, 0.02, 3))
+    arrays = {"film_pressure": 1e5 + np.cos(angle), "grid_angle": angle, "grid_position": position}
+    point = xr.Dataset({f"front.{name}": (("along", "around"), values) for name, values in arrays.items()})
+    assert fields(point, ["front.film_pressure"], {"front.shape": "journal"}).axes[0].get_title() == "front"

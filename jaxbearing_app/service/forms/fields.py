@@ -10,6 +10,7 @@ from jaxbearing.files import from_si, to_si
 from jaxbearing.files.names import is_parameter, with_dotted_names
 from jaxbearing.mounting import SHARED_KEYS, is_shared
 from jaxbearing.parts import LABEL_KEYS, TABLES, Part, shape_class
+from jaxbearing_app.views.report.tables import LISTED_DIMS
 from optim.problem.inputs import pair
 
 
@@ -27,7 +28,7 @@ def declarations() -> dict[str, object]:
         "parameters": {name: _parameter(parameter) for name, parameter in offered.items()},
         "zone_keys": {name: _parameter(parameter) for name, parameter in ZONE_KEYS.items()},
         "placement": {name: _parameter(parameter) for name, parameter in PLACEMENT.items()},
-        "outputs": {name: _quantity(output) for name, output in OUTPUTS.items() if not output.dims},
+        "outputs": {name: _quantity(output) for name, output in OUTPUTS.items() if output.dims in LISTED_DIMS},
         "zone_outputs": {name: _quantity(output) for name, output in ZONE_OUTPUTS.items()},
         "parts": parts,
         "shared": shared,
@@ -46,7 +47,7 @@ def filled(case: Case) -> dict[str, object]:
         "bearings": bearings,
         "zones": [owner for owner in owners if owner and owner not in bearings],
         # Outputs that were not asked for stay a default, which follows the shape and the feed.
-        "outputs": scalars(case.tree_flatten_with_keys()[1][2] or ()),
+        "outputs": listed(case.tree_flatten_with_keys()[1][2] or ()),
     }
 
 
@@ -63,6 +64,11 @@ def typed_bounds(case: Case, vary: object) -> list[list[str]]:
 def scalars(outputs: tuple[str, ...]) -> list[str]:
     """Those outputs that are one number."""
     return [name for name in outputs if not declared_output(name).dims]
+
+
+def listed(outputs: tuple[str, ...]) -> list[str]:
+    """Those outputs that the result's table shows."""
+    return [name for name in outputs if declared_output(name).dims in LISTED_DIMS]
 
 
 def required(part: type[Part]) -> list[str]:

@@ -110,7 +110,8 @@ async def preview(service: Shared, body: Body) -> dict[str, object]:
         "failure": sources.failure(result),
         "warnings": explain(result.warnings),
         "offered": fields.scalars(case.offered_outputs),
-        "computed": fields.scalars(case.outputs),
+        "listed": fields.listed(case.offered_outputs),
+        "computed": fields.listed(case.outputs),
         "abscissae": curves.abscissae(case),
     }
     if answer["failure"]:

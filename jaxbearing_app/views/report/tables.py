@@ -16,6 +16,7 @@ from sweeps.analysis.selection import describe, is_number
 from sweeps.subjects.case.values import without_displaced
 
 Rows = list[tuple[str, ...]]
+LISTED_DIMS = ((), ("pad",))  # of the outputs that fit in a row
 
 
 @dataclass
@@ -123,7 +124,7 @@ def result_rows(case: Case, result: Result) -> Rows:
     """Each output that is one number, or one for each pad: its name, value, unit and meaning."""
     rows: Rows = []
     for name in case.outputs:
-        if declared_output(name).dims in ((), ("pad",)):
+        if declared_output(name).dims in LISTED_DIMS:
             shown = declared_measure(name, output_unit(case, name))
             text = ", ".join(map(figures, shown.shown(result[name]).astype(float).ravel().tolist()))
             rows.append((name, text, shown.unit, declared_output(name).meaning))

@@ -6,11 +6,11 @@ import { $, call, errorLine, figures, make, offer, words } from "./common.js";
 export class CaseForm extends TypedCase {
   constructor(declared, onChange) {
     super(declared);
-    Object.assign(this, { onChange, offered: [], computed: [], answers: new Map() });
+    Object.assign(this, { onChange, offered: [], listed: [], computed: [], answers: new Map() });
   }
 
   async load({ values, bearings, zones, outputs }) {
-    Object.assign(this, { values, bearings, zones, outputs, offered: [] });
+    Object.assign(this, { values, bearings, zones, outputs, offered: [], listed: [] });
     $("#tables").replaceChildren();
     await this.askOffers();
     this.draw();
@@ -46,9 +46,10 @@ export class CaseForm extends TypedCase {
     return [...numbers.filter((name) => name in this.values), ...numbers.filter((name) => !(name in this.values))];
   }
 
-  offerOutputs(offered, computed) {
-    Object.assign(this, { offered, computed });
-    const names = [...new Set([...offered, ...this.outputs])];
+  // A study takes only the single numbers that are `offered`. The result can also show a value for each pad.
+  offerOutputs(offered, computed, listed) {
+    Object.assign(this, { offered, computed, listed });
+    const names = [...new Set([...listed, ...this.outputs])];
     const boxes = [...$("#outputs").querySelectorAll("input")];
     if (names.join() !== boxes.map((box) => box.value).join()) {
       $("#outputs").replaceChildren(...names.map((name) => this.outputBox(name)));

@@ -61,7 +61,7 @@ const trace = following(
   "#tracing",
 );
 
-function showResult({ error, failure = "", warnings = [], rows = [], picture, offered, computed, abscissae }) {
+function showResult({ error, failure = "", warnings = [], rows = [], picture, offered, listed, computed, abscissae }) {
   for (const scope of ["#case", "#result", "#usual"]) clearErrors($(scope));
   if (error) failure = showBeside(error, $("#case"), $("#result")) ? `No result: see the error at ${words(error.key)}.` : error.message;
   $("#failure").textContent = failure;
@@ -76,7 +76,7 @@ function showResult({ error, failure = "", warnings = [], rows = [], picture, of
   if (picture) $("#pressure").src = picture;
   $("#pressure").parentElement.hidden = !picture;
   $("#result").classList.remove("stale");
-  form.offerOutputs(offered ?? form.offered, computed ?? form.computed);
+  form.offerOutputs(offered ?? form.offered, computed ?? form.computed, listed ?? form.listed);
   if (abscissae) offer($("#against"), abscissae, (name) => form.label(name));
   if (error) $("#curves").replaceChildren();
   else if ($("#usual").open) trace();
