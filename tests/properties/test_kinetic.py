@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from jaxbearing.parts.fluids.rarefaction import kinetic_conductance
 
 
