@@ -123,7 +123,11 @@ def _restoring(film: Equation, gap: Array, matrix: Array, left: Array) -> Array:
 
 
 def _onto_stops(film_at: Callable[[Place], Equation], at: _Trial, matrix: Array, left: Array, few: Array) -> Array:
-    """The step of the few unknowns again, with each one that would pass its stop held on it."""
+    """The step of the few unknowns again, with each one that would pass its stop held on it.
+
+    A stop follows the shaft, which what it holds pushes in turn. Where that loop runs away, Newton's step would go
+    against it, so only a part of the stop's own motion is foreseen.
+    """
 
     def room(step: Array) -> Array:
         stops = dense(film_at(at.q + step[-len(at.q) :]).couplings[-1].stops)
@@ -131,8 +135,16 @@ def _onto_stops(film_at: Callable[[Place], Equation], at: _Trial, matrix: Array,
         return jnp.pad(own - stops, (len(step) - len(stops) - len(at.q), len(at.q)))
 
     now, slopes = room(0 * few), jax.jacfwd(room)(0 * few)
-    stiffness = jnp.where((now >= 0) & (now + slopes @ few < 0), STOP_STIFFNESS, 0)
-    return -inverse(matrix + stiffness[:, None] * slopes) @ (left + stiffness * now)
+    following = slopes.at[:, : -len(at.q)].set(0)
+    resting, landing = (
+        jnp.where(held, STOP_STIFFNESS, 0)[:, None]
+        for held in (now < 0, (now >= 0) & (now + (slopes - following) @ few < 0))
+    )
+    still = matrix - resting * following + landing * (slopes - following)
+    loop = (resting + landing) * following
+    gain = -jnp.diagonal(loop @ inverse(still))
+    foreseen = jnp.where(gain < 0.97, 1, 0.8 / jnp.maximum(gain, 0.97))
+    return -inverse(still + foreseen[:, None] * loop) @ (left + landing[:, 0] * now)
 
 
 def _admissible(film: Equation, x: Array, then: Equation, y: Array) -> tuple[Scalar, Scalar]:
