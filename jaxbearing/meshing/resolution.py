@@ -33,6 +33,7 @@ _MESHES = {  # coarse, standard, fine
     "holes": ((2, 4, 5, 8, 3), (2, 5, 8, 12, 3), (4, 6, 12, 20, 5)),
     "pockets": ((2, 3, 5, 6, 2), (2, 4, 6, 8, 2), (3, 5, 10, 16, 4)),
     "arcs": ((12, 4, 0, 8), (16, 5, 0, 10), (32, 7, 0, 18)),  # the elements of all arcs together
+    "pads": ((12, 5, 0, 7), (16, 7, 0, 9), (28, 8, 0, 16)),  # near a pad's resonance, coefficients magnify errors
     "soft_arcs": ((12, 4, 0, 12), (16, 5, 0, 16), (32, 7, 0, 26)),
 }
 
@@ -75,11 +76,12 @@ def patch_resolution(plan: Plan) -> Resolution:
 
 def arc_resolution(plan: Plan, arcs: Arcs) -> Resolution:
     """For each smooth stretch of an arc. A flat shape has no mid-plane, and its sectors are steep."""
-    resolution = chosen(plan, "soft_arcs" if arcs.soft_edges else "arcs")
+    several = arcs.count > 1 and not plan.shape.is_flat()
+    resolution = chosen(plan, "soft_arcs" if arcs.soft_edges else "pads" if several else "arcs")
     whole = resolution.elements * (2 if plan.needs.irregular else 1) + 2 * plan.needs.waves
     if plan.shape.is_flat():
         return resolution._replace(elements=whole // 5, across=resolution.across + 2)
-    return resolution._replace(elements=whole if arcs.count == 1 else max(whole // arcs.count, whole // 4))
+    return resolution._replace(elements=max(whole // arcs.count, whole // 4))
 
 
 def spiral_resolution(plan: Plan) -> Resolution:

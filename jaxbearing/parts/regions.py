@@ -88,8 +88,8 @@ class Patch(NamedTuple):
 class Arcs(NamedTuple):
     """Equal arcs, evenly spread, with ambient pressure on their ends and no film between them. No masks.
 
-    The first begins at `start`. `outlet_gap` is a typical gap on a trailing edge, in clearances. At the share `bend`
-    of each arc the gap has a kink. With `soft_edges`, the gap closes steeply toward the sides.
+    The first begins at `start`. `outlet_gap` is the gap, in clearances, that sets the grading of a trailing edge.
+    At the share `bend` of each arc the gap has a kink. With `soft_edges`, the gap closes steeply toward the sides.
     """
 
     start: Real

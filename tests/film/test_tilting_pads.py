@@ -44,6 +44,22 @@ def test_the_pad_that_finds_no_balance_is_named():
     assert np.asarray(result.pad_unbalanced).tolist() == [0, 1, 0, 0]
 
 
+def test_pads_with_little_preload_settle_and_carry_the_load():
+    """Unloaded pads lose their balance here, which is where the search is hardest."""
+    ranges = {"preload": (0.15, 0.3), "pivot_offset": (0.5, 0.68), "applied_load": (10, 80), "load_angle": (0, 1.57)}
+    random, unbalanced = np.random.default_rng(0), 0
+    for _ in range(60):
+        design = {key: random.uniform(*ends) for key, ends in ranges.items()}
+        result = solve(PADS.replace(**design))
+        assert result.ok, design
+        if result.warnings & jb.Caution.pad_unbalanced:
+            unbalanced += 1
+        else:
+            load = design["applied_load"] * np.exp(1j * design["load_angle"])
+            assert np.asarray(result.pad_load) @ np.exp(1j * PIVOTS) == pytest.approx(load, rel=1e-6), design
+    assert 10 < unbalanced < 60
+
+
 def test_flutter_and_the_margin_are_those_of_the_dense_eigenvalues():
     def pencil(case):
         rotor = rotor_of(case).settled()[0]

@@ -120,7 +120,7 @@ class Pads(Wall):
 
     def _arcs(self) -> Arcs:
         start = self.value("pivot_angle") - self.value("pivot_offset") * self.pad_arc
-        return Arcs(start, self.pad_arc, self.pad_count, outlet_gap=0.5)
+        return Arcs(start, self.pad_arc, self.pad_count, outlet_gap=1.2)
 
     def _pivots(self) -> Array:
         return jnp.asarray(self.value("pivot_angle") + 2 * pi * np.arange(self.pad_count) / self.pad_count)
