@@ -30,6 +30,11 @@ def test_reference_cases_hold_with_no_warning(name):
     assert reference.check(name).warnings == 0
 
 
+@pytest.mark.parametrize("name", ["zone_vacuum", "fed_journal_lines", "foil_uniform"])
+def test_real_air_gives_what_ideal_air_does_with_other_parts(name):
+    reference.check(name, jb.solve(reference.case(name).replace(equation_of_state="real", gas_constant=None)))
+
+
 @pytest.mark.parametrize(
     ("temperature", "inner", "outer"),
     [(340.0, 20, 80), (400.0, 5, 200), (290.0, 10, 52), (330.0, 80, 150), (320.0, 60, 120), (340.0, 100, 100.1)],
