@@ -40,7 +40,20 @@ class ModeTable(NamedTuple):
 
 
 def modes(machine: Case) -> ModeTable:
-    """The modes of a machine at its own speed. The least `decay_rate` is its `stability_margin`."""
+    """Find the modes of a machine at its own speed. The least `decay_rate` is its `stability_margin`.
+
+    Args:
+        machine: A `Machine` with its mass and inertias.
+
+    Returns:
+        Each mode's frequency in rad/s, decay rate in 1/s, damping ratio, direction and kind.
+
+    Raises:
+        CaseError: It is not a machine, or it lacks a mass or an inertia.
+
+    Example:
+        >>> least_stable = min(jb.modes(machine).modes, key=lambda mode: mode.decay_rate)
+    """
     if not isinstance(machine, Machine):
         remedy = "Describe a machine with [rotor] and [bearings.NAME], or ask this case for stability_margin."
         raise CaseError(f"A table of modes needs a whole rotor. {remedy}", "bearings")
@@ -60,7 +73,18 @@ def modes(machine: Case) -> ModeTable:
 
 
 def campbell(machine: Case, speeds: Iterable[float]) -> list[ModeTable]:
-    """`modes` at each of these speeds in rad/s, from one compiled program."""
+    """Find the modes of a machine at several speeds, from one compiled program.
+
+    Args:
+        machine: A `Machine` with its mass and inertias.
+        speeds: The speeds of the shaft, in rad/s or as text with a unit.
+
+    Returns:
+        The table that `modes` gives, for each speed.
+
+    Example:
+        >>> slow, fast = jb.campbell(machine, ["10000 rpm", "20000 rpm"])
+    """
     if isinstance(speeds, str) or not np.iterable(speeds):
         raise CaseError("speeds is not a list. Give numbers in rad/s.", "speeds")
     return [modes(each) for each in [machine.replace(speed=speed) for speed in speeds]]

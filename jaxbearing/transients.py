@@ -72,7 +72,7 @@ def orbit(
         ends there, and its attribute `status` says why.
 
     Example:
-        `orbit(machine, revolutions=10, start={"x": "2 um"})["x"].plot()`
+        >>> path = jb.orbit(machine, revolutions=2, start={"x": "2 um"})["x"]
     """
     machine = _movable(machine)
     end, held = _end(machine, revolutions, duration), held_by(machine)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import reference
+from docstrings import run_example
 from machines.rotors import AIR, POROUS, assert_slopes, cones, conical
 from models.quick import approx
 
@@ -33,6 +34,11 @@ def test_the_table_holds_the_margin_and_each_whirl():
     table = jb.modes(conical())
     assert min(mode.decay_rate for mode in table.modes) == approx(jb.solve(conical()).stability_margin, rel=1e-8)
     assert len({(mode.kind, mode.direction) for mode in table.modes}) == 4
+
+
+@pytest.mark.parametrize("function", [jb.modes, jb.campbell])
+def test_the_example_in_the_docstring_runs(function):
+    run_example(function, machine=conical())
 
 
 def test_the_gyroscopic_moment_stiffens_the_forward_whirl():

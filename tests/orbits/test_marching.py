@@ -8,6 +8,7 @@ import pytest
 import reference
 import xarray as xr
 from compiling import quick_options
+from docstrings import run_example
 from orbits.comparing import approx
 from typer.testing import CliRunner
 
@@ -122,3 +123,7 @@ def test_the_command_refuses_bad_input(run, words, message):
     done = run(*words.split())
     assert done.exit_code == 2
     assert message in done.stderr
+
+
+def test_the_example_in_the_docstring_runs():
+    run_example(jb.orbit, machine=MACHINE)

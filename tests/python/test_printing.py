@@ -10,6 +10,7 @@ import sys
 import jax
 import numpy as np
 import pytest
+from docstrings import OF_MACHINES, run_example
 from matplotlib.figure import Figure
 from xarray.plot.utils import label_from_attrs
 
@@ -113,7 +114,7 @@ def documented():
     for name, thing in (PUBLIC | others | {"ds.sweep": sweeps.analysis.accessor.SweepAccessor}).items():
         members = vars(thing).items() if inspect.isclass(thing) else ()
         for title, each in [(name, thing), *((f"{name}.{key}", one) for key, one in members if key[0] != "_")]:
-            if callable(each) and ">>>" in (each.__doc__ or "") and each not in PARTS:
+            if callable(each) and ">>>" in (each.__doc__ or "") and each not in (*PARTS, *OF_MACHINES):
                 yield pytest.param(each, id=title)
 
 
@@ -125,7 +126,4 @@ def test_the_example_in_a_docstring_runs(thing, case, ds, store, optimum, tmp_pa
     (tmp_path / "study.toml").write_text(jb.files.case_text(case) + studies)
     (tmp_path / "points.csv").write_text("clearance [um],speed [rpm]\n90,2000\n")
     (tmp_path / "run.zarr").symlink_to(store)
-    names = {"jax": jax, "jb": jb, "sweeps": sweeps, "optim": optim, "case": case, "ds": ds, "optimum": optimum}
-    report = []
-    test = doctest.DocTestParser().get_doctest(thing.__doc__, names, "help", None, 0)
-    assert doctest.DocTestRunner().run(test, out=report.append).failed == 0, "".join(report)
+    run_example(thing, jax=jax, sweeps=sweeps, optim=optim, case=case, ds=ds, optimum=optimum)
