@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxbearing import Status
+from jaxbearing import Caution, Status
 from jaxbearing.status import explain
 from optim.local.edge import PROBE
 from optim.local.lagrangian import active_rows, balance
@@ -56,7 +56,9 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
     label = ""
     if extras := [name for name in problem.reported if name not in outputs]:
         more, more_flags = solved({}, extras, "for its other outputs")
-        outputs, flags = outputs | more, flags | more_flags
+        outputs, flags, disputed = outputs | more, flags | more_flags, (flags ^ more_flags) & Caution.pneumatic_hammer
+        if disputed:  # alone, a static output warns that some mass would hammer, and a margin says if this one does
+            flags = solved({}, sorted(outputs), "for its warnings")[1]
     if refine and twin and twin.approximation:
         warnings.append(
             f"{twin.approximation} is an approximation that no resolution refines, so this answer is "

@@ -48,3 +48,11 @@ def test_a_study_stops_short_of_a_warning_that_its_best_design_has(tmp_path):
     best = optim.study.load(path).run(check=False)
     assert not jb.solve(best.case).warnings
     assert jb.solve(best.case.replace(eccentricity=best.design["eccentricity"] + 1e-4)).warnings
+
+
+@pytest.mark.parametrize(("mass", "hammers"), [(0.05, False), (50.0, True)])
+def test_an_optimum_warns_of_hammer_only_if_its_case_does(mass, hammers):
+    pad = jb.load(reference.FOLDER / "warned" / "groove_hammers.toml").replace(rotor_mass=mass)
+    best = optim.maximize(pad, "stability_margin", vary={"clearance": (9.9e-6, 10.1e-6)}, starts=1, check=False)
+    assert jb.solve(best.case, ["czz"]).warnings & HAMMER
+    assert (best.objective < 0) == hammers == ("pneumatic hammer" in " ".join(best.warnings))
