@@ -18,6 +18,7 @@ REPEATS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 COMMAND = [sys.executable, "-m", "jaxbearing_app"]
 SOLVED = ("porous_pad", "plain_journal", "porous_inserts", "orifice_journal", "herringbone_journal")
 SMALL_SWEEP = "\n[sweep]\neccentricity = { start = 0.1, stop = 0.7, count = 13 }\n"
+SMALL_SEARCH = '\n[optimize]\nmaximize = "stiffness"\nvary.clearance = ["5 um", "30 um"]\n'
 
 
 def seconds(command: list[str], folder: str) -> float:
@@ -33,6 +34,7 @@ commands = {
     "jaxbearing --help": [*COMMAND, "--help"],
     **{f"solve {name}": [*COMMAND, "solve", str(EXAMPLES / f"{name}.toml")] for name in SOLVED},
     "sweep of 13 plain journals": [*COMMAND, "sweep", "small.toml", "--out", "small.zarr", "--overwrite"],
+    "optimize a plain journal": [*COMMAND, "optimize", "search.toml"],
 }
 for title, command in commands.items():
     times = []
@@ -40,6 +42,7 @@ for title, command in commands.items():
         with tempfile.TemporaryDirectory() as folder:
             journal = (EXAMPLES / "plain_journal.toml").read_text(encoding="utf-8")
             Path(folder, "small.toml").write_text(journal + SMALL_SWEEP, encoding="utf-8")
+            Path(folder, "search.toml").write_text(journal + SMALL_SEARCH, encoding="utf-8")
             times.append((seconds(command, folder), seconds(command, folder)))
     cold, warm = map(median, zip(*times, strict=True))
     print(
