@@ -6,6 +6,7 @@ import sys
 
 import jax
 import pytest
+import reference
 from jax.experimental.compilation_cache import compilation_cache
 
 from jaxbearing import cache
@@ -90,3 +91,18 @@ def test_a_shared_folder_is_dropped_before_anything_is_compiled(tmp_path):
     command = [sys.executable, "-c", "import jax, jaxbearing; jax.jit(lambda x: x + 1)(1.0)"]
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True, check=True)
     assert "other users can write" in done.stderr and not list(tmp_path.iterdir())
+
+
+def test_a_program_is_the_same_in_every_process():
+    """The cache is keyed by the program's text, so tracing in the order of a set would compile on every run."""
+    script = (
+        "import hashlib, sys, jax, jaxbearing as jb\n"
+        "for path in sys.argv[1:]:\n"
+        "    print(hashlib.sha256(jax.jit(jb.solve).lower(jb.load(path)).as_text().encode()).hexdigest())"
+    )
+    paths = [reference.FOLDER / f"{name}.toml" for name in ("plain_journal", "porous_disc", "machine_spindle")]
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", script, *paths], env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "12"
+    )
+    assert first == second and len(first.split()) == len(paths)

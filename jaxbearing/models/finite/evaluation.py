@@ -65,7 +65,7 @@ def evaluate(case: Inputs, start: Array | None = None) -> Answer:
         outputs["load_capacity"], doubted = capacity_of(case, rotor)
         warnings |= doubted
     outputs |= loads | static_outputs(film, x, state, narrowest, wanted)
-    outputs |= without_round_off(film, state, {name: outputs[name] for name in static})
+    outputs |= without_round_off(film, state, {name: outputs[name] for name in sorted(static)})
     if dynamic:
         # Static outputs keep their own mesh, so that they do not change with what else is asked for.
         moving = rotor.film(moving=True) if static else film
