@@ -32,11 +32,11 @@ def command(
     os.environ.setdefault("PJRT_NPROC", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import jax
-    from sweeps.execution.devices import first_device, local_device
 
     import sweeps
     from jaxbearing import CaseError
     from jaxbearing_app.timing import compare
+    from sweeps.devices import first_device, local_device
 
     if math.isnan(seconds):  # older releases of typer let it through
         raise CaseError("--seconds nan is not a time. Give one from 0.01 to 600.", "seconds")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from jaxbearing_app import timing
 from jaxbearing_app.cli import app
-from sweeps.execution import devices
+from sweeps import devices
 
 
 def benchmark(*flags):
