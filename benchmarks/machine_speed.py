@@ -30,7 +30,4 @@ for name, (outputs, count, ranges) in WORKLOADS.items():
         times.append((time.process_time() - start) / count * 1e3)
     assert (ds["status"] == jb.Status.ok).all(), "a point failed"
     print(f"{name}: {min(times):.2f} ms of CPU a point; {(times[0] - min(times)) * count / 1e3:.0f} s to compile")
-start = time.process_time()
-for point in (points := yardstick.plain_points(60)):
-    yardstick.plain(point)
-print(f"SciPy's plain journal: {(time.process_time() - start) / len(points) * 1e3:.1f} ms of CPU a point")
+print(f"yardstick: {yardstick.plain_point_ms():.1f} ms")
