@@ -1,9 +1,6 @@
 """`solve`: one model run, with the rule that a failed point shows no number."""
 
-import time
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
 
 import jax
 import jax.numpy as jnp
@@ -16,13 +13,11 @@ from jaxbearing.models import select
 from jaxbearing.models.answer import Answer
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.code_space import make_room
-from jaxbearing.numerics.compiling import compiler_options, exact_products, is_outermost
+from jaxbearing.numerics.compiling import exact_products, is_outermost
+from jaxbearing.numerics.escalating import Escalating
 from jaxbearing.parts import shape_class
 from jaxbearing.result import Result
 from jaxbearing.status import Caution, Status
-
-_WORTH_COMPILING = 10.0  # seconds
-_seconds_run: defaultdict[object, float] = defaultdict(float)
 
 
 def solve(case: Case, outputs: Iterable[str] | None = None) -> Result:
@@ -49,16 +44,7 @@ def _solved(case: Case) -> Result:
     case = jax.tree.map(_as_float, case)
     if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(case)) or not is_outermost():
         return jitted_solve(case)
-    return jax.device_put(narrowed(_solve_one(widened(case)), case.outputs))
-
-
-def _solve_one(case: Case) -> Result:
-    """A first answer compiles quickly. A loop that has run for as long as a good program takes to compile gets one."""
-    structure = jax.tree.structure(case)
-    first, start = structure not in _seconds_run, time.perf_counter()
-    each = jax.device_get(_one_point(quick=_seconds_run[structure] < _WORTH_COMPILING)(case))
-    _seconds_run[structure] += 0.0 if first else time.perf_counter() - start
-    return each
+    return jax.device_put(narrowed(solve_one(widened(case)), case.outputs))
 
 
 def widened(case: Case) -> Case:
@@ -75,11 +61,6 @@ def narrowed(each: Result, outputs: tuple[str, ...]) -> Result:
     if status != Status.ok:
         return Result({name: value * np.nan for name, value in values.items()}, status, np.uint32(0))
     return Result(values, status, warnings)
-
-
-@cache
-def _one_point(quick: bool) -> Callable[[Case], Result]:
-    return jax.jit(solve_apart, compiler_options=compiler_options(quick))
 
 
 def state_size(case: Case) -> int:
@@ -158,6 +139,7 @@ def _together(case: Case, each: Result) -> Result:
 
 
 jitted_solve = jax.jit(solve_together)
+solve_one = Escalating(solve_apart)
 
 
 def rarefaction_warning(case: Case, values: Mapping[str, Real]) -> jax.Array:

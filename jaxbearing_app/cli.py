@@ -1,5 +1,7 @@
 """The `jaxbearing` command. Exit 0 on success, 1 with no solution, 2 on bad input."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -121,4 +123,7 @@ def main(args: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # XLA would print banners about slow compilations. Its errors still arrive as exceptions.
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    # Importing and tracing make millions of objects that last, and searching them for garbage is time lost.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(args, prog_name="jaxbearing")

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import jax
 import numpy as np
 
 from jaxbearing import CaseError, Status
+from jaxbearing.numerics.escalating import INTERPRETED_CALLS
 from sweeps.continuation import Paths, Walk
 from sweeps.devices import is_out_of_memory
 from sweeps.errors import SweepError
@@ -101,6 +102,11 @@ class Job:
         """Whether solving takes less time than compiling well would. No clock decides, so a resumed sweep agrees."""
         points = self.space.points / len(self.model.variants)
         return self.model.subject.built_in and points <= 4096 and points * self.model.footprint <= 2**28
+
+    @property
+    def tiny(self) -> bool:
+        """Whether it is so small that NumPy solves it sooner than any compiler."""
+        return self.small and self.space.points <= INTERPRETED_CALLS * self.batch * len(self.model.variants)
 
     def definition(self) -> dict[str, object]:
         """The whole study, as JSON."""
@@ -239,7 +245,8 @@ class Job:
         with jax.enable_x64(self.precision == "double"), jax.default_device(device), products:
             program, fixed = self.model.program(variant, self.paths is not None)
             fixed = fixed.astype(PRECISIONS[self.precision])
-            compiled, on_device = program.compiled(fixed, self.batch, device, self.small), jax.device_put(fixed, device)
+            made = program.interpreted if self.tiny else partial(program.compiled, quick=self.small)
+            compiled, on_device = made(fixed, self.batch, device), jax.device_put(fixed, device)
 
             def solve(inputs: np.ndarray, start: np.ndarray | None) -> Arrays:
                 if start is None and program.state_size:

@@ -1,4 +1,5 @@
 import ctypes
+import math
 import os
 import sys
 from importlib.metadata import version
@@ -20,9 +21,12 @@ import psutil
 import pytest
 
 from jaxbearing.cache import enable_compilation_cache
-from jaxbearing.numerics import code_space
+from jaxbearing.numerics import code_space, escalating
+from jaxbearing.solving import solve_one
 
 enable_compilation_cache()
+# Which calls run in NumPy depends on neither the clock nor the tests that came before.
+escalating.INTERPRETED_SECONDS = escalating.QUICK_SECONDS = math.inf
 
 MOST_BYTES = 4 * 2**30
 
@@ -30,6 +34,7 @@ MOST_BYTES = 4 * 2**30
 @pytest.fixture(autouse=True)
 def bounded_memory():
     """JAX keeps every trace and executable, which would take 8 GB by the end. The cache on disk brings them back."""
+    solve_one.uses.clear()
     yield
     code_space.make_room()
     if psutil.Process().memory_info().rss > MOST_BYTES:

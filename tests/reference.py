@@ -3,7 +3,11 @@
 import json
 from pathlib import Path
 
+import jax
+import numpy as np
+
 import jaxbearing as jb
+from jaxbearing import solving
 
 FOLDER = Path(__file__).parent / "cases"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
@@ -18,8 +22,18 @@ def misses(name, result):
     return {key: (float(result[key]) - want["value"]) / want["tolerance"] for key, want in EXPECTED[name].items()}
 
 
+def solved_both_ways(case):
+    """The compiled answer, once NumPy has given the same from the same trace."""
+    wide = jax.tree.map(np.float64, solving.widened(case))
+    compiled = jax.device_get(jax.jit(solving.solve_apart)(wide))
+    interpreted = solving.solve_one.interpreted(wide)(wide)
+    for one, other in zip(*map(jax.tree.leaves, (interpreted, compiled)), strict=True):
+        np.testing.assert_allclose(one, other, rtol=1e-7, atol=1e-9 * np.abs(other).max(), strict=True)
+    return solving.narrowed(compiled, case.outputs)
+
+
 def check(name, result=None):
-    result = jb.solve(case(name)) if result is None else result
+    result = solved_both_ways(case(name)) if result is None else result
     assert result.ok
     wrong = {key: miss for key, miss in misses(name, result).items() if not abs(miss) <= 1}
     assert not wrong, f"{name} misses by these multiples of its tolerances: {wrong}"

@@ -5,13 +5,14 @@ import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxbearing import compiler_options
+from jaxbearing.interpreter import interpret
 from jaxbearing.numerics import code_space
 
 Numbers = Mapping[str, jax.Array]
@@ -94,21 +95,31 @@ class Program(Generic[Packed]):
         self, fixed: np.ndarray, batch: int, device: "jax.Device", quick: bool = False
     ) -> Callable[..., Packed]:
         """The executable for this batch size, made once per process. A `quick` one compiles sooner, and runs slower."""
-        code_space.make_room()
-        slots = _own_slots(self.kernel.owner) if self.kernel.owner else _shared_slots
-        slot = slots(self, fixed.shape, fixed.dtype, batch, device, quick)
+        slot = self._slot(fixed, batch, device, quick)
         with slot.lock:  # a worker's threads share one compilation
             if slot.executable is None:
-                place = jax.sharding.make_single_device_sharding(device)
-                shapes = (
-                    fixed.shape,
-                    (len(self.coordinates), batch),
-                    *[(batch, self.state_size)] * bool(self.state_size),
-                )
-                inputs = [jax.ShapeDtypeStruct(shape, fixed.dtype, sharding=place) for shape in shapes]
-                lowered = jax.jit(self.batched, keep_unused=True).lower(*inputs)
-                slot.executable = lowered.compile(compiler_options(quick))
+                slot.executable = self._traced(fixed, batch, device).lower().compile(compiler_options(quick))
             return slot.executable
+
+    def interpreted(self, fixed: np.ndarray, batch: int, device: "jax.Device") -> Callable[..., Packed]:
+        """The same for a few calls, which NumPy ends before XLA has compiled. If it cannot, the `quick` executable."""
+        slot = self._slot(fixed, batch, device, None)
+        with slot.lock:
+            if slot.executable is None:
+                in_numpy = interpret(self._traced(fixed, batch, device)) if device.platform == "cpu" else None
+                slot.executable = in_numpy or self.compiled(fixed, batch, device, quick=True)
+            return slot.executable
+
+    def _slot(self, fixed: np.ndarray, batch: int, device: "jax.Device", quick: bool | None) -> "_Slot":
+        code_space.make_room()
+        slots = _own_slots(self.kernel.owner) if self.kernel.owner else _shared_slots
+        return slots(self, fixed.shape, fixed.dtype, batch, device, quick)
+
+    def _traced(self, fixed: np.ndarray, batch: int, device: "jax.Device") -> jax.stages.Traced:
+        place = jax.sharding.make_single_device_sharding(device)
+        shapes = fixed.shape, (len(self.coordinates), batch), *[(batch, self.state_size)] * bool(self.state_size)
+        inputs = [jax.ShapeDtypeStruct(shape, fixed.dtype, sharding=place) for shape in shapes]
+        return jax.jit(self.batched, keep_unused=True).trace(*inputs)
 
 
 class _Slot:
@@ -116,7 +127,7 @@ class _Slot:
 
     def __init__(self, *key: object) -> None:
         self.lock = threading.Lock()
-        self.executable: jax.stages.Compiled | None = None
+        self.executable: Callable[..., Any] | None = None
 
 
 _shared_slots = lru_cache(_SHARED_PROGRAMS)(_Slot)

@@ -1,9 +1,6 @@
 """`solve` keeps a ready program for each structure of case."""
 
 import json
-import os
-import subprocess
-import sys
 
 import pytest
 import reference
@@ -45,21 +42,14 @@ def test_a_damaged_program_is_made_again(run, programs):
     assert run("solve", CASE, "--json").stdout == first
 
 
-def test_a_program_is_kept_though_jax_has_it_in_its_own_cache(tmp_path):
-    script = f"""
-import pathlib, jax, jaxbearing as jb
-from jaxbearing_app import one_point
-folder = pathlib.Path({str(tmp_path)!r})
-one_point.private_folder = lambda name: folder
-case = jb.load({str(CASE)!r})
-for _ in range(2):  # the second comes from the disk, and stays in memory
-    jax.clear_caches()
-    load = jb.solve(case).load
-assert any((folder / "jax").glob("*solve_apart*"))
-assert one_point.solve_once(case).load == load
-one_point.solve_apart = None  # only a kept program can answer now
-assert one_point.solve_once(case).load == load
-"""
-    cache = {"JAX_COMPILATION_CACHE_DIR": str(tmp_path / "jax"), "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
-    done = subprocess.run([sys.executable, "-c", script], env=os.environ | cache, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+def test_a_kept_program_answers_without_a_trace(run, programs, monkeypatch):
+    first = run("solve", CASE, "--json").stdout
+    monkeypatch.setattr(one_point, "solve_one", None)
+    assert run("solve", CASE, "--json").stdout == first
+
+
+def test_a_case_that_numpy_cannot_run_is_compiled(programs, monkeypatch):
+    monkeypatch.setattr(one_point.solve_one, "interpreted", lambda case: None)
+    monkeypatch.setattr(one_point.solve_one, "_scripts", {})
+    reference.check(CASE.stem, one_point.solve_once(jb.load(CASE)))
+    assert not list(programs.iterdir())
