@@ -8,7 +8,7 @@ import multiprocessing
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -117,23 +117,31 @@ def host_calls(compiled: str) -> list[str]:
 
 
 def launches(compiled: str) -> tuple[int, int, int, int]:
-    """Fused kernels, library calls and loops, and the most launches in one pass of a loop, with those inside it."""
+    """Fused kernels, library calls and loops, and the launches of a Newton step.
+
+    That step is one pass of the costliest search. In it, a loop of known length counts in full and any other once, and
+    a conditional takes its longest branch.
+    """
     bodies = dict(re.findall(r"^(?:ENTRY )?%?([\w.-]+) [^\n]*\{\n(.*?)^\}", compiled, re.MULTILINE | re.DOTALL))
 
-    def reached(name: str) -> Iterator[str]:
-        yield bodies[name]
-        for line in bodies[name].splitlines():
-            if re.search(r" (while|conditional|call)\(", line):
-                for inner in re.findall(r"%([\w.-]+)", line.partition("metadata=")[0]):
-                    yield from reached(inner) if inner in bodies else ()
+    def inner(line: str) -> list[str]:
+        names = re.findall(r"%([\w.-]+)", line.partition("metadata=")[0])
+        return [name for name in names if name in bodies] if re.search(r" (while|conditional|call)\(", line) else []
 
-    def count(name: str, *operations: str) -> int:
-        return sum(body.count(f" {operation}(") for body in reached(name) for operation in operations)
+    def count(name: str, operation: str) -> int:
+        deeper = (count(each, operation) for line in bodies[name].splitlines() for each in inner(line))
+        return bodies[name].count(f" {operation}(") + sum(deeper)
+
+    def launched(line: str) -> int:
+        parts = [sum(map(launched, bodies[name].splitlines())) for name in inner(line)]
+        trips = re.search(r'"known_trip_count":\{"n":"(\d+)"', line)
+        own = " fusion(" in line or " custom-call(" in line
+        return max(parts) if " conditional(" in line else own + sum(parts) * (int(trips[1]) if trips else 1)
 
     entry = re.findall(r"^ENTRY %?([\w.-]+)", compiled, re.MULTILINE)[0]
-    loops = re.findall(r"\bbody=%?([\w.-]+)", compiled)
-    longest = max((count(body, "fusion", "custom-call") for body in loops), default=0)
-    return count(entry, "fusion"), count(entry, "custom-call"), count(entry, "while"), longest
+    searches = [line for line in compiled.splitlines() if " while(" in line and "known_trip_count" not in line]
+    totals = (count(entry, operation) for operation in ("fusion", "custom-call", "while"))
+    return *totals, max(map(launched, searches), default=0)
 
 
 def check(path: Path, card: Card) -> tuple[list[object], list[str]]:
@@ -156,7 +164,7 @@ def main(paths: list[Path]) -> int:
     jax.config.update("jax_platforms", "cpu")
     paths = paths or families(sorted([*ROOT.glob("examples/*.toml"), *ROOT.glob("tests/cases/**/*.toml")]))
     print(f"Compiled with jax {jax.__version__} for batches of {BATCH} points, and not timed.\n")
-    print("| case | GPU | kernels | library calls | loops | launches in the longest loop | kB a point | faults |")
+    print("| case | GPU | kernels | library calls | loops | launches in a Newton step | kB a point | faults |")
     print("| --- " * 8 + "|", flush=True)
     failed = 0
     for path in paths:

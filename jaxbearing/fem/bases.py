@@ -47,6 +47,7 @@ class Along:
     folded: bool = False
     closed_centre: bool = False
     lines: tuple[int, ...] = ()
+    spare: int = 2  # points of integration in a cell, beyond its degree
 
     @property
     def _starts(self) -> np.ndarray:
@@ -55,7 +56,10 @@ class Along:
     def quadrature(self) -> Points:
         """The points of integration."""
         # An even count leaves no point on the fold.
-        counts = [cell.degree + 2 + cell.degree % 2 * self._on_fold(k) for k, cell in enumerate(self.cells)]
+        counts = [
+            (cell.degree + 1) // 2 * 2 + self.spare // 2 * 2 if self._on_fold(k) else cell.degree + self.spare
+            for k, cell in enumerate(self.cells)
+        ]
         points = self._points([gauss(count) for count in counts], self.lines)
         if not self.folded:
             return points
@@ -142,15 +146,15 @@ class Around(NamedTuple):
     held: tuple[int, ...] = ()
 
 
-def chain(elements: int, degree: int, held: tuple[int, ...] = (), density: int = 1) -> Around:
-    """Continuous polynomials on a closed chain of elements, with `density` times the usual points of integration."""
+def chain(elements: int, degree: int, held: tuple[int, ...] = (), density: int = 1, spare: int = 2) -> Around:
+    """Continuous polynomials on a closed chain of elements, with `density` · (degree + `spare`) points in each."""
     order = [0, degree, *range(1, degree)]
 
     def functions(x: Values) -> tuple[Values, Values]:
         value, slope = lagrange(degree, np.asarray(x))
         return value[:, order], slope[:, order]
 
-    return Around(elements, *gauss(density * (degree + 2)), functions, degree, held=held)
+    return Around(elements, *gauss(density * (degree + spare)), functions, degree, held=held)
 
 
 def fourier(harmonics: int, points: Values, weights: Values) -> Around:

@@ -5,6 +5,7 @@ constant bases, so a whole batch of bearings shares them.
 """
 
 from itertools import product
+from math import prod
 from typing import TypeAlias, TypeVar
 
 import jax
@@ -16,8 +17,8 @@ from jaxtyping import Inexact
 from jaxbearing.fem.bases import Along, Around, Points, Values
 from jaxbearing.fem.polynomials import lobatto, to_modes
 from jaxbearing.fem.terms import Field, Table, Term, dense, times, total
-from jaxbearing.numerics.chain import Chain, factorise_chain
 from jaxbearing.numerics.dense import inverse
+from jaxbearing.numerics.fronts import Fronts, best_pieces, factorise_fronts
 from jaxbearing.numerics.linear import Map, anyone
 
 # Of the value, the slope along and the slope around: which has a slope in which direction.
@@ -86,12 +87,13 @@ class Space:
         `extra` adds element matrices from `across`, and keeps the factors in double precision.
         """
         if not self.around.chained:
-            whole = inverse(self._assemble(table)[0])
+            (matrices,) = self._assemble(table, [range(self.shape[2])])
+            whole = inverse(matrices[0].swapaxes(1, 2).reshape(prod(self.shape), -1))
             return lambda r: (whole @ r.ravel()).reshape(r.shape)
         if rough is None or extra is not None:
-            return self._chain(table, extra).solve
-        chain = lax.cond(anyone(~rough), lambda: _single(self._chain(table)), lambda: self._chain(_single(table)))
-        return lambda r: chain.solve(_single(r)).astype(r.dtype)
+            return self._fronts(table, extra).solve
+        fronts = lax.cond(anyone(~rough), lambda: _single(self._fronts(table)), lambda: self._fronts(_single(table)))
+        return lambda r: fronts.solve(_single(r)).astype(r.dtype)
 
     def across(self, weights: list[Term], shares: Field) -> Array:
         """The element matrices of w -> test(weights · Σ shares · values(w)), where Σ sums along the profile."""
@@ -111,30 +113,48 @@ class Space:
         left, right = (dense(side).reshape(*self.points[:2], -1) for side in (tested, read))
         return _product("eqi,eqj->eij", left, right)
 
-    def _chain(self, table: Table, extra: Array | None = None) -> Chain:
-        matrices = dense(total(self._assemble(table), extra))
-        if held := np.array(self.around.held, int).tolist():
-            free = np.ones((self.shape[0], self.shape[1] + 1, self.shape[2]), bool)
-            free[held, 0] = free[np.array(held) - 1, 1] = False
-            free = free.reshape(len(free), 1, -1)
-            matrices = jnp.where(free & free.mT, matrices, np.eye(free.shape[-1], dtype=matrices.dtype)[None])
-        return factorise_chain(matrices, self.shape[2])
+    def _fronts(self, table: Table, extra: Array | None = None) -> Fronts:
+        (count, around, along), held = self.shape, np.array(self.around.held, int)
+        pieces = best_pieces(self._touches, around + 1) if extra is None else [range(along)]
+        matrices = self._assemble(table, pieces)
+        if extra is not None:
+            matrices = [dense(total(matrices[0], extra.reshape(count, around + 1, along, -1, along).swapaxes(2, 3)))]
+        if held.size:
+            free = np.ones((count, around + 1), bool)
+            free[held, 0] = free[held - 1, 1] = False
+            free = (free[:, :, None] & free[:, None])[..., None, None]
+            ones = (np.multiply.outer(np.eye(around + 1), np.eye(len(piece)))[None] for piece in pieces)
+            matrices = [jnp.where(free, each, one.astype(each.dtype)) for each, one in zip(matrices, ones, strict=True)]
+        return factorise_fronts(matrices, pieces)
 
-    def _assemble(self, table: Table) -> Array:
-        """Sum around first, so that the large product, along, is one plain multiplication of matrices."""
+    @property
+    def _touches(self) -> np.ndarray:
+        return (self._along[0] != 0) | (self._along[1] != 0)
+
+    def _assemble(self, table: Table, pieces: list[range]) -> list[Array]:
+        """The element matrices of each piece, as `factorise_fronts` takes them.
+
+        It sums around first, so that the large product, along, is one plain multiplication of matrices.
+        """
         present = [(i, j) for i, row in enumerate(table) for j, term in enumerate(row) if term is not None]
-        terms, halves, products = [dense(table[i][j]) for i, j in present], [], []
+        terms, halves = [dense(table[i][j]) for i, j in present], {}
         dtype = next((term.dtype for term in terms if jnp.iscomplexobj(term)), terms[0].dtype)
         for test, trial in product((0, 1), repeat=2):
             if kinds := [(i, j) for i, j in present if (_ALONG[i], _ALONG[j]) == (test, trial)]:
                 rows = jnp.concatenate([self._full(table[i][j]).astype(dtype).swapaxes(1, 2) for i, j in kinds], -1)
                 pairs = [_pairs(self._around[_AROUND[i]], self._around[_AROUND[j]]) for i, j in kinds]
-                halves.append(_product("epq,qc->epc", rows, jnp.concatenate(pairs)).swapaxes(1, 2))
-                products.append(_pairs(self._along[test], self._along[trial]))
-        matrices = _product("ecp,pk->eck", jnp.concatenate(halves, axis=-1), np.concatenate(products))
-        (count, _, along), around = self.shape, self._around[0].shape[1]
-        matrices = matrices.reshape(count, around, around, along, along).swapaxes(2, 3)
-        return matrices.reshape(count, around * along, around * along)
+                halves[test, trial] = _product("epq,qc->epc", rows, jnp.concatenate(pairs)).swapaxes(1, 2)
+        matrices, left, around = [], np.ones(self.points[2], bool), self._around[0].shape[1]
+        for piece in pieces:
+            own = left & ~self._touches[:, piece.stop :].any(axis=1)
+            left, span = left & ~own, slice(own.argmax(), len(own) - own[::-1].argmax())
+            along = [(basis * own[:, None])[span, piece] for basis in self._along]
+            pairs = [_pairs(along[test], along[trial]) for test, trial in halves]
+            summed = jnp.concatenate([half[..., span] for half in halves.values()], axis=-1)
+            matrices.append(
+                _product("ecp,pk->eck", summed, np.concatenate(pairs)).reshape(-1, around, around, *[len(piece)] * 2)
+            )
+        return matrices
 
     def _full(self, term: Term) -> Array:
         return jnp.broadcast_to(dense(term), self.points)

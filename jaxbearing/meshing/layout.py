@@ -28,9 +28,9 @@ class Layout(NamedTuple):
     phase: Callable[[Array], Array] | None = None  # of x: stands for φ in a sector's disturbance e^(iφ)
 
 
-def along_axis(plan: Plan, cells: Iterable[Cell], lines: tuple[int, ...] = ()) -> Along:
+def along_axis(plan: Plan, cells: Iterable[Cell], lines: tuple[int, ...] = (), spare: int = 2) -> Along:
     """The basis along the profile."""
-    return Along(tuple(cells), plan.shape.paired, plan.mirrored, plan.shape.closed_centre, lines)
+    return Along(tuple(cells), plan.shape.paired, plan.mirrored, plan.shape.closed_centre, lines, spare)
 
 
 def among(segment: np.ndarray, chosen: Iterable[int]) -> np.ndarray:

@@ -1,7 +1,7 @@
-"""A direct solver for a closed chain of elements, each joined to the next through one block of unknowns.
+"""A direct solver for a closed chain of links, each joined to the next through one block of unknowns.
 
-Each element's interior is eliminated. What is left is again a chain, whose links are merged in groups until it is
-small enough to invert. All of the work is batched matrix products, and it grows linearly with the length.
+Links are merged in groups, and the joints within each group eliminated, until the chain is small enough to invert.
+All of the work is batched matrix products, and it grows linearly with the length.
 """
 
 from typing import NamedTuple
@@ -15,46 +15,58 @@ from jaxbearing.numerics.dense import definite_inverse
 _DENSE_UP_TO = 40
 
 
-class Chain(NamedTuple):
-    """The factors: for each level of merging, the inverse of its interiors and their coupling to the joints."""
+class Level(NamedTuple):
+    """The inverse of each interior, that times its coupling to the border, and the border's coupling to it."""
 
-    levels: list[tuple[Array, Array, Array]]
+    inner: Array
+    inward: Array
+    outward: Array
+
+
+class Chain(NamedTuple):
+    """The factors of each level of merging, and the inverse of the chain that is left."""
+
+    levels: list[Level]
     last: Array
 
     def solve(self, r: Array) -> Array:
-        """The inverse, on an array (elements, blocks, block) of each element's left joint and then its interior."""
+        """The inverse, on an array (links, block) of each link's left joint."""
         if not self.levels:
             return (self.last @ r.ravel()).reshape(r.shape)
         (inner, inward, outward), block = self.levels[0], r.shape[-1]
-        blocks, count = r.reshape(-1, block), len(inward)
+        count = len(inward)
         # Links that fitted no group have no interior, and close the chain.
         grouped = count * (inward.shape[1] // block + 1)
-        head, spare = blocks[:grouped].reshape(count, -1), blocks[grouped:]
-        interior = _times(inner, head[:, block:])
-        passed = jnp.pad(_times(outward, interior), ((0, len(spare)), (0, 0)))
+        head, spare = r[:grouped].reshape(count, -1), r[grouped:]
+        interior = matrix_times(inner, head[:, block:])
+        passed = jnp.pad(matrix_times(outward, interior), ((0, len(spare)), (0, 0)))
         load = jnp.concatenate([head[:, :block], spare]) - passed[:, :block] - jnp.roll(passed[:, block:], 1, axis=0)
         joints = Chain(self.levels[1:], self.last).solve(load)
         both = jnp.concatenate([joints, jnp.roll(joints, -1, axis=0)], axis=1)[:count]
-        head = jnp.concatenate([joints[:count], interior - _times(inward, both)], axis=1)
-        return jnp.concatenate([head.reshape(grouped, block), joints[count:]]).reshape(r.shape)
+        head = jnp.concatenate([joints[:count], interior - matrix_times(inward, both)], axis=1)
+        return jnp.concatenate([head.reshape(grouped, block), joints[count:]])
 
 
-def factorise_chain(matrices: Array, block: int) -> Chain:
-    """For element matrices whose blocks are ordered left joint, right joint, interior."""
-    ends, levels = 2 * block, []
-    spare = matrices[:0, :ends, :ends]
-    while True:
-        inner, outward = definite_inverse(matrices[:, ends:, ends:], block), matrices[:, :ends, ends:]
-        inward = inner @ matrices[:, ends:, :ends]
-        levels.append((inner, inward, outward))
-        links = jnp.concatenate([matrices[:, :ends, :ends] - outward @ inward, spare])
-        count = len(links)
-        if count <= 2 or count * block <= _DENSE_UP_TO:
-            return Chain(levels, definite_inverse(_join(links[None], [*range(count), 0], block), block)[0])
+def factorise_links(links: Array) -> Chain:
+    """For the matrices of links, each of which holds its left joint and then its right."""
+    ends, block, levels = links.shape[-1], links.shape[-1] // 2, []
+    while (count := len(links)) > 2 and count * block > _DENSE_UP_TO:
         size = min(max(2, _DENSE_UP_TO // block), count // 2 + 1)
         grouped = count // size * size
         matrices = _join(links[:grouped].reshape(-1, size, ends, ends), [0, *range(2, size + 1), 1], block)
-        spare = links[grouped:]
+        level, merged = eliminated(
+            *(block for rows in jnp.split(matrices, [ends], 1) for block in jnp.split(rows, [ends], 2))
+        )
+        levels.append(level)
+        links = jnp.concatenate([merged, links[grouped:]])
+    return Chain(levels, definite_inverse(_join(links[None], [*range(count), 0], block))[0])
+
+
+def eliminated(border: Array, outward: Array, inward: Array, interior: Array) -> tuple[Level, Array]:
+    """The factors for the interior of [[border, outward], [inward, interior]], and the Schur complement."""
+    inner = definite_inverse(interior)
+    inward = inner @ inward
+    return Level(inner, inward, outward), border - outward @ inward
 
 
 def _join(links: Array, places: list[int], block: int) -> Array:
@@ -67,5 +79,6 @@ def _join(links: Array, places: list[int], block: int) -> Array:
     return whole.reshape(len(links), joints * block, joints * block)
 
 
-def _times(matrices: Array, vectors: Array) -> Array:
+def matrix_times(matrices: Array, vectors: Array) -> Array:
+    """Each matrix times its own vector."""
     return jnp.einsum("kij,kj->ki", matrices, vectors)

@@ -10,6 +10,7 @@ from jax import Array, lax
 from jaxbearing.numerics.eigen import qr_eigenpairs
 
 T = TypeVar("T")
+_BLOCK = 12  # rows that are eliminated at once
 _ELIMINATE_UP_TO = 32  # above this, LAPACK's call overhead no longer matters
 
 
@@ -49,7 +50,6 @@ def _gauss_jordan(stack: Array) -> Array:
 
 inverse = _one_at_a_time(jnp.linalg.inv, jnp.linalg.inv)
 eigenpairs = _one_at_a_time(lambda matrix: tuple(jnp.linalg.eig(matrix)), jax.vmap(qr_eigenpairs))
-_unpivoted = _stacked(_gauss_jordan)
 
 
 def small_inverse(matrix: Array) -> Array:
@@ -69,18 +69,28 @@ def small_inverse(matrix: Array) -> Array:
     return rows[:, size:]
 
 
-def definite_inverse(matrices: Array, block: int) -> Array:
+@jax.jit  # so that each size is traced once
+def _by_blocks(matrices: Array) -> Array:
     """Gauss–Jordan elimination by blocks. It does not pivot, as diffusion with drift never needs to."""
-    index, identity = jnp.arange(matrices.shape[-1]), jnp.eye(block, dtype=matrices.dtype)
+    size = matrices.shape[-1]
+    block = min((k for k in range(1, size + 1) if size % k == 0), key=lambda k: max(k / _BLOCK, _BLOCK / k))
+    invert = _gauss_jordan if block <= _ELIMINATE_UP_TO else inverse
+    if block == size:
+        return invert(matrices)
+    index, identity = jnp.arange(size), jnp.eye(block, dtype=matrices.dtype)
     identity = jnp.broadcast_to(identity, (len(matrices), block, block))
 
     def step(k: Array, a: Array) -> Array:
         start = k * block
         rows, columns = (lax.dynamic_slice_in_dim(a, start, block, axis) for axis in (1, 2))
-        pivot = (_unpivoted if block <= _ELIMINATE_UP_TO else inverse)(lax.dynamic_slice_in_dim(rows, start, block, 2))
+        pivot = invert(lax.dynamic_slice_in_dim(rows, start, block, 2))
         rows = pivot @ lax.dynamic_update_slice_in_dim(rows, identity, start, 2)
         columns = lax.dynamic_update_slice_in_dim(columns, -identity, start, 1)
         inside = index // block == k
         return jnp.where((inside[:, None] | inside[None])[None], 0, a) - columns @ rows
 
-    return lax.fori_loop(0, len(index) // block, step, lax.stop_gradient(matrices))
+    return lax.fori_loop(0, size // block, step, matrices)
+
+
+# A GPU would launch kernels for each column of an elimination, where cuBLAS inverts the whole stack in a few.
+definite_inverse = _stacked(lambda stack: lax.platform_dependent(stack, cpu=_by_blocks, default=jnp.linalg.inv))

@@ -47,13 +47,13 @@ def _anyone_in_batch(size: int, batched: list[bool], flag: Array) -> tuple[Array
     return anyone(jnp.any(flag)), False
 
 
-def refine(residual: Map, invert: Map, x: Array, floor: float) -> Array:
-    """Iterate x -= invert(residual(x)) to full accuracy, or else to NaN."""
+def refine(residual: Map, invert: Map, x: Array, floor: float, first: Array | None = None) -> Array:
+    """Iterate x -= invert(residual(x)) to full accuracy, or else to NaN. Pass the `first` residual if it is known."""
     target = tolerance(x)
 
     def step(state: tuple[Array, Array, Array, Array]) -> tuple[Array, Array, Array, Array]:
         x, last, _, count = state
-        change = invert(residual(x))
+        change = invert(residual(x) if first is None else lax.cond(anyone(count > 0), residual, lambda _: first, x))
         size = largest(change)
         # What remains is the step times the rate at which steps shrink.
         remaining = size * jnp.where(size < last, size / last, 1)
@@ -73,7 +73,7 @@ def solve_linear(matvec: Map, b: Array, invert: Map) -> Array:
             scale = largest(b) + jnp.finfo(b.dtype).tiny
             scale = scale.astype(b.dtype)
             b /= scale
-            return scale * refine(lambda x: matvec(x) - b, invert, jnp.zeros_like(b), 0.0)
+            return scale * refine(lambda x: matvec(x) - b, invert, jnp.zeros_like(b), 0.0, -b)
 
         return solve
 

@@ -13,6 +13,7 @@ from jaxbearing.numerics.linear import Map, anyone, choose, frozen, largest, ref
 
 _MOST_FACTORISATIONS = 60
 _SMALLEST_SHARE = 1e-4
+_PROVEN = 0.01  # factors that shrink the last steps this fast are as good as new ones
 
 
 class Root(NamedTuple):
@@ -57,7 +58,7 @@ def find_root(
     `largest_step(x, step)` gives the largest share of `step` that keeps x + share * step admissible.
     `factorise(x)` gives a linear function that applies the inverse Jacobian; by default that is dense.
     Each factorisation is reused while the steps shrink by `reuse_below`. The last one serves every derivative too,
-    so it is made where each entry is within `near` of the root, relative to its size plus one.
+    so it is made where each entry is within `near` of the root, relative to its size plus one, unless it proves good.
     A guess that is that near already needs no `search`.
     """
     factorise = factorise or _dense(residual)
@@ -178,7 +179,8 @@ class _Stepper:
 
         # What remains after this step is the step times the rate at which steps shrink.
         small = error * jnp.where(old.share == 1, jnp.minimum(shrink, 1), 1) < target
-        fresh, slow = is_near(x + step - self.base), shrink > self.reuse_below
+        proven = (old.share == 1) & (shrink < _PROVEN) & is_near(step)
+        fresh, slow = is_near(x + step - self.base) | proven, shrink > self.reuse_below
         arrived = jnp.where(fresh, small, is_near(step) & ~slow)
         outcome = jnp.select([fresh & small, arrived | slow], [_CONVERGED, _STALE], _GOING)
         share = jnp.minimum(jnp.ones_like(size), 1 if self.largest_step is None else self.largest_step(x, step))

@@ -12,7 +12,7 @@ from sweeps.storage.layout import stored_bytes
 from sweeps.storage.location import Location
 from sweeps.storage.writing import used_bytes
 
-_CACHE_BYTES = 8 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
+_CACHE_BYTES = 16 * 2**20  # on a CPU, a batch is fastest while it stays in the cache
 _BLOCK_BYTES = 128 * 2**20
 _BLOCK_POINTS = 2**20
 _BLOCK_SECONDS = 3.0  # long against dask and zarr, short against a kill

@@ -1,27 +1,46 @@
+from itertools import pairwise
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from jaxbearing.numerics.chain import factorise_chain
+from jaxbearing.fem.bases import Along, Cell
 from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.numerics.crossing import first_crossings
 from jaxbearing.numerics.eigen import qr_eigenpairs
+from jaxbearing.numerics.fronts import best_pieces, factorise_fronts
 from jaxbearing.numerics.roots import find_root
 
 
-@pytest.mark.parametrize(("elements", "block"), [(1, 3), (2, 34), (7, 9), (23, 6)])
-def test_a_chain_is_solved_as_its_assembled_matrix_is(elements, block):
-    rng = np.random.default_rng(elements)
-    matrices = rng.normal(size=(elements, 4 * block, 4 * block)) + 4 * block * np.eye(4 * block)
-    index = np.arange(elements * 3 * block).reshape(elements, 3, block)
-    whole = np.zeros((index.size, index.size))
-    for k, matrix in enumerate(matrices):
-        own = np.concatenate([index[k, 0], index[(k + 1) % elements, 0], *index[k, 1:]])
-        np.add.at(whole, np.ix_(own, own), matrix)
-    r = rng.normal(size=index.shape)
-    solved = jax.jit(lambda m, r: factorise_chain(m, block).solve(r))(matrices, r)
+@pytest.mark.parametrize(
+    ("elements", "ends"), [(1, (0, 2)), (2, (0, 36)), (7, (0, 3, 8)), (23, (0, 1, 2, 5)), (3, (0, 17, 24))]
+)
+@pytest.mark.parametrize("unit", [1.0, 1j])
+def test_a_chain_is_solved_as_its_assembled_matrix_is(elements, ends, unit):
+    rng, pieces = np.random.default_rng(elements), [range(first, last + 1) for first, last in pairwise(ends)]
+    index = np.arange(elements * 3 * pieces[-1].stop).reshape(elements, 3, -1)
+    whole, matrices = np.zeros((index.size, index.size), type(unit)), []
+    for piece in pieces:
+        size = 4 * len(piece)
+        own = unit * rng.normal(size=(elements, size, size)) + 2 * size * np.eye(size)
+        for k, matrix in enumerate(own):
+            places = np.stack([index[k, 0], index[(k + 1) % elements, 0], *index[k, 1:]])[:, piece].ravel()
+            np.add.at(whole, np.ix_(places, places), matrix)
+        matrices.append(own.reshape(elements, 4, len(piece), 4, -1).swapaxes(2, 3))
+    r = unit * rng.normal(size=index.shape)
+    solved = jax.jit(lambda m, r: factorise_fronts(m, pieces).solve(r))(matrices, r)
     np.testing.assert_allclose(solved.ravel(), np.linalg.solve(whole, r.ravel()), atol=1e-13)
+
+
+def test_an_element_is_cut_only_where_cells_meet_and_only_if_that_saves_work():
+    def pieces(*degrees):
+        along = Along(tuple(Cell(k, degree) for k, degree in enumerate(degrees)))
+        return best_pieces(along.quadrature().slope @ along.basis() != 0, 8)
+
+    assert pieces(18, 8) == [range(18), range(17, 25)]
+    assert pieces(26) == [range(25)]
+    assert pieces(2, 2) == [range(3)]
 
 
 def test_newton_is_damped_from_afar_and_fails_in_its_own_lane():
