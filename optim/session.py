@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 import jax
 import optax
 
-from jaxbearing import Case, CaseError
+from jaxbearing import CaseError
 from jaxbearing.files.documents import quoted
 from optim.local.point import Stop
 from optim.problem.inputs import whole_number
-from optim.problem.program import FORMULA
 from optim.problem.statement import Problem
 from optim.report import datasets
 from optim.report.answer import Answer, answer
-from optim.report.checking import binding_warnings, check, idle_variables, restrictions, warning_words
+from optim.report.checking import binding_warnings, check, idle_variables, warning_words
+from optim.report.deferred import later
 from optim.report.failure import explain_failure
+from optim.report.findings import Findings, first_scenario
 from optim.report.optimum import Optimum
 from optim.report.rounding import rounded
 from optim.report.summary import summarise
@@ -27,8 +28,10 @@ from optim.search.lockstep import Settings
 from optim.search.multistart import Finish, Outcome, search
 from optim.search.progress import Progress, Watch
 from sweeps import devices, local_cluster
+from sweeps.subjects.case.subject import CaseSubject
 
 if TYPE_CHECKING:
+    import xarray as xr
     from distributed import Client
 
 _MOST_STARTS = 100_000
@@ -81,12 +84,10 @@ class Session:
                 status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
             )
         found, design, stop = best, design_of(best), best.ending.stop
-        first = {name: float(values[0]) for name, values in problem.scenarios.settings.items()}
-        if isinstance(case := problem.subject.at(design | first, problem.reported, {}), Case):
-            best, design = rounded(found, design, case, self.watch)
-            case = problem.subject.at(design | first, problem.reported, {})
+        if isinstance(problem.subject, CaseSubject):
+            best, design = rounded(found, design, problem.subject.case, self.watch)
             outcome = outcome._replace(best=best, finishes=[best if f is found else f for f in outcome.finishes])
-        checked, history = check(best, self.watch, self.refine), datasets.history(problem, outcome, design)
+        checked = check(best, self.watch, self.refine)
         doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
         reason = stop.value
         if binding := binding_warnings(found):
@@ -94,22 +95,34 @@ class Session:
             doubts = [f"{reason} For a margin, give tolerances."] * (not problem.scenarios.deviations)
         if stop not in (Stop.flat, Stop.infinite):
             doubts += idle_variables(outcome)
-        optimum = Optimum(
-            status="not_converged" if stop is Stop.exhausted else "ok",
-            message=reason + _agreement(outcome),
-            design=design,
-            outputs={name: float(values[0]) for name, values in checked.outputs.items() if name != FORMULA},
-            objective=problem.goal.sign * best.ending.point.objective,
-            refined={name: float(values[0]) for name, values in checked.refined.items() if name != FORMULA},
-            active=(*binding, *restrictions(found)),
-            warnings=(*doubts, *checked.warnings),
-            solves=self.watch.progress.solves,
-            case=case,
-            history=history,
-            scenarios=datasets.scenarios(problem, design, checked.outputs),
+        findings = Findings(
+            problem,
+            outcome,
+            checked,
+            design,
+            problem.goal.sign * best.ending.point.objective,
+            reason + _agreement(outcome),
+            (*doubts, *checked.warnings),
+            found,
+            binding,
         )
-        history.attrs["answer"] = json.dumps(answer(problem, outcome, optimum, checked))
-        return replace(optimum, _summary=summarise(problem, outcome, optimum, checked))
+        return Optimum(
+            status="not_converged" if stop is Stop.exhausted else "ok",
+            message=findings.message,
+            design=dict(design),
+            outputs=first_scenario(checked.outputs),
+            objective=findings.objective,
+            refined=first_scenario(checked.refined),
+            active=later(lambda: findings.active),
+            warnings=findings.warnings,
+            solves=self.watch.progress.solves,
+            case=later(
+                lambda: problem.subject.at(design | first_scenario(problem.scenarios.settings), problem.reported, {})
+            ),
+            history=later(lambda: _history(findings)),
+            scenarios=later(lambda: datasets.scenarios(problem, design, checked.outputs)),
+            _summary=later(lambda: summarise(findings)),
+        )
 
 
 @contextmanager
@@ -151,6 +164,12 @@ def design_of(finish: Finish) -> dict[str, float]:
     """The design at which a run ended, with its counts as ints."""
     design = finish.evaluator.design(finish.ending.point.x)
     return {v.name: (int if v.whole else float)(design[v.name]) for v in finish.evaluator.problem.variables}
+
+
+def _history(findings: Findings) -> "xr.Dataset":
+    history = datasets.history(findings.problem, findings.outcome, findings.design)
+    history.attrs["answer"] = json.dumps(answer(findings))
+    return history
 
 
 def _agreement(outcome: Outcome) -> str:

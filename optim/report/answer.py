@@ -8,10 +8,10 @@ import numpy as np
 from optim.local.point import Point
 from optim.problem.inputs import figures, show
 from optim.problem.statement import Problem
-from optim.report.checking import Check, worst
-from optim.report.optimum import Optimum
+from optim.report.checking import worst
+from optim.report.findings import Findings, first_scenario
 from optim.report.summary import headline, restriction
-from optim.search.multistart import Finish, Outcome
+from optim.search.multistart import Finish
 
 
 class Answer(TypedDict, total=False):
@@ -25,24 +25,25 @@ class Answer(TypedDict, total=False):
     warnings: list[str]
 
 
-def answer(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> Answer:
+def answer(findings: Findings) -> Answer:
     """The design beside the start, its gain, and which limits bind."""
+    problem, outcome, checked = findings.problem, findings.outcome, findings.checked
     assert outcome.best is not None
-    subject, objective = problem.subject, optimum.objective or 0.0
+    subject, objective = problem.subject, findings.objective or 0.0
     own = next((finish for finish in outcome.finishes if _begins_at_own_design(finish)), None)
     run = own or outcome.best
     start = run.ending.path[0]
     before = run.evaluator.design(start.x) | dict(zip(problem.columns, start.table[0], strict=True))
     origin = "the design that was given" if own else "the first design of the best run"
-    binding = {(each.name, each.side) for each in optimum.active if each.kind == "limit"}
+    binding = {(each.name, each.side) for each in findings.active if each.kind == "limit"}
     return Answer(
         headline=f"{headline(problem, objective)}. {_gain(problem, start, objective, origin)}",
-        message=optimum.message,
+        message=findings.message,
         design=[
             (name, show(subject, name, float(before[name])) if name in before else "", show(subject, name, value))
-            for name, value in (optimum.design | optimum.outputs).items()
+            for name, value in {**findings.design, **first_scenario(checked.outputs)}.items()
         ],
-        binding=[restriction(problem, each, objective) for each in optimum.active],
+        binding=[restriction(problem, each, objective) for each in findings.active],
         limits=[
             (
                 limit.name,
@@ -52,7 +53,7 @@ def answer(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check)
             )
             for limit in problem.limits
         ],
-        warnings=list(optimum.warnings),
+        warnings=list(findings.warnings),
     )
 
 

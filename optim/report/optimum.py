@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from jaxbearing import Case, CaseError
 from jaxbearing.files.cases import case_text, check_digits
 from jaxbearing.files.readable import round_values
+from optim.report.deferred import Deferring
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,7 +35,7 @@ class Active:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Optimum:
+class Optimum(Deferring):
     """The best design found, in SI. `status` is "ok", "infeasible" or "not_converged", and `message` says why.
 
     Only a design that meets every limit is given: otherwise `design` and `outputs` are empty, and `unmet` names the

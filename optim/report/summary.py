@@ -11,7 +11,8 @@ from optim.problem.statement import Problem
 from optim.report.checking import Check, worst
 from optim.report.datasets import goal_name
 from optim.report.failure import design_text
-from optim.report.optimum import Active, Optimum
+from optim.report.findings import Findings
+from optim.report.optimum import Active
 from optim.search.multistart import Finish, Outcome, same_design
 
 _MOST_RIVALS = 5
@@ -31,11 +32,12 @@ def headline(problem: Problem, objective: float) -> str:
     return f"{word} {goal_name(problem)}{over}: {show(problem.subject, problem.goal.name, objective)}"
 
 
-def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Check) -> str:
+def summarise(findings: Findings) -> str:
     """The design, its outputs, what holds it back, and the other designs at which runs ended."""
-    subject, objective = problem.subject, optimum.objective or 0.0
-    blocks = [f"{headline(problem, objective)}\n{optimum.message}"]
-    blocks.append("Design\n" + aligned([(name, show(subject, name, value)) for name, value in optimum.design.items()]))
+    problem, outcome, checked = findings.problem, findings.outcome, findings.checked
+    subject, objective = problem.subject, findings.objective or 0.0
+    blocks = [f"{headline(problem, objective)}\n{findings.message}"]
+    blocks.append("Design\n" + aligned([(name, show(subject, name, value)) for name, value in findings.design.items()]))
     blocks.append("Outputs\n" + aligned(list(_outputs(problem, checked))))
     if problem.limits:
         rows = [
@@ -48,8 +50,8 @@ def summarise(problem: Problem, outcome: Outcome, optimum: Optimum, checked: Che
             for name in [limit.name]
         ]
         blocks.append("Limits\n" + aligned(rows))
-    if optimum.active:
-        blocks.append("Held back by\n" + aligned([restriction(problem, one, objective) for one in optimum.active]))
+    if findings.active:
+        blocks.append("Held back by\n" + aligned([restriction(problem, one, objective) for one in findings.active]))
     if rivals := list(_rivals(problem, outcome)):
         blocks.append("Other runs ended at\n" + aligned(rivals))
     return "\n\n".join(blocks)
