@@ -4,7 +4,9 @@ A solve gives the slopes of every limit, so each step can follow the limits and 
 tenth of the solves that minimising the augmented Lagrangian afresh for each set of multipliers does.
 """
 
+import math
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,6 +60,10 @@ def _as_excess(point: Point) -> Point:
     return Point(point.x, goal[None], slopes[None], point.rows[count:], point.row_slopes[count:], 0, point.table)
 
 
+def _plainly_better(new: Point, old: Point) -> bool:
+    return new.violation < old.violation / 2 if old.violation else new.rank < old.rank
+
+
 class _Descent:
     """One descent of the goal that `view` shows. Accepted designs are appended to `path`."""
 
@@ -72,35 +78,39 @@ class _Descent:
 
     def run(self, point: Point) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
         first = self.view(point).steepness
-        curvature = Curvature(len(point.x), first or 1.0, _FIRST_REACH)
+        curvature, free = Curvature(len(point.x), first or 1.0, _FIRST_REACH), 1.0 * (self.lower < self.upper)
         while True:
             here = self.view(point)
             if self.view is _as_excess and not point.violation:
                 return point, Stop.converged
-            if np.isinf(here.objective):
+            if math.isinf(here.objective):
                 return point, Stop.infinite
             step = self._step(here, curvature)
             if step is None:
                 return point, Stop.blocked
-            prices = step.multipliers.prices * np.linalg.norm(here.row_slopes, axis=1)
-            merit = AugmentedLagrangian(step.multipliers, self.penalty, max([here.steepness, *prices]) or 1.0, here)
-            gain, size = -merit.gradient(here) @ step.move, min(abs(here.objective), first)
-            gain_left = gain + step.multipliers.prices @ abs(here.rows)
-            if abs(step.move).max(initial=0.0) < (1e-13 if point.violation else _SHORTEST) or (
-                not here.violation and gain_left < _SETTLED * size
-            ):
+            multipliers, length = step.multipliers, max(map(abs, step.move.tolist()), default=0.0)
+            if length < (1e-13 if point.violation else _SHORTEST):
+                return point, self._settled(first)
+            priced = [(row, price) for row, price in enumerate(multipliers.prices.tolist()) if price]
+            scale = max(
+                [here.steepness, *[price * math.hypot(*here.row_slopes[row].tolist()) for row, price in priced]]
+            )
+            merit = AugmentedLagrangian(multipliers, self.penalty, scale or 1.0, here)
+            gain, size = -float(merit.gradient(here).dot(step.move)), min(abs(here.objective), first)
+            gain_left = gain + sum([price * abs(here.rows.item(row)) for row, price in priced])
+            if not here.violation and gain_left < _SETTLED * size:
                 return point, self._settled(first)
             if len(self.path) > self.max_iterations:
                 return point, Stop.exhausted
             faint = gain < _NOISE * size
-            new = yield from self._search(here, step.move, merit, gain, faint)
+            new = yield from self._search(here, step.move, length, merit, gain, faint)
             if new is not None:
                 there = self.view(new)
-                change = step.multipliers.gradient(there) - step.multipliers.gradient(here)
-                curvature.learn(there.x - here.x, change * (self.lower < self.upper))
+                change = multipliers.gradient(there) - multipliers.gradient(here)
+                curvature.learn(there.x - here.x, change * free)
                 self.path.append(point := new)
             elif self.failed and (yield from self._fence(here.x, step.move)):
-                self.reach = 1.0
+                self.reach, free = 1.0, 1.0 * (self.lower < self.upper)
             elif faint or self.failed or not curvature.pairs:
                 return point, self._settled(first) if faint else Stop.edge if self.failed else Stop.stalled
             else:
@@ -112,33 +122,31 @@ class _Descent:
         return Stop.converged if first_steepness or (self.lower == self.upper).all() else Stop.flat
 
     def _step(self, here: Point, curvature: Curvature) -> Step | None:
-        step = best_step(here, curvature.inverse, self.lower, self.upper)
+        step = best_step(here, curvature, self.lower, self.upper)
         if step is None and here.violation < SLACK:
             # The limits are met with no room to spare, so ask only that they get no worse.
-            step = best_step(
-                here._replace(rows=np.minimum(here.rows, -1e-13)), curvature.inverse, self.lower, self.upper
-            )
-            step = step or best_step(
-                here._replace(rows=np.minimum(here.rows, 0.0)), curvature.inverse, self.lower, self.upper
-            )
+            for most in (-1e-13, 0.0):
+                eased = replace(here, rows=np.minimum(here.rows, most))
+                step = step or best_step(eased, curvature, self.lower, self.upper)
         return step
 
     def _search(
-        self, here: Point, move: np.ndarray, merit: AugmentedLagrangian, gain: float, faint: bool
+        self, here: Point, move: np.ndarray, length: float, merit: AugmentedLagrangian, gain: float, faint: bool
     ) -> Generator[np.ndarray, Point | None, Point | None]:
-        """Back off along `move` until the merit falls enough."""
-        length, before = abs(move).max(), merit.value(here)
+        """Back off along `move`, whose largest part is `length`, until the merit falls enough."""
+        before = merit.value(here)
         share, self.failed = min(1.0, self.reach / length), False
         for trial in range(30):
             new = yield moved(here.x, share * move, self.lower, self.upper)
             self.failed |= new is None
             fall = before - merit.value(None if new is None else self.view(new))
-            mends = faint and new is not None and self.view(new).violation < here.violation / 2
+            # The merit of a faint step is lost in the model's noise, so it is judged by what it plainly does.
+            mends = faint and new is not None and _plainly_better(self.view(new), here)
             if fall > 1e-4 * share * max(gain, 0.0) or mends:
                 self.reach = share * length if self.failed else max(self.reach, 3 * share * length)
                 return new
             # The least of a parabola through what is known, kept from either extreme.
-            ideal = share * gain / (2 * (share * gain - fall)) if np.isfinite(fall) and gain > 0 else 0.4
+            ideal = share * gain / (2 * (share * gain - fall)) if math.isfinite(fall) and gain > 0 else 0.4
             share *= min(max(ideal, 0.1), 0.5)
             if share * length < (1e-6 if self.failed else _SHORTEST) or (faint and trial and not self.failed):
                 break

@@ -5,6 +5,7 @@ and its slopes by differences. That makes a smooth row, which the descent treats
 """
 
 from collections.abc import Generator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -44,7 +45,7 @@ def along_edge(ending: Ending, follow: bool) -> Run:
 
 
 def _without_row(point: Point) -> Point:
-    return point._replace(rows=point.rows[:-1], row_slopes=point.row_slopes[:-1])
+    return replace(point, rows=point.rows[:-1], row_slopes=point.row_slopes[:-1])
 
 
 class _Edge:
@@ -83,7 +84,7 @@ class _Edge:
             slopes = self.way * (np.eye(len(x))[self.pivot] - self.slopes)
         if (point := (yield x)) is None:
             return None
-        return point._replace(rows=np.append(point.rows, row), row_slopes=np.vstack([point.row_slopes, slopes]))
+        return replace(point, rows=np.append(point.rows, row), row_slopes=np.vstack([point.row_slopes, slopes]))
 
     def _differences(self) -> Solving[None]:
         self.sloped_at = x = self.anchor

@@ -1,5 +1,7 @@
 """The augmented Lagrangian, and the multipliers that tell what each limit costs."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,9 @@ class Multipliers(NamedTuple):
 
     def gradient(self, point: Point) -> np.ndarray:
         """The gradient of the plain Lagrangian."""
-        return np.einsum("gp,gpn->n", self.weights, point.goal_slopes) + self.prices @ point.row_slopes
+        if self.weights.size == 1:
+            return point.goal_slopes[0, 0] + self.prices.dot(point.row_slopes)
+        return np.einsum("gp,gpn->n", self.weights, point.goal_slopes) + self.prices.dot(point.row_slopes)
 
 
 class AugmentedLagrangian:
@@ -29,32 +33,48 @@ class AugmentedLagrangian:
     """
 
     def __init__(self, multipliers: Multipliers, penalty: float, scale: float, at: Point) -> None:
-        self.multipliers = multipliers
-        reach = np.maximum(np.linalg.norm(at.row_slopes, axis=1), np.minimum(abs(at.rows), 1.0))
-        self._row_penalty = penalty * scale / np.maximum(reach, 1e-6) ** 2
-        self._goal_penalty = penalty / scale
+        self.multipliers, self._at = multipliers, at
+        self._prices: list[float] = multipliers.prices.tolist()
+        self._penalty, self._goal_penalty = penalty * scale, penalty / scale
+        self._row_penalties: dict[int, float] = {}
 
     def updated(self, point: Point) -> Multipliers:
         """The next estimate of the multipliers."""
-        weights = self.multipliers.weights
-        if weights.shape[1] > 1:  # a lone piece has all the weight
-            weights = _onto_simplex(weights + self._goal_penalty * self._below_top(point))
-        return Multipliers(weights, np.maximum(self.multipliers.prices + self._row_penalty * point.rows, 0.0))
+        prices = np.zeros(len(self._prices))
+        for index, row, price, penalty in self._rows_that_count(point):
+            prices[index] = max(price + penalty * row, 0.0)
+        return Multipliers(self._weights(point), prices)
 
     def value(self, point: Point | None) -> float:
-        if point is None or (objective := point.objective) == np.inf:
-            return np.inf
-        if objective == -np.inf:
-            return np.inf if point.violation else -np.inf
-        old = self.multipliers
-        if old.weights.shape[1] > 1:
-            new = self.updated(point).weights
-            objective += (new * self._below_top(point) - (new - old.weights) ** 2 / (2 * self._goal_penalty)).sum()
-        rows = np.maximum(point.rows, -old.prices / self._row_penalty)
-        return objective + rows @ (old.prices + self._row_penalty * rows / 2)
+        if point is None or (value := point.objective) == math.inf:
+            return math.inf
+        if value == -math.inf:
+            return math.inf if point.violation else -math.inf
+        if (new := self._weights(point)) is not (old := self.multipliers.weights):
+            value += float((new * self._below_top(point) - (new - old) ** 2 / (2 * self._goal_penalty)).sum())
+        for _, row, price, penalty in self._rows_that_count(point):
+            row = max(row, -price / penalty)
+            value += row * (price + penalty * row / 2)
+        return value
 
     def gradient(self, point: Point) -> np.ndarray:
         return self.updated(point).gradient(point)
+
+    def _rows_that_count(self, point: Point) -> Iterator[tuple[int, float, float, float]]:
+        """The index, value, price and penalty of each row that has a price or is passed. They are too few for NumPy."""
+        penalties = self._row_penalties
+        for index, row in enumerate(point.rows.tolist()):
+            if (price := self._prices[index]) or row > 0:
+                if index not in penalties:
+                    slope = math.hypot(*self._at.row_slopes[index].tolist())
+                    penalties[index] = self._penalty / max(slope, min(abs(self._at.rows.item(index)), 1.0), 1e-6) ** 2
+                yield index, row, price, penalties[index]
+
+    def _weights(self, point: Point) -> np.ndarray:
+        weights = self.multipliers.weights
+        if weights.shape[1] == 1:  # a lone piece has all the weight
+            return weights
+        return _onto_simplex(weights + self._goal_penalty * self._below_top(point))
 
     def _below_top(self, point: Point) -> np.ndarray:
         # A piece this far down gets no weight, so the floor changes nothing but an infinity.

@@ -1,6 +1,8 @@
 """What the optimisers see of a design: a goal to lower and rows to keep at or below zero, over the unit box."""
 
+import math
 from collections.abc import Generator
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -10,7 +12,8 @@ import numpy as np
 SLACK = 1e-7
 
 
-class Point(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Point:
     """One solved design. The objective is the sum over the groups of `goal` of each group's largest piece."""
 
     x: np.ndarray
@@ -21,26 +24,29 @@ class Point(NamedTuple):
     limits: int  # how many of the rows are limits
     table: np.ndarray  # (scenarios, columns), in SI
     warnings: int = 0
+    objective: float = field(init=False)
+    # The largest relative excess over a limit, or zero. A design that solves has a valid geometry.
+    violation: float = field(init=False)
+    steepness: float = field(init=False)  # a bound on the objective's slope, which sets its scale
 
-    @property
-    def objective(self) -> float:
-        return self.goal.item() if self.goal.size == 1 else float(self.goal.max(axis=1).sum())
-
-    @property
-    def violation(self) -> float:
-        """The largest relative excess over a limit, or zero. A design that solves has a valid geometry."""
-        excess = float(self.rows[: self.limits].max(initial=0.0)) - SLACK
-        return excess if excess > 1e-14 else 0.0
+    def __post_init__(self) -> None:
+        if self.goal.size == 1:
+            self.objective, self.steepness = self.goal.item(), math.hypot(*self.goal_slopes.tolist()[0][0])
+        else:
+            self.objective = float(self.goal.max(axis=1).sum())
+            self.steepness = float(lengths(self.goal_slopes).max(axis=1).sum())
+        excess = max(self.rows.tolist()[: self.limits], default=0.0) - SLACK
+        self.violation = excess if excess > 1e-14 else 0.0
 
     @property
     def rank(self) -> tuple[float, float]:
         """Lower is better, and meeting the limits comes first."""
         return self.violation, self.objective
 
-    @property
-    def steepness(self) -> float:
-        """A bound on the objective's slope, which sets its scale."""
-        return float(np.sqrt((self.goal_slopes**2).sum(axis=2).max(axis=1)).sum())
+
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    """The norms along the last axis, in a fraction of the time that `numpy.linalg.norm` takes for a few."""
+    return np.sqrt(np.vecdot(vectors, vectors))
 
 
 class Stop(Enum):

@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
+from optim.local.curvature import Curvature
 from optim.local.lagrangian import Multipliers
-from optim.local.point import Point
+from optim.local.point import Point, lengths
+
+_ALL_WEIGHT = np.ones((1, 1))
+_Solution = tuple[np.ndarray, np.ndarray, np.ndarray]  # the step, the pieces' weights and the rows' multipliers
 
 
 class Step(NamedTuple):
@@ -15,58 +19,95 @@ class Step(NamedTuple):
     multipliers: Multipliers
 
 
-def best_step(point: Point, inverse_hessian: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Step | None:
+def best_step(point: Point, curvature: Curvature, lower: np.ndarray, upper: np.ndarray) -> Step | None:
     """The step and its multipliers, or None if no step in the box meets the linearised rows."""
-    free, count = (lower < upper).nonzero()[0], len(point.goal)
-    size, steepness = len(free), point.steepness or 1e-12 / np.trace(inverse_hessian)
-    sizes, axes = np.linalg.eigh(inverse_hessian[free[:, None], free])
-    # With move = root @ z the model is round. A step far longer than the box would only cost precision.
-    own = axes * np.sqrt(np.minimum(sizes, 1e4 / steepness))
-    root = np.zeros((len(lower), size))
-    root[free] = own
-    # Each group's top is an unknown too, with a slight curvature that keeps the problem strictly convex.
-    top = math.sqrt(100 * steepness * math.sqrt(len(lower)))
+    steepness = point.steepness or 1e-12 / curvature.sizes.sum()
+    most = 1e4 / steepness  # a step far longer than the box would only cost precision
+    if point.goal_slopes.size == 1:
+        return _on_line(point, min(curvature.sizes.item(), most), lower.item(), upper.item())
+    span, root = upper - lower, curvature.root(lower < upper, most)
+    # With move = root @ z the model is round. The bounds are rows like the others.
+    slopes = np.concatenate([point.row_slopes.dot(root), root, -root])
+    room = np.concatenate([-point.rows, upper - point.x, point.x - lower])
+    near = (np.concatenate([point.rows + abs(point.row_slopes).dot(span), span, span]) > 0).nonzero()[0]
+    if point.goal.size == 1:
+        found = _one_piece(point.goal_slopes[0, 0].dot(root), slopes.take(near, 0), room[near])
+    else:
+        found = _many_pieces(point, steepness, root, slopes.take(near, 0), room[near])
+    if found is None:
+        return None
+    z, weights, duals = found
+    prices = np.zeros(len(room))
+    prices[near] = duals
+    return Step(root.dot(z), Multipliers(weights, prices[: len(point.rows)]))
 
+
+def _on_line(point: Point, inverse: float, lower: float, upper: float) -> Step | None:
+    """With one variable and one piece, the rows leave an interval, and the step is the nearest point of it."""
+    x, slope, row_slopes = point.x.item(), point.goal_slopes.item(), point.row_slopes.ravel().tolist()
+    low, high, below, above = lower - x, upper - x, None, None
+    for index, (row, row_slope) in enumerate(zip(point.rows.tolist(), row_slopes, strict=True)):
+        if row_slope > 0 and -row / row_slope < high:
+            high, above = -row / row_slope, index
+        elif row_slope < 0 and -row / row_slope > low:
+            low, below = -row / row_slope, index
+        elif row_slope == 0 and row > 0:
+            return None
+    if low > high:
+        return None
+    free, prices = -slope * inverse, np.zeros(len(row_slopes))
+    move, binding = (low, below) if free < low else (high, above) if free > high else (free, None)
+    if binding is not None:
+        prices[binding] = (free - move) / (inverse * row_slopes[binding])
+    return Step(np.array([move]), Multipliers(_ALL_WEIGHT, prices))
+
+
+def _one_piece(gradient: np.ndarray, slopes: np.ndarray, room: np.ndarray) -> _Solution | None:
+    """The z with slopes @ z <= room that is nearest to the step without rows."""
+    found = _least_distance(slopes, room + slopes.dot(gradient))
+    return None if found is None else (found[0] - gradient, _ALL_WEIGHT, found[1])
+
+
+def _many_pieces(
+    point: Point, steepness: float, root: np.ndarray, slopes: np.ndarray, room: np.ndarray
+) -> _Solution | None:
+    """Each group's top is an unknown too, with a slight curvature that keeps the problem strictly convex."""
+    size, top = root.shape[1], math.sqrt(100 * steepness * math.sqrt(len(root)))
     below = point.goal - point.goal.max(axis=1, keepdims=True)
     groups, pieces = np.isfinite(below).nonzero()
-    rows = (point.rows + abs(point.row_slopes) @ (upper - lower) > 0).nonzero()[0]
-    room = np.concatenate([-below[groups, pieces], -point.rows[rows], (upper - point.x)[free], (point.x - lower)[free]])
-    matrix = np.zeros((len(room), size + count))
-    slopes = np.concatenate([point.goal_slopes[groups, pieces], point.row_slopes[rows]])
-    matrix[:, :size] = np.concatenate([slopes @ root, own, -own])
+    matrix = np.zeros((len(groups) + len(room), size + len(below)))
+    matrix[:, :size] = np.concatenate([point.goal_slopes[groups, pieces].dot(root), slopes])
     matrix[np.arange(len(groups)), size + groups] = -top
-    room[: len(groups)] -= top * top
-    solution = _least_distance(matrix, room)
-    if solution is None:
+    found = _least_distance(matrix, np.concatenate([-below[groups, pieces] - top * top, room]))
+    if found is None:
         return None
-    nearest, duals = solution
-    weights, prices = np.zeros(below.shape), np.zeros(len(point.rows))
+    (nearest, duals), weights = found, np.zeros(below.shape)
     weights[groups, pieces] = duals[: len(groups)]
-    prices[rows] = duals[len(groups) : len(groups) + len(rows)]
     sums = weights.sum(axis=1, keepdims=True)
-    if not (sums > 0).all():
-        return None
-    return Step(root @ nearest[: root.shape[1]], Multipliers(weights / sums, prices / sums.mean()))
+    return (nearest[:size], weights / sums, duals[len(groups) :] / sums.mean()) if (sums > 0).all() else None
 
 
 def _least_distance(matrix: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """The shortest w with matrix @ w <= room, and its multipliers, by Lawson and Hanson's reduction to NNLS."""
-    norms = np.sqrt((matrix * matrix).sum(axis=1))
-    if not norms.all():
+    if min(room.tolist(), default=0.0) >= 0:
+        return np.zeros(matrix.shape[1]), np.zeros(len(room))
+    norms = lengths(matrix)
+    if 0 in norms.tolist():
         if (room[norms == 0] < 0).any():
             return None
         norms[norms == 0] = 1.0
-    need = -room / norms
-    size = need.max()
-    system = np.concatenate([-matrix.T / norms, need[None] / size])
-    found, residual = nnls(system, np.eye(len(system))[-1], maxiter=50 * len(need))
+    size = -min((room / norms).tolist())
+    system = np.concatenate([matrix.T, room[None] / size]) / -norms
+    target = np.zeros(len(system))
+    target[-1] = 1.0
+    found, residual = nnls(system, target, maxiter=50 * len(room))
     if residual < 1e-6:
         return None
-    duals = size * found / residual**2 / norms
-    return -duals @ matrix, duals
+    duals = size / residual**2 * found / norms
+    return -duals.dot(matrix), duals
 
 
 def moved(x: np.ndarray, move: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """x + move, and exactly on a bound where only rounding keeps it off."""
-    new = x + move
-    return np.where(new < lower + 1e-10, lower, np.where(new > upper - 1e-10, upper, new))
+    places = zip((x + move).tolist(), lower.tolist(), upper.tolist(), strict=True)
+    return np.array([low if at < low + 1e-10 else high if at > high - 1e-10 else at for at, low, high in places])

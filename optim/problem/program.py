@@ -2,6 +2,7 @@
 
 import math
 import sys
+import weakref
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -22,31 +23,37 @@ FORMULA = "<objective>"  # the column of an objective that is a function of the 
 # The names of the rules of geometry, and one array, since each that leaves the device has a cost. Its rows are the
 # status, the warnings, the columns and the margins. Each row holds a value and then its slopes.
 Table = dict[tuple[str, ...], jax.Array]
+FLAGS = 2  # the rows before the columns
 
 
 class Batch(NamedTuple):
     """What a program gives, along the leading axes of points. Without variables, the slopes are empty."""
 
-    rows: np.ndarray  # the columns, and then the margin of each rule
-    row_slopes: np.ndarray
-    status: np.ndarray
-    warnings: np.ndarray
+    table: np.ndarray
     rules: tuple[str, ...]
+
+    @property
+    def status(self) -> np.ndarray:
+        return self.table[..., 0, 0].astype(int)
+
+    @property
+    def warnings(self) -> np.ndarray:
+        return self.table[..., 1, 0].astype(int)
 
     @property
     def values(self) -> np.ndarray:
         """The columns."""
-        return self.rows[..., : self.rows.shape[-1] - len(self.rules)]
+        return self.table[..., FLAGS : self.table.shape[-2] - len(self.rules), 0]
 
     @property
     def slopes(self) -> np.ndarray:
         """Their derivatives, with a last axis along the variables."""
-        return self.row_slopes[..., : self.rows.shape[-1] - len(self.rules), :]
+        return self.table[..., FLAGS : self.table.shape[-2] - len(self.rules), 1:]
 
     @property
     def margins(self) -> dict[str, np.ndarray]:
         """By the name of each rule of geometry."""
-        return {name: self.rows[..., at] for at, name in enumerate(self.rules, -len(self.rules))}
+        return {name: self.table[..., at, 0] for at, name in enumerate(self.rules, -len(self.rules))}
 
 
 class Solver:
@@ -54,6 +61,8 @@ class Solver:
 
     A `quick` one compiles sooner and runs slower.
     """
+
+    _last: tuple[object, Callable[[], Callable[..., Table] | None]] = None, lambda: None
 
     def __init__(
         self,
@@ -76,20 +85,27 @@ class Solver:
         points = np.empty((len(names), *shape))
         for row, name in zip(points, names, strict=True):
             row[...] = values[name]
-        rules, table = self._fitted_to_memory(points.reshape(len(names), math.prod(shape)), width)
-        table = table.reshape(*shape, *table.shape[1:])
-        status, warnings = table[..., 0, 0].astype(int), table[..., 1, 0].astype(int)
-        return Batch(table[..., 2:, 0], table[..., 2:, 1:], status, warnings, rules)
+        return self.at(points.reshape(len(names), math.prod(shape)), shape, width)
 
     def executable(self, width: int) -> Callable[[np.ndarray], Table]:
         """The compiled program, which takes one column of coordinates for each of `width` points."""
-        return partial(self._program.compiled(self._fixed, width, default_device(), self._quick), self._fixed)
+        # Finding a program takes a good part of a closed form's solve. Holding on to it would defeat `code_space`.
+        key, (last_key, held) = (width, jax.default_device.value), self._last
+        if key != last_key or (compiled := held()) is None:
+            compiled = self._program.compiled(self._fixed, width, default_device(), self._quick)
+            self._last = key, weakref.ref(compiled)
+        return partial(compiled, self._fixed)
 
-    def _fitted_to_memory(self, points: np.ndarray, width: int) -> tuple[tuple[str, ...], np.ndarray]:
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_last"}
+
+    def at(self, points: np.ndarray, shape: tuple[int, ...], width: int) -> Batch:
+        """The same for `points` that hold one column of coordinates for each."""
         while True:
             width = min(width, self._widest)
             try:
-                return self._in_calls(points, width)
+                rules, table = self._in_calls(points, width)
+                return Batch(table.reshape(shape + table.shape[1:]), rules)
             except jax.errors.JaxRuntimeError as error:
                 if not is_out_of_memory(error):
                     raise
@@ -100,6 +116,9 @@ class Solver:
 
     def _in_calls(self, points: np.ndarray, width: int) -> tuple[tuple[str, ...], np.ndarray]:
         run, total, tables = self.executable(width), points.shape[1], []
+        if total == width:
+            ((rules, table),) = run(points).items()
+            return rules, np.asarray(table)
         if total % width:  # another width would compile again, so the last call is filled up with copies
             points = np.hstack([points, np.repeat(points[:, -1:], -total % width, axis=1)])
         for at in range(0, total, width):

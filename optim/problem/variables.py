@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,28 +27,59 @@ class Variable:
     enumerated: bool = False
 
     @property
-    def _logarithmic(self) -> bool:
+    def logarithmic(self) -> bool:
         return self.low > 0 and self.high >= _DECADES * self.low
+
+    @property
+    def linear(self) -> bool:
+        """Whether `value` is just low + (high − low) x, to the last bit."""
+        return not (self.whole or self.logarithmic) and self.low + (self.high - self.low) == self.high
 
     def value(self, x: float | np.ndarray) -> np.ndarray:
         """The value at the share `x` of the range. Rounding never takes it past a bound, or off a whole number."""
-        value = self.low * (self.high / self.low) ** x if self._logarithmic else self.low + (self.high - self.low) * x
+        value = self.low * (self.high / self.low) ** x if self.logarithmic else self.low + (self.high - self.low) * x
         if self.whole:
-            value = np.where(abs(value - np.round(value)) < 1e-7, np.round(value), value)
-        return np.where(x >= 1, self.high, np.clip(value, self.low, self.high))
+            value = np.where(abs(value - np.rint(value)) < 1e-7, np.rint(value), value)
+        return np.where(x >= 1, self.high, np.minimum(np.maximum(value, self.low), self.high))
 
     def share(self, value: float) -> float:
         """The inverse of `value`, for the nearest value within the bounds."""
         value = min(max(value, self.low), self.high)
-        if self._logarithmic:
+        if self.logarithmic:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value - self.low) / ((self.high - self.low) or 1.0)
 
     def stretch(self, x: float | np.ndarray) -> np.ndarray:
         """d value / d x."""
-        if self._logarithmic:
+        if self.logarithmic:
             return self.value(x) * math.log(self.high / self.low)
         return np.full(np.shape(x), self.high - self.low)
+
+
+class Box:
+    """Several variables at once. Each `x` has a last axis along them."""
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self._low = np.array([variable.low for variable in variables])
+        self.span = np.array([variable.high - variable.low for variable in variables])
+        self._others = [(index, variable) for index, variable in enumerate(variables) if not variable.linear]
+        self._logarithmic = [(index, variable) for index, variable in self._others if variable.logarithmic]
+
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """Each variable's `value`."""
+        values = self._low + self.span * x
+        for index, variable in self._others:
+            values[..., index] = variable.value(x[..., index])
+        return values
+
+    def relative_stretch(self, x: np.ndarray) -> np.ndarray | None:
+        """Each variable's `stretch` over its `span`; None if all of them are one."""
+        if not self._logarithmic:
+            return None
+        stretch = np.ones(x.shape)
+        for index, variable in self._logarithmic:
+            stretch[..., index] = variable.stretch(x[..., index]) / self.span[index]
+        return stretch
 
 
 def read_variables(subject: Subject, vary: object, whole: Iterable[str], moved: Iterable[str]) -> tuple[Variable, ...]:

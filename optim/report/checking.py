@@ -1,6 +1,8 @@
 """The reasons to trust an answer: its outputs at another resolution, and what holds it back."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,9 @@ from optim.problem.inputs import show
 from optim.problem.program import FORMULA
 from optim.problem.statement import Limit
 from optim.report.optimum import Active
-from optim.search.evaluator import GAP
 from optim.search.multistart import Finish, Outcome
 from optim.search.progress import Watch
+from optim.search.rows import GAP
 from sweeps.analysis.limits import ANY_WARNING
 from sweeps.spaces.axes import Value
 from sweeps.subjects.resolution import relative_changes
@@ -47,10 +49,10 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
         watch.stage(f"checking {what}")
         quick = evaluator.quick or (not problem.costly and len(problem.scenarios) <= _FEW_SOLVES)
         batch = evaluator.run(point.x[None], problem.solver({**evaluator.counts, **settings}, names, quick=quick), 1)
-        watch.solved(batch.status.size)
-        if status := int(batch.status[batch.status != Status.ok].max(initial=0)):
+        watch.solved(evaluator.scenarios)
+        if status := max(set(batch.status[0].tolist()) - {Status.ok}, default=0):
             warnings.append(f"The design fails to solve {what} ({Status(status).name}), so do not trust it.")
-        return dict(zip(names, batch.values[0].T, strict=True)), int(np.bitwise_or.reduce(batch.warnings[0]))
+        return dict(zip(names, batch.values[0].T, strict=True)), reduce(or_, batch.warnings[0].tolist())
 
     refined: Columns = {}
     label = ""
@@ -70,7 +72,10 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
         warnings += _doubts(finish, outputs, refined, label)
     order = [name for name in (*problem.reported, FORMULA) if name in outputs]
     return Check(
-        {n: outputs[n] for n in order}, {n: refined[n] for n in order if refined}, label, warnings + explain(flags)
+        {n: outputs[n] for n in order},
+        {n: refined[n] for n in order if refined},
+        label,
+        warnings + (explain(flags) if flags else []),
     )
 
 
@@ -87,7 +92,7 @@ def _doubts(finish: Finish, outputs: Columns, refined: Columns, label: str) -> I
     if moved.size:
         before, after = (show(problem.subject, name, values[moved[0]]) for values in (one, other))
         yield f"With {label}, {name.strip('<>')} goes from {before} to {after}: optimise at a finer resolution."
-    for limit, scale in zip(problem.limits, finish.evaluator.scales or (), strict=True):
+    for limit, scale in zip(problem.limits, finish.evaluator.scales, strict=True):
         if limit.sign * (worst(limit, refined) - limit.value) > _DOUBT / 10 * scale:
             found, bound = (show(problem.subject, limit.name, v) for v in (worst(limit, refined), limit.value))
             yield f"With {label}, {limit.name} is {found}, past its {limit.side} of {bound}: tighten the limit."
@@ -97,13 +102,15 @@ def idle_variables(outcome: Outcome) -> Iterator[str]:
     """A warning for each variable whose value in the answer is only where a run happened to start."""
     assert outcome.best is not None
     evaluator = outcome.best.evaluator
-    acting = evaluator.lower == evaluator.upper
-    for finish in outcome.finishes:
-        for point in finish.ending.path:
-            acting = acting | point.goal_slopes.any(axis=(0, 1)) | point.row_slopes[: point.limits].any(axis=0)
-    for variable, acts in zip(evaluator.problem.relaxed, acting, strict=True):
-        if not acts:
-            yield f"{variable.name} changes neither the goal nor a limit in any run, so its value is arbitrary."
+    variables = evaluator.problem.relaxed
+    idle = [index for index, variable in enumerate(variables) if variable.low < variable.high]
+    for point in (point for finish in outcome.finishes for point in finish.ending.path):
+        if not idle:
+            return
+        slopes = [*point.goal_slopes.reshape(point.goal.size, -1).tolist(), *point.row_slopes[: point.limits].tolist()]
+        idle = [index for index in idle if not any(each[index] for each in slopes)]
+    for index in idle:
+        yield f"{variables[index].name} changes neither the goal nor a limit in any run, so its value is arbitrary."
 
 
 def restrictions(finish: Finish) -> tuple[Active, ...]:
@@ -132,7 +139,7 @@ def restrictions(finish: Finish) -> tuple[Active, ...]:
         if isinstance(owner, str):
             found.append(Active(owner, "geometry", "min", GAP, gain(price)))
         else:
-            limit, scales = problem.limits[owner], evaluator.scales or []
+            limit, scales = problem.limits[owner], evaluator.scales
             found.append(Active(limit.name, "limit", limit.side, limit.value, gain(price / scales[owner])))
     slopes = dict(zip(problem.relaxed, zip(point.x, multipliers.gradient(point), strict=True), strict=True))
     design = evaluator.design(point.x)

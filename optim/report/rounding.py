@@ -1,6 +1,7 @@
 """The answer in as few digits as the search's own accuracy allows, so that its file is both short and exact."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -48,7 +49,7 @@ def _promising(
     for corner in islice(product(*choices), _MOST_CORNERS):
         x = np.array([variable.share(value) for variable, value in zip(variables, corner, strict=True)])
         step = x - point.x
-        expected = point._replace(goal=point.goal + point.goal_slopes @ step, rows=point.rows + point.row_slopes @ step)
+        expected = replace(point, goal=point.goal + point.goal_slopes @ step, rows=point.rows + point.row_slopes @ step)
         if abs(step).max(initial=0.0) <= _FARTHEST and _as_good(expected, point):
             yield x, {**design, **{variable.name: value for variable, value in zip(variables, corner, strict=True)}}
 

@@ -55,8 +55,12 @@ def _in_step(evaluator: Evaluator, runs: list[Run], watch: Watch, ended: Callabl
 
     for index in range(len(runs)):
         advance(index, None)
-    lanes = max(evaluator.width // len(evaluator.problem.scenarios), 1)
+    lanes = max(evaluator.width // evaluator.scenarios, 1)
     while waiting:
+        if lanes == 1:  # the usual case, without the cost of making a batch
+            index, design = waiting.popleft()
+            advance(index, *watch.solve(evaluator, design[None]))
+            continue
         indices, designs = zip(*(waiting.popleft() for _ in range(min(lanes, len(waiting)))), strict=True)
         for index, point in zip(indices, watch.solve(evaluator, np.array(designs)), strict=True):
             advance(index, point)

@@ -14,7 +14,7 @@ from optim.search.cluster import run_on_cluster
 from optim.search.evaluator import Evaluator
 from optim.search.lockstep import Settings, Start, run_together
 from optim.search.progress import Watch
-from optim.search.starts import first_points, own_design
+from optim.search.starts import first_points, fits, own_design
 from sweeps.execution.driver import Driver
 
 if TYPE_CHECKING:
@@ -78,20 +78,23 @@ def _from_starts(
             return run_together(evaluator, starts, settings, watch)
         return run_on_cluster(driver, driver.size, evaluator, starts, settings, watch)
 
-    # A threshold gets only one run by default, so that run starts from the best of several designs.
-    leads = settings.starts <= _UNBATCHED and not hints and not evaluator.problem.costly
+    leads = settings.starts <= _UNBATCHED and not hints
     points: list[Point] = []
     endings: list[Ending] = []
     if (own := own_design(evaluator) if leads else None) is not None:
         watch.stage("compiling", evaluator.counts)
-        points = [point for point in watch.solve(evaluator, own[None]) if point is not None]
+        points = [point for point in watch.solve(evaluator, own[None]) if point is not None and fits(point)]
     wanted = settings.starts - len(points)
     if points and (driver is None or not wanted):
         points, endings = [], run(points)
-        if not wanted and endings[0].stop in (Stop.converged, Stop.exhausted):
-            return endings
+    settled = not wanted and endings[0].stop in (Stop.converged, Stop.exhausted)
+    if settled and not evaluator.problem.costly:
+        return endings
     # A lone run that found no smooth optimum gets a second.
     points += first_points(evaluator, wanted or 1, settings.seed, hints, watch, own)
+    # A threshold has several optima, and only one run by default. So that run must at least beat a few other designs.
+    if settled and not (points and points[0].rank < endings[0].point.rank):
+        return endings
     watch.plan(evaluator.problem, len(endings) + len(points) - settings.starts)
     return endings + run(points)
 
@@ -109,8 +112,8 @@ def _best_whole(finishes: list[Finish], settings: Settings, watch: Watch) -> Fin
         waiting.sort(key=lambda finish: finish.rank)
         best = waiting.pop(0)
         evaluator, ending = best.evaluator, best.ending
-        values = [float(v.value(x)) for v, x in zip(evaluator.problem.relaxed, ending.point.x, strict=True)]
-        fractional = [i for i, v in enumerate(evaluator.problem.relaxed) if v.whole and not values[i].is_integer()]
+        counts = {i: float(v.value(ending.point.x[i])) for i, v in enumerate(evaluator.problem.relaxed) if v.whole}
+        fractional = [index for index, count in counts.items() if not count.is_integer()]
         if not fractional:
             return best
         if best.stage == "start" and any(same_design(best, other) for other in split):
@@ -119,7 +122,7 @@ def _best_whole(finishes: list[Finish], settings: Settings, watch: Watch) -> Fin
         index = fractional[0]
         variable, starts = evaluator.problem.relaxed[index], []
         watch.stage(f"making {variable.name} whole", evaluator.counts)
-        for way, nearest in ((-1, math.floor(values[index])), (1, math.ceil(values[index]))):
+        for way, nearest in ((-1, math.floor(counts[index])), (1, math.ceil(counts[index]))):
             starts += _neighbour(evaluator, ending, index, nearest, way, watch)
         watch.plan(evaluator.problem, len(starts))
         new = [Finish(evaluator, end, "whole") for end in run_together(evaluator, starts, settings, watch)]

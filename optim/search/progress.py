@@ -1,8 +1,8 @@
 """Progress and cancellation."""
 
 import threading
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -38,24 +38,25 @@ class Watch:
         self._problem: Problem | None = None
 
     def plan(self, problem: Problem, runs: int) -> None:
-        best = self.progress.best if problem is self._problem else None
-        self._problem = problem
-        self.tell(replace(self.progress, total=self.progress.total + runs, best=best))
+        now, same, self._problem = self.progress, problem is self._problem, problem
+        self.tell(Progress(now.stage, now.done, now.total + runs, now.solves, now.best if same else None))
 
     def stage(self, name: str, counts: Mapping[str, int] | None = None) -> None:
-        where = "".join(f", {key} = {value}" for key, value in (counts or {}).items())
-        self.tell(replace(self.progress, stage=self.prefix + name + where))
+        now, where = self.progress, "".join([f", {key} = {value}" for key, value in (counts or {}).items()])
+        self.tell(Progress(self.prefix + name + where, now.done, now.total, now.solves, now.best))
 
     def solve(self, evaluator: Evaluator, x: np.ndarray) -> list[Point | None]:
         points = evaluator.points(x)
-        self.solved(len(x) * len(evaluator.problem.scenarios), points)
+        self.solved(len(x) * evaluator.scenarios, points)
         return points
 
-    def solved(self, count: int, points: list[Point | None] | None = None) -> None:
-        self.tell(replace(self.progress, solves=self.progress.solves + count, best=self._best(points or [])))
+    def solved(self, count: int, points: Sequence[Point | None] = ()) -> None:
+        now = self.progress
+        self.tell(Progress(now.stage, now.done, now.total, now.solves + count, self._best(points)))
 
     def ended(self, point: Point) -> None:
-        self.tell(replace(self.progress, done=self.progress.done + 1, best=self._best([point])))
+        now = self.progress
+        self.tell(Progress(now.stage, now.done + 1, now.total, now.solves, self._best([point])))
 
     def tell(self, progress: Progress) -> None:
         self.progress = progress
@@ -64,7 +65,9 @@ class Watch:
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled("The optimisation was cancelled.")
 
-    def _best(self, points: list[Point | None]) -> float | None:
+    def _best(self, points: Sequence[Point | None]) -> float | None:
         sign, best = self._problem.goal.sign if self._problem else 1, self.progress.best
-        found = [point.objective for point in points if point is not None and not point.violation]
-        return sign * min(found + ([] if best is None else [sign * best])) if found else best
+        for point in points:
+            if point is not None and not point.violation and (best is None or point.objective < sign * best):
+                best = sign * point.objective
+        return best

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from optim.local.point import Point
-from optim.search.evaluator import GAP, Evaluator
+from optim.search.evaluator import Evaluator
 from optim.search.progress import Watch
+from optim.search.rows import GAP
 
 _LEAST_LOOK = 8  # designs solved before any start is chosen
 _MOST_TRIES = 128  # designs solved in the hope of one that does not fail
@@ -24,15 +25,22 @@ def samples(evaluator: Evaluator, seed: int, count: int = 1) -> np.ndarray:
 
 
 def own_design(evaluator: Evaluator) -> np.ndarray | None:
-    """The model's own design, if it has one that is within the bounds and fits."""
+    """The model's own design, if it has one that is within the bounds and can be made."""
     problem, shares = evaluator.problem, []
     for variable in problem.relaxed:
         value = problem.subject.nominal(variable.name)
         if value is None or not variable.low <= float(value) <= variable.high:
             return None
         shares.append(variable.share(float(value)))
-    x = np.array(shares) * evaluator.upper
+    x = np.array(shares)
+    if not (evaluator.counts or problem.scenarios.names):
+        return x  # the case was checked when it was made, so this needs no program for the margins
     return x if all(margin[0] >= GAP for margin in evaluator.margins(x[None]).values()) else None
+
+
+def fits(point: Point) -> bool:
+    """Whether a solved design keeps its parts the least gap apart."""
+    return max(point.rows.tolist()[point.limits :], default=0.0) <= 0
 
 
 def first_points(

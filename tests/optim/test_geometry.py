@@ -5,7 +5,7 @@ import pytest
 
 import jaxbearing as jb
 import optim
-from optim.search.evaluator import GAP
+from optim.search.rows import GAP
 
 LINES = jb.Case(jb.Journal(diameter=0.05, length=0.05, clearance=10e-6), outputs=["mass_flow"]).replace(
     kind="annular_grooves",

@@ -164,7 +164,7 @@ def test_running_out_of_memory_halves_the_batch_once_and_for_all(monkeypatch):
     widths = short_of_memory(monkeypatch, 7)
     best = optim.minimize(ripples, "cost", vary=BOX, starts=48, seed=3, quick=True)
     assert best.design == pytest.approx({"x": 1, "y": -2}, abs=1e-6)
-    assert widths[:3] == [24, 12, 6] and set(widths[3:]) == {6}
+    assert widths == [24, 12, 6]
 
 
 def test_a_device_too_small_for_one_point_is_named(monkeypatch):
