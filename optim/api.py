@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, Required, TypedDict, Unpack, cast
 
 from jaxbearing import CaseError
@@ -143,7 +143,9 @@ class Plan:
 
     def optimum(self, **options: Unpack[RunOptions]) -> Optimum:
         hints = best_stored(self.problem, self.start_from, self.settings.starts)
-        with session(self.problem, self.settings, **options) as running:
+        # Of several runs only the best is rounded, so rounding each would cost more than the solve that it saves.
+        settings = replace(self.settings, ends_round=self.settings.starts == 1)
+        with session(self.problem, settings, **options) as running:
             return running.conclude(self.problem, running.search(self.problem, hints))
 
     def front(self, **options: Unpack[RunOptions]) -> Front:

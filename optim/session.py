@@ -28,7 +28,6 @@ from optim.search.lockstep import Settings
 from optim.search.multistart import Finish, Outcome, search
 from optim.search.progress import Progress, Watch
 from sweeps import devices, local_cluster
-from sweeps.subjects.case.subject import CaseSubject
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -83,10 +82,9 @@ class Session:
             return Optimum(
                 status=status, message=message, unmet=unmet, solves=self.watch.progress.solves, history=history
             )
-        found, design, stop = best, design_of(best), best.ending.stop
-        if isinstance(problem.subject, CaseSubject):
-            best, design = rounded(found, design, problem.subject.case, self.watch)
-            outcome = outcome._replace(best=best, finishes=[best if f is found else f for f in outcome.finishes])
+        found, stop = best, best.ending.stop
+        best, design = rounded(found, design_of(found), self.watch)
+        outcome = outcome._replace(best=best, finishes=[best if f is found else f for f in outcome.finishes])
         checked = check(best, self.watch, self.refine)
         doubts = [f"This is not a smooth optimum. {stop.value}"] * (stop in (Stop.edge, Stop.flat, Stop.infinite))
         reason = stop.value

@@ -19,15 +19,23 @@ _FIRST_REACH = 0.2  # of the box
 _SHORTEST = 1e-8
 _SETTLED = 1e-11  # a relative gain that is not worth a solve
 _NOISE = 1e-7  # a relative gain that a model's own tolerance may hide
+_ROUNDINGS = 2  # the most steps of one descent that go to round designs
 
 View = Callable[[Point], Point]
+Rounding = Callable[[Point], np.ndarray | None]  # a round design beside this one, if there is one as good
 
 
-def descend(start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int) -> Run:
-    """Minimise from `start`. If the limits cannot be met, end where their largest excess is least."""
+def descend(
+    start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int, rounding: Rounding | None = None
+) -> Run:
+    """Minimise from `start`. If the limits cannot be met, end where their largest excess is least.
+
+    With `rounding`, a step that looks like the last goes to a round design.
+    """
     path, point = [start], start
     for penalty in (10.0, 1e2, 1e3, 1e4):
-        point, stop = yield from _Descent(path, lower, upper, max_iterations, penalty, _as_given).run(point)
+        descent = _Descent(path, lower, upper, max_iterations, penalty, _as_given)
+        point, stop = yield from descent.run(point, rounding)
         if point.violation:
             point, stop = yield from restore(point, path, lower, upper, max_iterations)
         best = min(path, key=lambda other: other.rank)
@@ -76,8 +84,10 @@ class _Descent:
         self.failed = False  # whether the last line search met a solve that failed
         self.fenced = False
 
-    def run(self, point: Point) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
-        first = self.view(point).steepness
+    def run(
+        self, point: Point, rounding: Rounding | None = None
+    ) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
+        first, round_point, roundings = self.view(point).steepness, None, _ROUNDINGS
         curvature, free = Curvature(len(point.x), first or 1.0, _FIRST_REACH), 1.0 * (self.lower < self.upper)
         while True:
             here = self.view(point)
@@ -100,10 +110,16 @@ class _Descent:
             gain_left = gain + sum([price * abs(here.rows.item(row)) for row, price in priced])
             if not here.violation and gain_left < _SETTLED * size:
                 return point, self._settled(first)
+            # A round design cannot lie exactly on a limit, so it need only be as good as the one that does.
+            if point is round_point and gain < _SETTLED * size and point.as_good_as(point.foreseen(step.move)):
+                return point, self._settled(first)
             if len(self.path) > self.max_iterations:
                 return point, Stop.exhausted
-            faint = gain < _NOISE * size
-            new = yield from self._search(here, step.move, length, merit, gain, faint)
+            faint, new = gain < _NOISE * size, None
+            if faint and rounding and roundings:
+                roundings -= 1
+                new = round_point = yield from self._round(here, step.move, rounding)
+            new = new or (yield from self._search(here, step.move, length, merit, gain, faint))
             if new is not None:
                 there = self.view(new)
                 change = multipliers.gradient(there) - multipliers.gradient(here)
@@ -129,6 +145,17 @@ class _Descent:
                 eased = replace(here, rows=np.minimum(here.rows, most))
                 step = step or best_step(eased, curvature, self.lower, self.upper)
         return step
+
+    def _round(
+        self, here: Point, move: np.ndarray, rounding: Rounding
+    ) -> Generator[np.ndarray, Point | None, Point | None]:
+        """The round design at the end of `move`, if it solves as well as was foreseen."""
+        aim = here.foreseen(move)
+        aim.x = moved(here.x, move, self.lower, self.upper)
+        if (x := rounding(aim)) is None or x.tolist() == here.x.tolist():
+            return None
+        new = yield x
+        return new if new is not None and new.as_good_as(aim) else None
 
     def _search(
         self, here: Point, move: np.ndarray, length: float, merit: AugmentedLagrangian, gain: float, faint: bool

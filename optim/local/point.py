@@ -10,6 +10,7 @@ import numpy as np
 
 # Rows aim this far inside their limits, relatively, so that an answer meets a limit exactly and not just nearly.
 SLACK = 1e-7
+_COST = 5 * SLACK  # the share of the objective, or of a limit, that rounding may give up
 
 
 @dataclass(slots=True, eq=False)
@@ -42,6 +43,26 @@ class Point:
     def rank(self) -> tuple[float, float]:
         """Lower is better, and meeting the limits comes first."""
         return self.violation, self.objective
+
+    def foreseen(self, move: np.ndarray) -> "Point":
+        """The design after `move`, to first order."""
+        goal, rows = self.goal + self.goal_slopes.dot(move), self.rows + self.row_slopes.dot(move)
+        return Point(
+            self.x + move, goal, self.goal_slopes, rows, self.row_slopes, self.limits, self.table, self.warnings
+        )
+
+    def as_good_as(self, old: "Point") -> bool:
+        """Whether it meets every limit and rule, stays at those that bind, and gives up nothing that counts."""
+        if (
+            self.violation
+            or self.warnings & ~old.warnings
+            or self.objective > old.objective + _COST * abs(old.objective)
+        ):
+            return False
+        for index, (now, before) in enumerate(zip(self.rows.tolist(), old.rows.tolist(), strict=True)):
+            if (before > -_COST and now < before - _COST) or (index >= old.limits and now > max(before, 0) + SLACK):
+                return False
+        return True
 
 
 def lengths(vectors: np.ndarray) -> np.ndarray:

@@ -13,7 +13,9 @@ from optim.local.point import Point
 from optim.problem.program import FLAGS, Batch, Solver
 from optim.problem.statement import Problem
 from optim.problem.variables import Box
+from optim.search.rounding import RoundDesigns
 from optim.search.rows import Rows
+from sweeps.subjects.case.subject import CaseSubject
 
 _MEMORY = 2**29
 _TRIFLE = 2**24  # bytes for which asking the system takes longer than a solve
@@ -36,6 +38,9 @@ class Evaluator:
         self.lower = np.zeros(len(problem.relaxed))
         self.upper = np.array([float(variable.low < variable.high) for variable in problem.relaxed])
         self._box, self._nominal = Box(problem.relaxed), not problem.scenarios.names
+        self.round_designs: RoundDesigns | None = None  # a function has no units to round in
+        if isinstance(problem.subject, CaseSubject):
+            self.round_designs = RoundDesigns(problem.relaxed, self._box, problem.subject.case)
         self._rows: Rows | None = None
         self.rules: tuple[str, ...] = ()
         self.failures: Counter[Status] = Counter()

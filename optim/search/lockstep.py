@@ -27,11 +27,12 @@ class Settings:
     max_iterations: int
     device: str | None = None  # that the workers of a cluster use
     quick: bool = False  # whether the model compiles sooner and runs slower
+    ends_round: bool = False  # whether a run's last step goes to a round design, which saves solving one afterwards
 
 
 def run_together(evaluator: Evaluator, starts: Iterable[Start], settings: Settings, watch: Watch) -> list[Ending]:
     """Run every start to its end. The designs that the runs ask for are solved together, in vmapped batches."""
-    endings = _in_step(evaluator, [_begin(start, settings) for start in starts], watch, watch.ended)
+    endings = _in_step(evaluator, [_begin(evaluator, start, settings) for start in starts], watch, watch.ended)
     if evaluator.problem.avoided:
         # Following an edge takes hundreds of solves, so only the best run that ended at one does it.
         stopped = [at for at, ending in enumerate(endings) if ending.stop in (Stop.edge, Stop.stalled, Stop.blocked)]
@@ -67,7 +68,8 @@ def _in_step(evaluator: Evaluator, runs: list[Run], watch: Watch, ended: Callabl
     return [endings[index] for index in range(len(runs))]
 
 
-def _begin(start: Start, settings: Settings) -> Run:
+def _begin(evaluator: Evaluator, start: Start, settings: Settings) -> Run:
     if settings.optimizer is None or (start[1] == start[2]).all():
-        return descend(*start, settings.max_iterations)
+        designs = evaluator.round_designs if settings.ends_round else None
+        return descend(*start, settings.max_iterations, designs.nearest if designs else None)
     return in_rounds(settings.optimizer, *start, settings.max_iterations)

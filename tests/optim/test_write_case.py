@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pytest
 import reference
+from scipy.optimize import brentq
 
 import jaxbearing as jb
 import optim
 from jaxbearing.files import case_from_document, parse_document
 from jaxbearing.files.readable import readable, round_values
+from optim.search.rounding import RoundDesigns
 
 CASE = jb.load(reference.FOLDER / "gas_liquid_series.toml")
 VARY = {"gas_fraction": (0.3, 0.9)}
@@ -58,3 +60,20 @@ def test_round_values_lie_on_both_sides_and_are_short_in_peoples_units(name):
         assert min(ends) <= value <= max(ends) and abs(ends[0] - value) <= abs(ends[1] - value) < 1e-6 * abs(value)
         for end in ends:
             assert len(re.sub(r"\D", "", readable(name, end, CASE).split()[0]).strip("0")) <= 7
+
+
+def test_a_lone_run_steps_to_the_round_design_beside_the_root_and_so_saves_solves(monkeypatch):
+    def excess(fraction, torque):
+        return float(jb.solve(CASE.replace(gas_fraction=fraction)).friction_torque) - torque
+
+    def solves(torque):
+        best = optim.maximize(CASE, "load", vary=VARY, subject_to={"friction_torque": (None, torque)}, starts=1)
+        fraction, root = best.design["gas_fraction"], brentq(excess, *VARY["gas_fraction"], (torque,), 1e-13)
+        assert fraction == round(fraction, 7) and 0 <= fraction - root < 3e-7 and excess(fraction, torque) <= 0
+        assert best.history.gas_fraction[0, -1] == fraction
+        return best.solves
+
+    torques = (0.021, 0.0223, 0.025, 0.0271)
+    direct = sum(map(solves, torques))
+    monkeypatch.setattr(RoundDesigns, "nearest", lambda self, point: None)
+    assert direct < sum(map(solves, torques))
