@@ -4,7 +4,8 @@ Usage: optimise.py [SECONDS_PER_SCIPY_RUN] [gas_fraction] [inserts] [grooves]
 
 Both call the same executable, which gives the outputs and their gradients, on one core. Times are processor times
 without compilation, and the least of several runs. A method has reached the optimum once it has solved a whole design
-within the limits that is within 0.1 % of the best that any found.
+within the limits that is within 0.1 % of the best that any found. optim's time includes its set-up and its answer's
+other outputs, but not the history and the summary, which are built only when they are read.
 """
 
 import one_core  # noqa: F401  # isort: skip

@@ -12,7 +12,7 @@ import numpy as np
 
 from optim.local.curvature import Curvature
 from optim.local.lagrangian import AugmentedLagrangian
-from optim.local.point import SLACK, Ending, Point, Run, Stop
+from optim.local.point import SLACK, Ending, Point, Run, Stop, lengths
 from optim.local.step import Step, best_step, moved
 
 _FIRST_REACH = 0.2  # of the box
@@ -101,17 +101,18 @@ class _Descent:
             multipliers, length = step.multipliers, max(map(abs, step.move.tolist()), default=0.0)
             if length < (1e-13 if point.violation else _SHORTEST):
                 return point, self._settled(first)
-            priced = [(row, price) for row, price in enumerate(multipliers.prices.tolist()) if price]
-            scale = max(
-                [here.steepness, *[price * math.hypot(*here.row_slopes[row].tolist()) for row, price in priced]]
-            )
+            scale = max([here.steepness, *(multipliers.prices * lengths(here.row_slopes)).tolist()])
             merit = AugmentedLagrangian(multipliers, self.penalty, scale or 1.0, here)
             gain, size = -float(merit.gradient(here).dot(step.move)), min(abs(here.objective), first)
-            gain_left = gain + sum([price * abs(here.rows.item(row)) for row, price in priced])
-            if not here.violation and gain_left < _SETTLED * size:
-                return point, self._settled(first)
             # A round design cannot lie exactly on a limit, so it need only be as good as the one that does.
-            if point is round_point and gain < _SETTLED * size and point.as_good_as(point.foreseen(step.move)):
+            if (
+                gain < _SETTLED * size
+                and not here.violation
+                and (
+                    gain + multipliers.prices.dot(abs(here.rows)) < _SETTLED * size
+                    or (point is round_point and point.as_good_as(point.foreseen(step.move)))
+                )
+            ):
                 return point, self._settled(first)
             if len(self.path) > self.max_iterations:
                 return point, Stop.exhausted

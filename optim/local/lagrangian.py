@@ -1,7 +1,6 @@
 """The augmented Lagrangian, and the multipliers that tell what each limit costs."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,16 +32,15 @@ class AugmentedLagrangian:
     """
 
     def __init__(self, multipliers: Multipliers, penalty: float, scale: float, at: Point) -> None:
-        self.multipliers, self._at = multipliers, at
-        self._prices: list[float] = multipliers.prices.tolist()
-        self._penalty, self._goal_penalty = penalty * scale, penalty / scale
-        self._row_penalties: dict[int, float] = {}
+        self.multipliers = multipliers
+        squares = np.maximum(np.vecdot(at.row_slopes, at.row_slopes), np.minimum(at.rows * at.rows, 1.0))
+        self._row_penalty = penalty * scale / np.maximum(squares, 1e-12)
+        self._row_floor = -multipliers.prices / self._row_penalty
+        self._goal_penalty = penalty / scale
 
     def updated(self, point: Point) -> Multipliers:
         """The next estimate of the multipliers."""
-        prices = np.zeros(len(self._prices))
-        for index, row, price, penalty in self._rows_that_count(point):
-            prices[index] = max(price + penalty * row, 0.0)
+        prices = np.maximum(self.multipliers.prices + self._row_penalty * point.rows, 0.0)
         return Multipliers(self._weights(point), prices)
 
     def value(self, point: Point | None) -> float:
@@ -52,23 +50,11 @@ class AugmentedLagrangian:
             return math.inf if point.violation else -math.inf
         if (new := self._weights(point)) is not (old := self.multipliers.weights):
             value += float((new * self._below_top(point) - (new - old) ** 2 / (2 * self._goal_penalty)).sum())
-        for _, row, price, penalty in self._rows_that_count(point):
-            row = max(row, -price / penalty)
-            value += row * (price + penalty * row / 2)
-        return value
+        rows = np.maximum(point.rows, self._row_floor)
+        return value + (float(rows.dot(self.multipliers.prices)) + float(rows.dot(self._row_penalty * rows)) / 2)
 
     def gradient(self, point: Point) -> np.ndarray:
         return self.updated(point).gradient(point)
-
-    def _rows_that_count(self, point: Point) -> Iterator[tuple[int, float, float, float]]:
-        """The index, value, price and penalty of each row that has a price or is passed. They are too few for NumPy."""
-        penalties = self._row_penalties
-        for index, row in enumerate(point.rows.tolist()):
-            if (price := self._prices[index]) or row > 0:
-                if index not in penalties:
-                    slope = math.hypot(*self._at.row_slopes[index].tolist())
-                    penalties[index] = self._penalty / max(slope, min(abs(self._at.rows.item(index)), 1.0), 1e-6) ** 2
-                yield index, row, price, penalties[index]
 
     def _weights(self, point: Point) -> np.ndarray:
         weights = self.multipliers.weights

@@ -21,7 +21,7 @@ class Step(NamedTuple):
 
 def best_step(point: Point, curvature: Curvature, lower: np.ndarray, upper: np.ndarray) -> Step | None:
     """The step and its multipliers, or None if no step in the box meets the linearised rows."""
-    steepness = point.steepness or 1e-12 / curvature.sizes.sum()
+    steepness = point.steepness or 1e-12 / (curvature.sizes.sum() or 1.0)
     most = 1e4 / steepness  # a step far longer than the box would only cost precision
     if point.goal_slopes.size == 1:
         return _on_line(point, min(curvature.sizes.item(), most), lower.item(), upper.item())
@@ -72,7 +72,7 @@ def _many_pieces(
     point: Point, steepness: float, root: np.ndarray, slopes: np.ndarray, room: np.ndarray
 ) -> _Solution | None:
     """Each group's top is an unknown too, with a slight curvature that keeps the problem strictly convex."""
-    size, top = root.shape[1], math.sqrt(100 * steepness * math.sqrt(len(root)))
+    size, top = root.shape[1], math.sqrt(100 * steepness * math.sqrt(len(root) or 1))
     below = point.goal - point.goal.max(axis=1, keepdims=True)
     groups, pieces = np.isfinite(below).nonzero()
     matrix = np.zeros((len(groups) + len(room), size + len(below)))
@@ -89,7 +89,7 @@ def _many_pieces(
 
 def _least_distance(matrix: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """The shortest w with matrix @ w <= room, and its multipliers, by Lawson and Hanson's reduction to NNLS."""
-    if min(room.tolist(), default=0.0) >= 0:
+    if not np.count_nonzero(room < 0):
         return np.zeros(matrix.shape[1]), np.zeros(len(room))
     norms = lengths(matrix)
     if 0 in norms.tolist():

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 
 import jax
 import numpy as np
@@ -20,7 +22,7 @@ from sweeps.subjects.case.subject import CaseSubject
 _MEMORY = 2**29
 _TRIFLE = 2**24  # bytes for which asking the system takes longer than a solve
 _WIDEST = 64
-_OK = int(Status.ok)
+_OK = float(Status.ok)
 
 
 class Evaluator:
@@ -80,7 +82,7 @@ class Evaluator:
             tables[..., 1:] *= stretch[:, None, None]
         if not math.isfinite(np.vdot(tables, tables)):
             self._mark_unsound(tables := tables.copy())
-        warnings = [self._warnings(flags) for flags in tables[:, :, :FLAGS, 0].tolist()]
+        warnings = [self._warnings(*flags) for flags in tables[:, :, :FLAGS, 0].swapaxes(1, 2).tolist()]
         if self._rows is None:
             if not (solved := [at for at, bits in enumerate(warnings) if bits is not None]):
                 return [None] * len(x)
@@ -92,15 +94,12 @@ class Evaluator:
                 warnings[at] = None
         return [None if bits is None else self._rows.point(x[at], tables[at], bits) for at, bits in enumerate(warnings)]
 
-    def _warnings(self, flags: list[list[float]]) -> int | None:
+    def _warnings(self, statuses: list[float], warnings: list[float]) -> int | None:
         """Those of a design in all its scenarios; None if any of them failed, which is counted."""
-        raised, failed = 0, False
-        for status, warnings in flags:
-            raised |= int(warnings)
-            if status != _OK:
-                self.failures[Status(int(status))] += 1
-                failed = True
-        return None if failed else raised
+        if statuses.count(_OK) == len(statuses):
+            return reduce(or_, map(int, set(warnings)))
+        self.failures.update(Status(int(status)) for status in statuses if status != _OK)
+        return None
 
     def _mark_unsound(self, tables: np.ndarray) -> None:
         """Fail each solve that gives no number for the goal or a limit. An infinite value is sound, and is flat."""

@@ -41,5 +41,5 @@ class RoundDesigns:
         return next(self.near(point), None)
 
     def values(self, x: np.ndarray) -> dict[str, float] | None:
-        """The round values of a design that was offered, which its place in the unit box may miss by a bit."""
+        """The round values of a design that was offered, which its place in the unit box may miss in the last bit."""
         return self._offered.get(x.tobytes())

@@ -51,11 +51,10 @@ class Rows:
         if self._summed:
             goal = goal.sum(axis=0, keepdims=True)
         rows, slopes = found[self._pieces :, 0], found[self._pieces :, 1:]
-        for at, (row, *row_slopes) in enumerate(found[self._pieces :].tolist()):
-            if at >= self._limits and not any(row_slopes):
-                rows[at] = -1.0  # a margin that no variable changes is as the user wants it, however small
-            elif abs(row) > _FAR:
-                rows[at] = math.copysign(_FAR, row)
+        if not np.vdot(rows, rows) < _FAR**2:
+            rows = rows.clip(-_FAR, _FAR)
+        if len(rows) > self._limits:  # a margin that no variable changes is as the user wants it, however small
+            rows[self._limits :] = np.where(slopes[self._limits :].any(axis=1), rows[self._limits :], -1.0)
         return Point(x, goal[..., 0], goal[..., 1:], rows, slopes, self._limits, table[:, self._columns, 0], warnings)
 
 

@@ -56,6 +56,8 @@ def test_eight_grooves_are_best(examples, grooves):
 def test_the_four_groove_variables_beat_a_sweep(grooves):
     best = optim.study.from_document(grooves).run(check=False)
     assert best.ok and type(best.design["groove_count"]) is int and best.objective > 1.2 * 209e3 * RPM
+    # SLSQP gets this far from the same start. Another local optimum, with shallower grooves, gives 29,214 rad/s.
+    assert best.objective > 29_518
 
     # A Latin hypercube over the bounds, and then the optimum's close neighbours.
     box, random = bounds(grooves), np.random.default_rng(0)

@@ -48,3 +48,17 @@ def test_a_count_that_cannot_be_relaxed_is_enumerated():
     flows = {rows: float(jb.solve(LINES.replace(rows=rows, row_spacing=0.02)).mass_flow) for rows in (2, 3)}
     assert best.design == {"rows": max(flows, key=flows.get), "row_spacing": 0.02}
     assert type(best.design["rows"]) is int and best.objective == pytest.approx(max(flows.values()))
+
+
+def test_an_enumerated_count_may_be_the_only_variable():
+    case = LINES.replace(row_spacing=0.015)
+    best = optim.maximize(case, "mass_flow", vary={"rows": (2, 3)}, check=False)
+    flows = {rows: float(jb.solve(case.replace(rows=rows)).mass_flow) for rows in (2, 3)}
+    assert best.design == {"rows": max(flows, key=flows.get)} and best.objective == pytest.approx(max(flows.values()))
+    assert best.summary() and best.history.sizes["run"] == 2
+
+
+def test_an_own_design_whose_parts_all_but_touch_is_no_start():
+    touching = LINES.replace(row_spacing=0.05 * (1 - GAP))
+    best = optim.maximize(touching, "mass_flow", vary=WIDE, starts=1, check=False)
+    assert best.history.row_spacing.max() == pytest.approx(0.05 * (1 - 2 * GAP), rel=1e-9)

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import weakref
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +12,7 @@ import pytest
 import optim
 import sweeps
 from jaxbearing import CaseError
+from jaxbearing.numerics import code_space
 from sweeps.subjects.program import Program
 
 
@@ -144,6 +146,33 @@ def test_one_start_on_a_plateau_gets_a_second():
         lambda x=0.05: {"cost": jnp.minimum((x - 0.7) ** 2, 0.1)}, "cost", vary={"x": (0, 1)}, starts=1
     )
     assert best.design["x"] == pytest.approx(0.7, abs=1e-6) and not best.warnings
+
+
+@pytest.mark.parametrize(("other_height", "top", "runs"), [(0.9, 0.1, 1), (2.0, 0.7, 2)])
+def test_a_threshold_is_climbed_from_its_own_design_and_again_from_a_sample_that_beats_that(other_height, top, runs):
+    def model(x=0.13):
+        # The own design is low on a narrow peak, so most samples on the broad one are better starts.
+        return {"threshold_speed": jnp.maximum(1 - 500 * (x - 0.1) ** 2, other_height * (1 - 3 * (x - 0.7) ** 2))}
+
+    best = optim.maximize(model, "threshold_speed", vary={"x": (0, 1)})
+    assert best.design["x"] == pytest.approx(top, abs=1e-5) and best.objective == pytest.approx(max(other_height, 1))
+    assert best.history.sizes["run"] == runs and best.history.x[0, 0] == pytest.approx(0.13)
+
+
+def test_a_search_holds_no_program_that_was_released_and_goes_on():
+    def release(now):
+        if now.solves == 2:
+            programs.append(weakref.ref(made[0]))
+            made.clear()
+            code_space.release_programs()
+            assert programs[0]() is None
+
+    compiled, made, programs = Program.compiled, [], []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Program, "compiled", lambda *given: made.append(compiled(*given)) or made[-1])
+        vary = {"x": (0, 1)}
+        best = optim.minimize(lambda x=0.1: {"cost": jnp.cosh(x - 0.6)}, "cost", vary=vary, starts=1, progress=release)
+    assert programs and best.design["x"] == pytest.approx(0.6, abs=1e-5)
 
 
 def short_of_memory(monkeypatch, most):
