@@ -64,6 +64,10 @@ class Example:
         self._factors = np.array([-1 / self.scale, *(-1 / limit.value for limit in problem.limits), *[1] * len(rules)])
         self._offsets = np.array([0.0, *[1] * len(problem.limits), *[0] * len(rules)])
 
+    def is_whole(self, design: np.ndarray) -> bool:
+        """Whether the counts are whole, but for rounding."""
+        return all(abs(count - round(count)) < 1e-7 for count in design[self.whole].tolist())
+
     def solve(self, design: np.ndarray) -> np.ndarray:
         """Rows for the cost, and for the room within each limit and rule. Each holds a value and then its slopes."""
         (table,) = self._run(design[:, None]).values()
@@ -89,7 +93,7 @@ class Trial:
             if not np.isfinite(rows).all():
                 rows[:] = 0.0
                 rows[0, 0], rows[1:, 0] = 10.0, -1.0
-            elif rows[1:, 0].min(initial=1.0) > -LENIENCE and not (design % 1)[self.example.whole].any():
+            elif rows[1:, 0].min(initial=1.0) > -LENIENCE and self.example.is_whole(design):
                 best = max(best, -rows[0, 0] * self.example.scale)
             self._seen[key] = rows
             self.marks.append(Mark(len(self._seen), process_time() - self.began, best))
@@ -125,12 +129,12 @@ def with_slsqp(example: Example) -> list[Mark]:
     return trial.marks
 
 
-def quickest(method: Callable[[], list[Mark]]) -> list[Mark]:
-    """The quickest of as many runs as fit in a second."""
-    began, runs = process_time(), [method()]
-    while process_time() - began < 1:
-        runs.append(method())
-    return min(runs, key=lambda marks: marks[-1].seconds)
+def quickest(methods: dict[str, Callable[[], list[Mark]]]) -> dict[str, list[Mark]]:
+    """The quickest run of each method in a few seconds. They take turns, so that a busy spell slows them alike."""
+    began, rounds = process_time(), []
+    while process_time() - began < 8:
+        rounds.append({name: method() for name, method in methods.items()})
+    return {name: min((runs[name] for runs in rounds), key=lambda marks: marks[-1].seconds) for name in methods}
 
 
 def with_optim(example: Example, **keys: int) -> list[Mark]:
@@ -152,10 +156,10 @@ def main() -> None:
     for name in NAMES:
         example = Example(name)
         with_optim(example, starts=1, max_iterations=1)  # compiles
-        runs = {"optim, 1 start": quickest(partial(with_optim, example, starts=1))}
+        methods = {"optim, 1 start": partial(with_optim, example, starts=1)}
         if (starts := optim.study.from_document(example.document).starts) > 1:
-            runs[f"optim, {starts} starts"] = quickest(partial(with_optim, example))
-        runs["SLSQP, exact gradients"] = quickest(partial(with_slsqp, example))
+            methods[f"optim, {starts} starts"] = partial(with_optim, example)
+        runs = quickest({**methods, "SLSQP, exact gradients": partial(with_slsqp, example)})
         best = max(marks[-1].best for marks in runs.values())
         print(f"\n{name}: the greatest {example.goal} is {best:.6g} (SI)")
         print(f"{'':24}{'to reach it':>26}{'to stop':>26}{'short by':>12}")
