@@ -131,10 +131,13 @@ def with_slsqp(example: Example) -> list[Mark]:
 
 def quickest(methods: dict[str, Callable[[], list[Mark]]]) -> dict[str, list[Mark]]:
     """The quickest run of each method in a few seconds. They take turns, so that a busy spell slows them alike."""
-    began, rounds = process_time(), []
+    began, runs = process_time(), {name: list[list[Mark]]() for name in methods}
     while process_time() - began < 8:
-        rounds.append({name: method() for name, method in methods.items()})
-    return {name: min((runs[name] for runs in rounds), key=lambda marks: marks[-1].seconds) for name in methods}
+        for name, method in methods.items():
+            turn = process_time()
+            while process_time() - turn < 0.2:  # a turn's first run finds the processor's caches cold
+                runs[name].append(method())
+    return {name: min(runs[name], key=lambda marks: marks[-1].seconds) for name in methods}
 
 
 def with_optim(example: Example, **keys: int) -> list[Mark]:
