@@ -4,28 +4,38 @@ A solve gives the slopes of every limit, so each step can follow the limits and 
 tenth of the solves that minimising the augmented Lagrangian afresh for each set of multipliers does.
 """
 
+import math
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 import numpy as np
 
 from optim.local.curvature import Curvature
 from optim.local.lagrangian import AugmentedLagrangian
-from optim.local.point import SLACK, Ending, Point, Run, Stop
+from optim.local.point import SLACK, Ending, Point, Run, Stop, lengths
 from optim.local.step import Step, best_step, moved
 
 _FIRST_REACH = 0.2  # of the box
 _SHORTEST = 1e-8
 _SETTLED = 1e-11  # a relative gain that is not worth a solve
 _NOISE = 1e-7  # a relative gain that a model's own tolerance may hide
+_ROUNDINGS = 2  # the most steps of one descent that go to round designs
 
 View = Callable[[Point], Point]
+Rounding = Callable[[Point], np.ndarray | None]  # a round design beside this one, if there is one as good
 
 
-def descend(start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int) -> Run:
-    """Minimise from `start`. If the limits cannot be met, end where their largest excess is least."""
+def descend(
+    start: Point, lower: np.ndarray, upper: np.ndarray, max_iterations: int, rounding: Rounding | None = None
+) -> Run:
+    """Minimise from `start`. If the limits cannot be met, end where their largest excess is least.
+
+    With `rounding`, a step that looks like the last goes to a round design.
+    """
     path, point = [start], start
     for penalty in (10.0, 1e2, 1e3, 1e4):
-        point, stop = yield from _Descent(path, lower, upper, max_iterations, penalty, _as_given).run(point)
+        descent = _Descent(path, lower, upper, max_iterations, penalty, _as_given)
+        point, stop = yield from descent.run(point, rounding)
         if point.violation:
             point, stop = yield from restore(point, path, lower, upper, max_iterations)
         best = min(path, key=lambda other: other.rank)
@@ -58,6 +68,10 @@ def _as_excess(point: Point) -> Point:
     return Point(point.x, goal[None], slopes[None], point.rows[count:], point.row_slopes[count:], 0, point.table)
 
 
+def _plainly_better(new: Point, old: Point) -> bool:
+    return new.violation < old.violation / 2 if old.violation else new.rank < old.rank
+
+
 class _Descent:
     """One descent of the goal that `view` shows. Accepted designs are appended to `path`."""
 
@@ -70,37 +84,50 @@ class _Descent:
         self.failed = False  # whether the last line search met a solve that failed
         self.fenced = False
 
-    def run(self, point: Point) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
-        first = self.view(point).steepness
-        curvature = Curvature(len(point.x), first or 1.0, _FIRST_REACH)
+    def run(
+        self, point: Point, rounding: Rounding | None = None
+    ) -> Generator[np.ndarray, Point | None, tuple[Point, Stop]]:
+        first, round_point, roundings = self.view(point).steepness, None, _ROUNDINGS
+        curvature, free = Curvature(len(point.x), first or 1.0, _FIRST_REACH), 1.0 * (self.lower < self.upper)
         while True:
             here = self.view(point)
             if self.view is _as_excess and not point.violation:
                 return point, Stop.converged
-            if np.isinf(here.objective):
+            if math.isinf(here.objective):
                 return point, Stop.infinite
             step = self._step(here, curvature)
             if step is None:
                 return point, Stop.blocked
-            prices = step.multipliers.prices * np.linalg.norm(here.row_slopes, axis=1)
-            merit = AugmentedLagrangian(step.multipliers, self.penalty, max([here.steepness, *prices]) or 1.0, here)
-            gain, size = -merit.gradient(here) @ step.move, min(abs(here.objective), first)
-            gain_left = gain + step.multipliers.prices @ abs(here.rows)
-            if abs(step.move).max(initial=0.0) < (1e-13 if point.violation else _SHORTEST) or (
-                not here.violation and gain_left < _SETTLED * size
+            multipliers, length = step.multipliers, max(map(abs, step.move.tolist()), default=0.0)
+            if length < (1e-13 if point.violation else _SHORTEST):
+                return point, self._settled(first)
+            scale = max([here.steepness, *(multipliers.prices * lengths(here.row_slopes)).tolist()])
+            merit = AugmentedLagrangian(multipliers, self.penalty, scale or 1.0, here)
+            gain, size = -float(merit.gradient(here).dot(step.move)), min(abs(here.objective), first)
+            # A round design cannot lie exactly on a limit, so it need only be as good as the one that does.
+            if (
+                gain < _SETTLED * size
+                and not here.violation
+                and (
+                    gain + multipliers.prices.dot(abs(here.rows)) < _SETTLED * size
+                    or (point is round_point and point.as_good_as(point.foreseen(step.move)))
+                )
             ):
                 return point, self._settled(first)
             if len(self.path) > self.max_iterations:
                 return point, Stop.exhausted
-            faint = gain < _NOISE * size
-            new = yield from self._search(here, step.move, merit, gain, faint)
+            faint, new = gain < _NOISE * size, None
+            if faint and rounding and roundings:
+                roundings -= 1
+                new = round_point = yield from self._round(here, step.move, rounding)
+            new = new or (yield from self._search(here, step.move, length, merit, gain, faint))
             if new is not None:
                 there = self.view(new)
-                change = step.multipliers.gradient(there) - step.multipliers.gradient(here)
-                curvature.learn(there.x - here.x, change * (self.lower < self.upper))
+                change = multipliers.gradient(there) - multipliers.gradient(here)
+                curvature.learn(there.x - here.x, change * free)
                 self.path.append(point := new)
             elif self.failed and (yield from self._fence(here.x, step.move)):
-                self.reach = 1.0
+                self.reach, free = 1.0, 1.0 * (self.lower < self.upper)
             elif faint or self.failed or not curvature.pairs:
                 return point, self._settled(first) if faint else Stop.edge if self.failed else Stop.stalled
             else:
@@ -112,33 +139,42 @@ class _Descent:
         return Stop.converged if first_steepness or (self.lower == self.upper).all() else Stop.flat
 
     def _step(self, here: Point, curvature: Curvature) -> Step | None:
-        step = best_step(here, curvature.inverse, self.lower, self.upper)
+        step = best_step(here, curvature, self.lower, self.upper)
         if step is None and here.violation < SLACK:
             # The limits are met with no room to spare, so ask only that they get no worse.
-            step = best_step(
-                here._replace(rows=np.minimum(here.rows, -1e-13)), curvature.inverse, self.lower, self.upper
-            )
-            step = step or best_step(
-                here._replace(rows=np.minimum(here.rows, 0.0)), curvature.inverse, self.lower, self.upper
-            )
+            for most in (-1e-13, 0.0):
+                eased = replace(here, rows=np.minimum(here.rows, most))
+                step = step or best_step(eased, curvature, self.lower, self.upper)
         return step
 
-    def _search(
-        self, here: Point, move: np.ndarray, merit: AugmentedLagrangian, gain: float, faint: bool
+    def _round(
+        self, here: Point, move: np.ndarray, rounding: Rounding
     ) -> Generator[np.ndarray, Point | None, Point | None]:
-        """Back off along `move` until the merit falls enough."""
-        length, before = abs(move).max(), merit.value(here)
+        """The round design at the end of `move`, if it solves as well as was foreseen."""
+        aim = here.foreseen(move)
+        aim.x = moved(here.x, move, self.lower, self.upper)
+        if (x := rounding(aim)) is None or x.tolist() == here.x.tolist():
+            return None
+        new = yield x
+        return new if new is not None and new.as_good_as(aim) else None
+
+    def _search(
+        self, here: Point, move: np.ndarray, length: float, merit: AugmentedLagrangian, gain: float, faint: bool
+    ) -> Generator[np.ndarray, Point | None, Point | None]:
+        """Back off along `move`, whose largest part is `length`, until the merit falls enough."""
+        before = merit.value(here)
         share, self.failed = min(1.0, self.reach / length), False
         for trial in range(30):
             new = yield moved(here.x, share * move, self.lower, self.upper)
             self.failed |= new is None
             fall = before - merit.value(None if new is None else self.view(new))
-            mends = faint and new is not None and self.view(new).violation < here.violation / 2
+            # The merit of a faint step is lost in the model's noise, so it is judged by what it plainly does.
+            mends = faint and new is not None and _plainly_better(self.view(new), here)
             if fall > 1e-4 * share * max(gain, 0.0) or mends:
                 self.reach = share * length if self.failed else max(self.reach, 3 * share * length)
                 return new
             # The least of a parabola through what is known, kept from either extreme.
-            ideal = share * gain / (2 * (share * gain - fall)) if np.isfinite(fall) and gain > 0 else 0.4
+            ideal = share * gain / (2 * (share * gain - fall)) if math.isfinite(fall) and gain > 0 else 0.4
             share *= min(max(ideal, 0.1), 0.5)
             if share * length < (1e-6 if self.failed else _SHORTEST) or (faint and trial and not self.failed):
                 break

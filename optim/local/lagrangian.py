@@ -1,5 +1,6 @@
 """The augmented Lagrangian, and the multipliers that tell what each limit costs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ class Multipliers(NamedTuple):
 
     def gradient(self, point: Point) -> np.ndarray:
         """The gradient of the plain Lagrangian."""
-        return np.einsum("gp,gpn->n", self.weights, point.goal_slopes) + self.prices @ point.row_slopes
+        if self.weights.size == 1:
+            return point.goal_slopes[0, 0] + self.prices.dot(point.row_slopes)
+        return np.einsum("gp,gpn->n", self.weights, point.goal_slopes) + self.prices.dot(point.row_slopes)
 
 
 class AugmentedLagrangian:
@@ -30,31 +33,34 @@ class AugmentedLagrangian:
 
     def __init__(self, multipliers: Multipliers, penalty: float, scale: float, at: Point) -> None:
         self.multipliers = multipliers
-        reach = np.maximum(np.linalg.norm(at.row_slopes, axis=1), np.minimum(abs(at.rows), 1.0))
-        self._row_penalty = penalty * scale / np.maximum(reach, 1e-6) ** 2
+        squares = np.maximum(np.vecdot(at.row_slopes, at.row_slopes), np.minimum(at.rows * at.rows, 1.0))
+        self._row_penalty = penalty * scale / np.maximum(squares, 1e-12)
+        self._row_floor = -multipliers.prices / self._row_penalty
         self._goal_penalty = penalty / scale
 
     def updated(self, point: Point) -> Multipliers:
         """The next estimate of the multipliers."""
-        weights = self.multipliers.weights
-        if weights.shape[1] > 1:  # a lone piece has all the weight
-            weights = _onto_simplex(weights + self._goal_penalty * self._below_top(point))
-        return Multipliers(weights, np.maximum(self.multipliers.prices + self._row_penalty * point.rows, 0.0))
+        prices = np.maximum(self.multipliers.prices + self._row_penalty * point.rows, 0.0)
+        return Multipliers(self._weights(point), prices)
 
     def value(self, point: Point | None) -> float:
-        if point is None or (objective := point.objective) == np.inf:
-            return np.inf
-        if objective == -np.inf:
-            return np.inf if point.violation else -np.inf
-        old = self.multipliers
-        if old.weights.shape[1] > 1:
-            new = self.updated(point).weights
-            objective += (new * self._below_top(point) - (new - old.weights) ** 2 / (2 * self._goal_penalty)).sum()
-        rows = np.maximum(point.rows, -old.prices / self._row_penalty)
-        return objective + rows @ (old.prices + self._row_penalty * rows / 2)
+        if point is None or (value := point.objective) == math.inf:
+            return math.inf
+        if value == -math.inf:
+            return math.inf if point.violation else -math.inf
+        if (new := self._weights(point)) is not (old := self.multipliers.weights):
+            value += float((new * self._below_top(point) - (new - old) ** 2 / (2 * self._goal_penalty)).sum())
+        rows = np.maximum(point.rows, self._row_floor)
+        return value + (float(rows.dot(self.multipliers.prices)) + float(rows.dot(self._row_penalty * rows)) / 2)
 
     def gradient(self, point: Point) -> np.ndarray:
         return self.updated(point).gradient(point)
+
+    def _weights(self, point: Point) -> np.ndarray:
+        weights = self.multipliers.weights
+        if weights.shape[1] == 1:  # a lone piece has all the weight
+            return weights
+        return _onto_simplex(weights + self._goal_penalty * self._below_top(point))
 
     def _below_top(self, point: Point) -> np.ndarray:
         # A piece this far down gets no weight, so the floor changes nothing but an infinity.
