@@ -1,6 +1,7 @@
 """Running a traced program with NumPy. For one point, that ends long before XLA would have compiled it."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import jax
 import numpy as np
@@ -9,7 +10,8 @@ from jaxbearing.interpreter.script import Script
 from jaxbearing.interpreter.translation import Untranslatable, translate
 
 
-class Interpreted(NamedTuple):
+@dataclass(frozen=True)
+class Interpreted:
     """A traced function in NumPy. It takes arguments of the traced shapes and types."""
 
     script: Script

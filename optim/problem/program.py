@@ -59,7 +59,7 @@ class Batch(NamedTuple):
 class Solver:
     """Solves for `columns`. With none, it gives only the margins. Bounds and limits are not part of its program.
 
-    A `quick` one compiles sooner and runs slower.
+    A `quick` one compiles sooner and runs slower. One that is called just `once` runs in NumPy if it can.
     """
 
     _last: tuple[object, Callable[[], Callable[..., Table] | None]] = None, lambda: None
@@ -72,11 +72,12 @@ class Solver:
         differentiated: tuple[str, ...],
         columns: tuple[str, ...],
         quick: bool = False,
+        once: bool = False,
     ) -> None:
         kernel, self._fixed = form.kernel(tuple(name for name in columns if name != FORMULA))
         # Forward mode: there are few variables, and it compiles fastest.
         self._program = Program(_Columns(kernel, formula, columns), traced, differentiated, _as_table)
-        self._quick = quick
+        self._quick, self._once = quick, once
         self._widest = sys.maxsize  # the widest call for which the device has had the memory
 
     def __call__(self, values: Mapping[str, np.ndarray], shape: tuple[int, ...], width: int) -> Batch:
@@ -92,7 +93,8 @@ class Solver:
         # Finding a program takes a good part of a closed form's solve. Holding on to it would defeat `code_space`.
         key, (last_key, held) = (width, jax.default_device.value), self._last
         if key != last_key or (compiled := held()) is None:
-            compiled = self._program.compiled(self._fixed, width, default_device(), self._quick)
+            made = self._program.interpreted if self._once else partial(self._program.compiled, quick=self._quick)
+            compiled = made(self._fixed, width, default_device())
             self._last = key, weakref.ref(compiled)
         return partial(compiled, self._fixed)
 

@@ -79,12 +79,17 @@ class Problem:
         return self.subject.form(_roles(static, self.variables, self.scenarios.names))
 
     def solver(
-        self, static: Mapping[str, Value], columns: Iterable[str], slopes: bool = False, quick: bool = False
+        self,
+        static: Mapping[str, Value],
+        columns: Iterable[str],
+        slopes: bool = False,
+        quick: bool = False,
+        once: bool = False,
     ) -> Solver:
         """What gives `columns` there, and with `slopes` their derivatives in the relaxed variables."""
         varied = tuple(variable.name for variable in self.relaxed)
         traced = _roles(static, self.variables, self.scenarios.names).traced
-        return Solver(self.form(static), self.formula, traced, varied if slopes else (), tuple(columns), quick)
+        return Solver(self.form(static), self.formula, traced, varied if slopes else (), tuple(columns), quick, once)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if "model" in state:  # as release 0.1 pickled it

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxbearing import Caution, Status
+from jaxbearing.numerics.escalating import INTERPRETED_CALLS
 from jaxbearing.status import explain
 from optim.local.edge import PROBE
 from optim.local.lagrangian import active_rows, balance
@@ -48,7 +49,9 @@ def check(finish: Finish, watch: Watch, refine: bool) -> Check:
     def solved(settings: Mapping[str, Value], names: list[str], what: str) -> tuple[Columns, int]:
         watch.stage(f"checking {what}")
         quick = evaluator.quick or (not problem.costly and len(problem.scenarios) <= _FEW_SOLVES)
-        batch = evaluator.run(point.x[None], problem.solver({**evaluator.counts, **settings}, names, quick=quick), 1)
+        once = evaluator.quick and not problem.costly and len(problem.scenarios) <= INTERPRETED_CALLS
+        solver = problem.solver({**evaluator.counts, **settings}, names, quick=quick, once=once)
+        batch = evaluator.run(point.x[None], solver, 1)
         watch.solved(evaluator.scenarios)
         if status := max(set(batch.status[0].tolist()) - {Status.ok}, default=0):
             warnings.append(f"The design fails to solve {what} ({Status(status).name}), so do not trust it.")

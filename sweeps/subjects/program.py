@@ -127,7 +127,7 @@ class _Slot:
 
     def __init__(self, *key: object) -> None:
         self.lock = threading.Lock()
-        self.executable: Any = None
+        self.executable: Callable[..., Any] | None = None
 
 
 _shared_slots = lru_cache(_SHARED_PROGRAMS)(_Slot)

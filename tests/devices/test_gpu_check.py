@@ -33,16 +33,21 @@ def test_launches_are_counted_through_nested_loops():
 %inner (a: f64[]) -> f64[] {
   ROOT %b = f64[] custom-call(%a)
 }
+%twice (a: f64[]) -> f64[] {
+  %b = f64[] custom-call(%a)
+  ROOT %c = f64[] custom-call(%b)
+}
 %outer (a: f64[]) -> f64[] {
   %b = f64[] fusion(%a), calls=%fused
-  ROOT %c = f64[] while(%b), body=%inner
+  %c = f64[] while(%b), body=%inner, backend_config={"known_trip_count":{"n":"5"}}
+  ROOT %d = f64[] conditional(%c), branch_computations={%inner, %twice}
 }
 ENTRY %main (a: f64[]) -> f64[] {
   %b = f64[] fusion(%a), calls=%fused
   ROOT %c = f64[] while(%b), body=%outer
 }
 """
-    assert gpu_check.launches(text) == (2, 1, 2, 2)
+    assert gpu_check.launches(text) == (2, 4, 2, 1 + 5 + 2)
 
 
 def test_each_family_is_compiled_once():

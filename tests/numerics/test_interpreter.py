@@ -1,6 +1,7 @@
 """The NumPy rules against XLA, at the edges where the two libraries differ. The reference cases try whole models."""
 
 import pickle
+from dataclasses import replace
 
 import jax
 import jax.numpy as jnp
@@ -101,7 +102,7 @@ FUNCTIONS = {
 def test_numpy_gives_what_xla_gives(name):
     function, *arguments = FUNCTIONS[name]
     interpreted = interpret(jax.jit(function).trace(*arguments))
-    interpreted = interpreted._replace(script=pickle.loads(pickle.dumps(interpreted.script)))
+    interpreted = replace(interpreted, script=pickle.loads(pickle.dumps(interpreted.script)))
     before = [argument.copy() for argument in arguments]
     ours, theirs = interpreted(*arguments), jax.jit(function)(*arguments)
     for one, other in zip(*map(jax.tree.leaves, (ours, theirs)), strict=True):
