@@ -6,6 +6,7 @@ Usage: python benchmarks/validate.py [references] [resolutions] [thresholds]
 import sys
 from pathlib import Path
 
+import jax
 import numpy as np
 from scipy.stats import qmc
 
@@ -111,7 +112,7 @@ def resolutions() -> None:
         values = []
         for meshes, level in ((beyond, "fine"), (usual, "coarse"), (usual, "standard"), (usual, "fine")):
             resolution._MESHES.update(meshes)
-            jb.solving.jitted_solve.clear_cache()
+            jax.clear_caches()
             values.append([list(jb.solve(case.replace(resolution=level)).outputs.values()) for case in cases])
         errors = 100 * np.abs(np.array(values[1:]) / np.array(values[0]) - 1)
         cells = [

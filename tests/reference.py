@@ -8,6 +8,7 @@ import numpy as np
 
 import jaxbearing as jb
 from jaxbearing import solving
+from jaxbearing.interpreter import Interpreted, translate
 
 FOLDER = Path(__file__).parent / "cases"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
@@ -25,8 +26,9 @@ def misses(name, result):
 def solved_both_ways(case):
     """The compiled answer, once NumPy has given the same from the same trace."""
     wide = jax.tree.map(np.float64, solving.widened(case))
-    compiled = jax.device_get(jax.jit(solving.solve_apart)(wide))
-    interpreted = solving.solve_one.interpreted(wide)(wide)
+    jitted = jax.jit(solving.solve_apart)
+    compiled, traced = jax.device_get(jitted(wide)), jitted.trace(wide)
+    interpreted = Interpreted(translate(traced), traced.out_tree)(wide)
     for one, other in zip(*map(jax.tree.leaves, (interpreted, compiled)), strict=True):
         np.testing.assert_allclose(one, other, rtol=1e-7, atol=1e-9 * np.abs(other).max(), strict=True)
     return solving.narrowed(compiled, case.outputs)

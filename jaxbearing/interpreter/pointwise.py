@@ -47,7 +47,10 @@ def _select(which: Value, *cases: Value) -> Value:
 
 
 def _reduce(operation: np.ufunc, x: Value, *, axes: Axes) -> Value:
-    return operation.reduce(x, axes, x.dtype)
+    if x.size or operation.identity is not None:
+        return operation.reduce(x, axes, x.dtype)
+    least, most = (-np.inf, np.inf) if x.dtype.kind == "f" else (np.iinfo(x.dtype).min, np.iinfo(x.dtype).max)
+    return operation.reduce(x, axes, x.dtype, initial=least if operation is np.maximum else most)
 
 
 def _place_of(find: Callable[[Value, int], Value], x: Value, *, axes: Axes, index_dtype: np.dtype) -> Value:

@@ -75,7 +75,7 @@ class _Writer:
         return Script([value if at in needed else None for at, value in enumerate(self.slots)], steps[::-1], results)
 
     def _constant(self, value: object, kind: Any) -> int:
-        array = np.asarray(value, kind.dtype)
+        array = np.asarray(value, _plain(kind))
         key = (array.dtype, array.tobytes()) if array.ndim == 0 else len(self.slots)
         if key not in self.known:
             self.known[key] = [len(self.slots)]
@@ -118,10 +118,20 @@ class _Writer:
             kinds = [(var.aval.shape, var.aval.dtype) for var in equation.outvars[carried:]]  # type: ignore[attr-defined]
             steps = range(given["length"])[:: -1 if given["reverse"] else 1]
             return partial(control.scan, inner(given["jaxpr"]), fixed, carried, steps, kinds)
+        for result in equation.outvars:
+            _plain(result.aval)
         used = {k: v for k, v in given.items() if k not in _HINTS and not (k in _UNLESS_SET and _is_unset(v))}
         if name not in _RULES or used.keys() != _keywords(name):
             raise Untranslatable(f"{name}({', '.join(used)})")
         return partial(_RULES[name], **used) if used else _RULES[name]
+
+
+def _plain(kind: Any) -> np.dtype:
+    """The type of an array, if NumPy has that type itself. It has neither random keys nor bfloat16."""
+    dtype = getattr(kind, "dtype", None)
+    if not isinstance(dtype, np.dtype) or dtype.type.__module__ != "numpy":
+        raise Untranslatable(str(kind))
+    return dtype
 
 
 def _is_unset(value: object) -> bool:

@@ -6,12 +6,16 @@ from jax import Array
 
 
 @jax.custom_jvp
-@jax.jit
 def cos_sin(angle: Array) -> tuple[Array, Array]:
     """Both from the half angle's tangent, by Lambert's continued fraction, which is exact here to rounding.
 
     XLA's own are not vectorised, and it computes them anew in every loop that reads them.
     """
+    return _continued_fraction(angle)
+
+
+@jax.jit
+def _continued_fraction(angle: Array) -> tuple[Array, Array]:
     half = angle / 2 - jnp.pi * jnp.floor(angle / (2 * jnp.pi) + 0.5)
     square, above, below = half * half, jnp.ones_like(half), jnp.ones_like(half)
     for k in range(11, 0, -1):

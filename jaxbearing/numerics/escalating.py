@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import jax
-import numpy as np
 
 from jaxbearing.interpreter import Interpreted, interpret
-from jaxbearing.numerics import code_space
 from jaxbearing.numerics.compiling import compiler_options
 
 Argument = TypeVar("Argument")
@@ -37,19 +36,16 @@ class Escalating(Generic[Argument, Answer]):
     def __init__(self, function: Callable[[Argument], Answer]) -> None:
         self.uses: dict[object, _Use] = {}
         self._jitted = cache(lambda quick: jax.jit(function, compiler_options=compiler_options(quick)))
-        self._scripts: dict[object, Interpreted | None] = {}
+        # A script lasts as long as JAX keeps its trace, so `jax.clear_caches` drops it too.
+        self._scripts: WeakKeyDictionary[object, Interpreted | None] = WeakKeyDictionary()
         self._traceable = jax.jit(function)  # JAX shares its trace with the others
-        code_space.releases.append(self._scripts.clear)
 
     def __call__(self, argument: Argument) -> Answer:
         """The function's answer, in NumPy. No leaf of the argument may be traced."""
         leaves, structure = jax.tree.flatten(argument)
-        kind = structure, *((np.shape(leaf), leaf.dtype) for leaf in leaves)
-        use = self.uses.setdefault(kind, _Use())
+        use = self.uses.setdefault((structure, *(leaf.dtype for leaf in leaves)), _Use())
         few = use.calls < INTERPRETED_CALLS and use.seconds < INTERPRETED_SECONDS and jax.default_backend() == "cpu"
-        if few and kind not in self._scripts:
-            self._scripts[kind] = self.interpreted(argument)
-        translated, start = self._scripts.get(kind) if few else None, time.perf_counter()
+        translated, start = self.interpreted(argument) if few else None, time.perf_counter()
         use.calls += 1
         if translated:
             answer = translated(argument)
@@ -64,4 +60,7 @@ class Escalating(Generic[Argument, Answer]):
 
     def interpreted(self, argument: Argument) -> Interpreted | None:
         """The function in NumPy for arguments like this one, if it can be had."""
-        return interpret(self._traceable.trace(argument))
+        traced = self._traceable.trace(argument)
+        if traced.jaxpr not in self._scripts:
+            self._scripts[traced.jaxpr] = interpret(traced)
+        return self._scripts[traced.jaxpr]

@@ -50,6 +50,5 @@ def test_a_kept_program_answers_without_a_trace(run, programs, monkeypatch):
 
 def test_a_case_that_numpy_cannot_run_is_compiled(programs, monkeypatch):
     monkeypatch.setattr(one_point.solve_one, "interpreted", lambda case: None)
-    monkeypatch.setattr(one_point.solve_one, "_scripts", {})
     reference.check(CASE.stem, one_point.solve_once(jb.load(CASE)))
     assert not list(programs.iterdir())

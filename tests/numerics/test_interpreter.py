@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -55,6 +56,7 @@ FUNCTIONS = {
     "complex parts": (lambda x: [lax.complex(x[::-1], x).real, lax.complex(x[::-1], x).conj().imag], AWKWARD),
     "order": (lambda x: [jnp.argsort(x[::-1]), jnp.sort(-x), jnp.argmax(x), jnp.argmin(x[:-1])], AWKWARD),
     "sums": (lambda x: [x.sum((0, 2)), x.prod(1), x.max(0), (x > 1).any(2), (x > 0).sum(dtype=jnp.int8)], BLOCK),
+    "nothing": (lambda x: [x[:0].max(0, initial=-1.0), x[:0].min(initial=2.0), x[:0].sum(0)], BLOCK),
     "running sums": (lambda x: [jnp.cumsum(x, 1), lax.cumsum(x, 2, reverse=True), jnp.cumprod(x, 0)], BLOCK),
     "layout": (
         lambda x: [lax.reshape(x, (6, 20), (2, 0, 1)), x[::-1, 1::2], jnp.tile(x, (1, 2, 1)), *lax.split(x, (1, 3))],
@@ -116,14 +118,27 @@ def test_a_result_can_be_changed_without_changing_the_next():
     assert interpreted(0.0).tolist() == [1, 1]
 
 
-@pytest.mark.parametrize(
-    "function", [jax.scipy.special.gammaln, lambda x: jax.debug.print("{}", x), lambda x: lax.exp(x, accuracy=FINEST)]
-)
-def test_a_primitive_or_a_parameter_without_a_rule_is_refused(function):
-    assert interpret(jax.jit(function).trace(1.5)) is None
+REFUSED = {
+    "primitive": lambda: jax.scipy.special.gammaln,
+    "effect": lambda: partial(jax.debug.print, "{}"),
+    "parameter": lambda: partial(lax.exp, accuracy=lax.AccuracyMode.HIGHEST),
+    "type": lambda: lambda x: 1 / x.astype(jnp.bfloat16),
+    "constant": lambda: partial(lambda key, x: x * jax.random.normal(key), jax.random.key(0)),
+}
 
 
-FINEST = lax.AccuracyMode.HIGHEST
+@pytest.mark.parametrize("name", REFUSED)
+def test_whatever_has_no_rule_is_refused(name):
+    assert interpret(jax.jit(REFUSED[name]()).trace(1.5)) is None
+
+
+def test_a_script_lasts_as_long_as_its_trace():
+    factors = [2.0]
+    escalated, x = Escalating(lambda x: factors[-1] * x), np.float64(1)
+    assert escalated.interpreted(x) is escalated.interpreted(x + 1)
+    factors.append(3.0)
+    escalated._traceable.clear_cache()
+    assert escalated(x) == 3
 
 
 @pytest.mark.parametrize(("function", "in_numpy"), [(jnp.exp, escalating.INTERPRETED_CALLS), (lax.lgamma, 0)])
