@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import jax
 import numpy as np
@@ -245,8 +245,8 @@ class Job:
         with jax.enable_x64(self.precision == "double"), jax.default_device(device), products:
             program, fixed = self.model.program(variant, self.paths is not None)
             fixed = fixed.astype(PRECISIONS[self.precision])
-            made = program.interpreted if self.tiny else partial(program.compiled, quick=self.small)
-            compiled, on_device = made(fixed, self.batch, device), jax.device_put(fixed, device)
+            wanted, on_device = (fixed, self.batch, device), jax.device_put(fixed, device)
+            compiled = program.interpreted(*wanted) if self.tiny else program.compiled(*wanted, self.small)
 
             def solve(inputs: np.ndarray, start: np.ndarray | None) -> Arrays:
                 if start is None and program.state_size:

@@ -30,6 +30,7 @@ class Fronts(NamedTuple):
         # Column by column, so that the unknowns of each piece are consecutive.
         load, passed, alone = r[:, 1:].mT.reshape(count, -1), r[:, 0, :0], []
         for inner, _, outward in self.pieces:
+            # What the pieces before it pass on: to the joints so far, and to the column that it shares with them.
             joints, shared = passed[:, : max(passed.shape[1] - rows, 0)], passed[:, -rows:]
             own, load = load[:, : inner.shape[1]], load[:, inner.shape[1] :]
             alone.append(matrix_times(inner, own - _widened(shared, own.shape[1])))

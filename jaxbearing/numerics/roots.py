@@ -13,7 +13,8 @@ from jaxbearing.numerics.linear import Map, anyone, choose, frozen, largest, ref
 
 _MOST_FACTORISATIONS = 60
 _SMALLEST_SHARE = 1e-4
-_PROVEN = 0.01  # factors that shrink the last steps this fast are as good as new ones
+_PROVEN = 0.01  # factors that shrink the last steps this fast are as good as new ones,
+_PROVABLE = 1e-3  # if they were made this near; after a longer step, a slow mode can hide in the first ratio
 
 
 class Root(NamedTuple):
@@ -174,19 +175,21 @@ class _Stepper:
         shrink = jnp.where(first, 0, size / (jnp.linalg.norm(old.step) + jnp.finfo(x.dtype).tiny))
         error = largest(step) / (largest(x) + self.floor)
 
-        def is_near(change: Array) -> Array:
-            return jnp.all(jnp.abs(change) <= jnp.maximum(self.near, 10 * target) * (1 + jnp.abs(x)))
+        def is_near(change: Array, near: float | Array = self.near) -> Array:
+            return jnp.all(jnp.abs(change) <= jnp.maximum(near, 10 * target) * (1 + jnp.abs(x)))
 
         # What remains after this step is the step times the rate at which steps shrink.
-        small = error * jnp.where(old.share == 1, jnp.minimum(shrink, 1), 1) < target
-        proven = (old.share == 1) & (shrink < _PROVEN) & is_near(step)
-        fresh, slow = is_near(x + step - self.base) | proven, shrink > self.reuse_below
+        remains, recent = error * jnp.where(old.share == 1, jnp.minimum(shrink, 1), 1), is_near(x + step - self.base)
+        # New factors end far inside the tolerance, which slopes near a kink need. Older ones must get there too.
+        small = remains < jnp.where(recent, target, 1e-3 * target)
+        proven = (old.share == 1) & (shrink < _PROVEN) & is_near(step) & is_near(x - self.base, _PROVABLE)
+        fresh, slow = recent | proven, shrink > self.reuse_below
         arrived = jnp.where(fresh, small, is_near(step) & ~slow)
         outcome = jnp.select([fresh & small, arrived | slow], [_CONVERGED, _STALE], _GOING)
         share = jnp.minimum(jnp.ones_like(size), 1 if self.largest_step is None else self.largest_step(x, step))
         taken = _Search(jnp.where(arrived, x + share * step, x), step, share, outcome)
         # A short step that fails is taken anyway: new factors often get past the kink that stopped it.
         short = old.share < _SMALLEST_SHARE
-        accept = jnp.isfinite(size) & (share > 0) & (_shrinks(shrink, old.share) | small | short)
+        accept = jnp.isfinite(size) & (share > 0) & (_shrinks(shrink, old.share) | (remains < target) | short)
         retry = _Search(old.x, old.step, old.share / 2, jnp.where(short, _LOST, _GOING))
         return choose(accept, taken, retry)

@@ -93,8 +93,8 @@ class Solver:
         # Finding a program takes a good part of a closed form's solve. Holding on to it would defeat `code_space`.
         key, (last_key, held) = (width, jax.default_device.value), self._last
         if key != last_key or (compiled := held()) is None:
-            made = self._program.interpreted if self._once else partial(self._program.compiled, quick=self._quick)
-            compiled = made(self._fixed, width, default_device())
+            program, wanted = self._program, (self._fixed, width, default_device())
+            compiled = program.interpreted(*wanted) if self._once else program.compiled(*wanted, self._quick)
             self._last = key, weakref.ref(compiled)
         return partial(compiled, self._fixed)
 

@@ -14,7 +14,7 @@ _FAINTEST = 1e-2  # the solver's tolerance is relative to the largest Ψ, plus t
 def flushed(value: Real, scale: Real) -> Array:
     """Zero where the value is within the solver's tolerance of this scale. Derivatives stay as they were."""
     value = jnp.asarray(value, float)
-    noise = (1e-10 if jnp.finfo(value.dtype).bits > 32 else 1e-6) * scale
+    noise = (1e-9 if jnp.finfo(value.dtype).bits > 32 else 1e-6) * scale
     return value - lax.stop_gradient(jnp.where(jnp.abs(value) < noise, value, 0.0))
 
 
