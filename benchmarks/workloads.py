@@ -41,7 +41,7 @@ WORKLOADS = {
         y.plain,
         (1e-3, 3e-3),
         {
-            "length": np.linspace(0.5, 2, 32) * 2 * y.RADIUS,
+            "length": np.linspace(0.5, 2, 64) * 2 * y.RADIUS,
             "bearing_number": np.geomspace(0.1, 20, 32),
             "eccentricity": np.linspace(0.05, 0.8, 32),
         },
@@ -53,7 +53,7 @@ WORKLOADS = {
         y.inserts,
         (5e-3, 1.5e-2),
         {
-            "clearance": np.linspace(25e-6, 60e-6, 8),
+            "clearance": np.linspace(25e-6, 60e-6, 16),
             "speed": np.linspace(0, 6000, 16),
             "eccentricity": np.linspace(0.05, 0.8, 32),
         },

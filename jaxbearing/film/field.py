@@ -8,6 +8,7 @@ from jaxbearing.film.equation import Equation
 from jaxbearing.film.moved_gap import moved_gap, sample
 from jaxbearing.meshing.mesh import on_points
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.parts.regions import Arcs
 
 FIELDS = ("pressure", "gap", "grid_position", "grid_angle")
@@ -19,7 +20,7 @@ def peak_pressure(film: Equation, x: Array) -> Array:
     points = along.grid(6)
     value = points.value[len(points.t) // 2 :] if along.folded else points.value
     spread = np.linspace(0, 1, 6 * around.size if around.size > 1 else 1, endpoint=False)
-    return film.pressure(jnp.max(sample(film, x, value, spread)))[0] * film.setting.ambient
+    return film.pressure(greatest(sample(film, x, value, spread)))[0] * film.setting.ambient
 
 
 def pressure_field(film: Equation, x: Array) -> dict[str, Array]:

@@ -9,6 +9,7 @@ from jaxbearing.fem.bases import Points
 from jaxbearing.fem.terms import dense, total
 from jaxbearing.film.equation import Equation
 from jaxbearing.meshing.mesh import on_points
+from jaxbearing.numerics.extremes import least
 
 
 def sample(film: Equation, x: Array, value: np.ndarray, around: np.ndarray) -> Array:
@@ -40,4 +41,4 @@ def arc_gaps(film: Equation, x: Array) -> Float[Array, "arcs"]:
     dips = (jnp.abs(slope) < bend) & (bend > 1e-12)
     lowest = middle - jnp.where(dips, slope**2 / (2 * jnp.where(dips, bend, 1)), 0)
     candidates = jnp.concatenate([gap[:, :1], lowest, gap[:, -1:]], 1).reshape(len(film.space.around.held), -1)
-    return jnp.min(candidates, 1) + 0 * jnp.sum(candidates, 1)
+    return least(candidates, 1) + 0 * jnp.sum(candidates, 1)

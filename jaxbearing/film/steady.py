@@ -12,6 +12,7 @@ from jaxbearing.film.moved_gap import arc_gaps
 from jaxbearing.film.settling import settle
 from jaxbearing.film.tangent import Tangent
 from jaxbearing.numerics.arrays import Real
+from jaxbearing.numerics.extremes import least
 from jaxbearing.numerics.linear import anyone
 from jaxbearing.numerics.roots import find_root
 from jaxbearing.parts.regions import Arcs, Spirals
@@ -77,12 +78,12 @@ class Film(Equation):
         if not self.plan.find(Arcs):
             return super().narrowest()
         if not self.wall.yields:
-            return jnp.min(arc_gaps(self, self.guess()))
+            return least(arc_gaps(self, self.guess()))
         gaps, firm = (
             arc_gaps(self, self.steady() if x is None else x),
             self.wall.firm_gap(self.setting, self.plan.position),
         )
-        return jnp.where(firm <= 0, firm, jnp.min(gaps) + 0 * jnp.sum(gaps))
+        return jnp.where(firm <= 0, firm, least(gaps) + 0 * jnp.sum(gaps))
 
     @property
     def supply(self) -> Real | None:

@@ -9,6 +9,7 @@ from jaxbearing.fem.bases import Along, Cell
 from jaxbearing.numerics.circle import cos_sin
 from jaxbearing.numerics.crossing import first_crossings
 from jaxbearing.numerics.eigen import qr_eigenpairs
+from jaxbearing.numerics.extremes import greatest, least
 from jaxbearing.numerics.fronts import best_pieces, factorise_fronts
 from jaxbearing.numerics.roots import find_root
 
@@ -41,6 +42,12 @@ def test_an_element_is_cut_only_where_cells_meet_and_only_if_that_saves_work():
     assert pieces(18, 8) == [range(18), range(17, 25)]
     assert pieces(26) == [range(25)]
     assert pieces(2, 2) == [range(3)]
+
+
+def test_entries_that_differ_by_rounding_share_the_slope_of_an_extreme():
+    values = np.array([0.3, np.nextafter(0.3, 1), 0.3 + 1e-9, 2.0])
+    assert least(values) == 0.3 and jax.grad(least)(values).tolist() == [0.5, 0.5, 0, 0]
+    assert jax.hessian(lambda x: greatest(values * x**2))(3.0) == 4
 
 
 def test_newton_is_damped_from_afar_and_fails_in_its_own_lane():

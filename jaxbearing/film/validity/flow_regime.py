@@ -12,6 +12,7 @@ from jaxbearing.fem.terms import apply, dense, times, total
 from jaxbearing.film.equation import Equation, State
 from jaxbearing.film.held import held_mask
 from jaxbearing.numerics.arrays import Flag, Real, Scalar, hypot
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.parts.fluids.turbulence import DEVELOPED, HIGHEST, ONSET
 from jaxbearing.parts.regions import Arcs, Spirals
 
@@ -56,8 +57,8 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
     for (flux, carried), p in _at_open_edges(
         film, [jnp.stack([b, b * density / dense(local.storage)]) for b in backward]
     ):
-        crossing.append(jnp.max(jnp.abs(flux)) * per_flux(p))
-        leaving.append(jnp.max(-carried) / (fluid.density(p) * fluid.sound_speed(p)))
+        crossing.append(greatest(jnp.abs(flux)) * per_flux(p))
+        leaving.append(greatest(-carried) / (fluid.density(p) * fluid.sound_speed(p)))
     leaving += _at_held_zones(film, state.p, [b * density / dense(local.storage) for b in backward])
 
     along, around = map(dense, law.relative)
@@ -67,7 +68,7 @@ def flow_regime(film: Equation, state: State) -> FlowRegime:
     driven = (dense(law.dragging[1]) + around) * around > 0
     curvature = jnp.where(driven, film.shape.radial(film.mesh.s) / film.mesh.radius, 0.0)
     taylor = jnp.max(shear * jnp.sqrt(curvature)) * jnp.sqrt(setting.clearance / size)
-    sheared, beyond = jnp.max(shear), None
+    sheared, beyond = greatest(shear), None
     reynolds = reduce(jnp.maximum, crossing, sheared)
     if not fluid.is_laminar:
         # The model knows only the turbulence that the surfaces' motion makes.
@@ -114,7 +115,7 @@ def _at_held_zones(film: Equation, p: Array, carried: list[Array]) -> Iterator[A
             inner |= not axis and not film.shape.open_sides
             weight = grid[1] * (1 - grid[0]) * beside * np.expand_dims(inner.astype(float), 1 - axis)
             mach = weight * grid[3] / (fluid.density(there) * fluid.sound_speed(there))
-            yield jnp.max(jnp.sum(mach, 1 - axis) / (jnp.sum(weight, 1 - axis) + 1e-30))
+            yield greatest(jnp.sum(mach, 1 - axis) / (jnp.sum(weight, 1 - axis) + 1e-30))
 
 
 def _extrapolated(values: Array, distance: np.ndarray) -> Array:

@@ -18,6 +18,7 @@ from jaxbearing.models.long_journal.march import Balances, Unknowns, newton_step
 from jaxbearing.models.long_journal.ring import ELEMENTS, Amplitude, Field, Points, Ring, as_complex
 from jaxbearing.models.radial_force import sign
 from jaxbearing.numerics.arrays import Flag, Scalar, Whole
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.numerics.linear import largest, tolerance
 from jaxbearing.status import Caution, Status
 
@@ -209,7 +210,7 @@ def film(layers: Layers, eccentricity: Scalar, resolution: str = "standard") -> 
     warnings = jnp.where(rough, int(Caution.under_resolved), 0)
     warnings |= jnp.where(jnp.any(pressure < 0), int(Caution.cavitation), 0)
     gas, liquid = _thicknesses(layers, ring.gap, _split(root))
-    extremes = jnp.where(k > 0, jnp.max(pressure), 0), jnp.max(system.density(root) * gas), jnp.max(liquid)
+    extremes = jnp.where(k > 0, greatest(pressure), 0), jnp.max(system.density(root) * gas), jnp.max(liquid)
     state = _State(ring, pressure, gradient, _split(root))
     return Film(layers.scale, restoring, tangential, state, status, warnings, *extremes)
 

@@ -12,6 +12,7 @@ from jaxbearing.models.gas_range import gas_reynolds_number, is_turbulent, real_
 from jaxbearing.models.insert_series.terms import ORDERS, Terms
 from jaxbearing.models.radial_force import force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.parts import Journal, PorousInserts
 from jaxbearing.parts.registry import kinds_in
 from jaxbearing.status import Caution
@@ -83,7 +84,7 @@ def evaluate(case: Inputs) -> Answer:
     if {"pressure", "peak_pressure"}.intersection(case.outputs):
         added = terms.pressure(pumping / mean, order, static.outputs["grid_angle"] - direction)
         outputs["pressure"] = added * mean + static.outputs["pressure"]
-        outputs["peak_pressure"] = jnp.max(outputs["pressure"])
+        outputs["peak_pressure"] = greatest(outputs["pressure"])
     turning = terms.pressure(pumping / mean, order, jnp.linspace(0, 2 * jnp.pi, 16, endpoint=False))
     real_gas = real_gas_warning(case, mean * (1 + jnp.max(turning)))
     most_gas = mean / case["ambient_pressure"] * (1 + eccentricity)

@@ -13,6 +13,7 @@ from jaxbearing.models.gas_range import gas_reynolds_number, real_gas_warning
 from jaxbearing.models.line_asymptote.film import POINTS, Feed, Film, journal_film, sphere_film
 from jaxbearing.models.radial_force import carry, force_outputs, sign
 from jaxbearing.models.refusal import refuse_unused
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.parts import Journal, Sphere
 from jaxbearing.parts.assembly import features_of, shape_of
 from jaxbearing.parts.features.feed_lines import FeedLines
@@ -134,8 +135,8 @@ def _flow_regime(case: Inputs, film: Film) -> FlowRegime:
     outflow = _flow_unit(case) * film.lines.slopes[ends] * np.array([1.0, -1.0])
     flux = outflow / (2 * jnp.pi * radius * gap.radius[ends, ends])
     density = jnp.array([case["inner_pressure"], case["outer_pressure"]]) / gas
-    mach = jnp.max(flux / (density * gap.mean[ends, ends] * clearance)) / jnp.sqrt(case["heat_capacity_ratio"] * gas)
-    reynolds = jnp.maximum(shear, jnp.max(jnp.abs(flux)) / case["viscosity"])
+    mach = greatest(flux / (density * gap.mean[ends, ends] * clearance)) / jnp.sqrt(case["heat_capacity_ratio"] * gas)
+    reynolds = jnp.maximum(shear, greatest(jnp.abs(flux)) / case["viscosity"])
     return FlowRegime(mach, reynolds, shear * jnp.sqrt(clearance / radius))
 
 
@@ -165,7 +166,7 @@ def _other_outputs(case: Inputs, film: Film, direction: Array) -> dict[str, Arra
         "standard_flow": (inner + outer) / standard_density(case),
         "friction_torque": drag * sign(slip) * slip,
         "power_loss": drag * slip**2,
-        "peak_pressure": supply * jnp.max(film.root_psi / gap.least),
+        "peak_pressure": supply * greatest(film.root_psi / gap.least),
         "pressure": pressure,
         "grid_position": jnp.broadcast_to(position, pressure.shape),
         "grid_angle": jnp.broadcast_to(angles, pressure.shape),

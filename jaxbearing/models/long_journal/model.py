@@ -23,6 +23,7 @@ from jaxbearing.models.long_journal.series import ORDERS, Terms, pressure_rise, 
 from jaxbearing.models.long_journal.series import film as film_of_series
 from jaxbearing.models.radial_force import sign
 from jaxbearing.numerics.arrays import Flag, Scalar
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.status import Caution, Status
 
 _ROUGHEST = 3e-3
@@ -134,7 +135,7 @@ def full_film(groups: Groups, eccentricity: Scalar, closure: str, resolution: st
     warnings = jnp.where(rough, int(Caution.under_resolved), 0)
     state = (ring, jnp.expm1(log) / eccentricity)
     return Film(
-        scale, restoring, tangential, state, status, warnings, jnp.exp(jnp.max(log)), jnp.max(jnp.exp(log) * gap)
+        scale, restoring, tangential, state, status, warnings, jnp.exp(greatest(log)), jnp.max(jnp.exp(log) * gap)
     )
 
 

@@ -13,6 +13,7 @@ from jaxtyping import Array, Complex, Float
 from numpy.polynomial import legendre, polynomial
 
 from jaxbearing.numerics.arrays import Scalar
+from jaxbearing.numerics.extremes import greatest
 
 Field: TypeAlias = Float[Array, "stages elements"]
 Points: TypeAlias = Float[Array, "..."]  # values at any set of angles
@@ -114,4 +115,4 @@ class Ring(NamedTuple):
         for _ in range(3):
             bend = jnp.minimum(jnp.polyval(slope[:-1] * falling[1:], place, unroll=STAGES), -1e-20)
             place = jnp.clip(place - jnp.polyval(slope, place, unroll=STAGES) / bend, 0, 1)
-        return jnp.max(jnp.polyval(powers, place, unroll=STAGES + 1))
+        return greatest(jnp.polyval(powers, place, unroll=STAGES + 1))

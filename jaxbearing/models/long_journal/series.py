@@ -13,6 +13,7 @@ from jax import lax
 from jaxbearing.models.long_journal.forces import Film
 from jaxbearing.models.long_journal.ring import ELEMENTS, Amplitude, Points, as_complex, crowded
 from jaxbearing.numerics.arrays import Scalar
+from jaxbearing.numerics.extremes import greatest
 from jaxbearing.status import Caution
 
 ORDERS = 3
@@ -93,7 +94,7 @@ def film(
 
     cos, sin, weight = _trapezoid(_CHECKED_POINTS, eccentricity)
     square = 1 + eccentricity * series.total(eccentricity, cos, sin)
-    peak, most_gas = (jnp.sqrt(jnp.max(x)) for x in (square / (1 + eccentricity * cos) ** 2, square))
+    peak, most_gas = (jnp.sqrt(greatest(x)) for x in (square / (1 + eccentricity * cos) ** 2, square))
     error = _miss(series, inertia, pumping, eccentricity, cos, sin)
     error = jnp.sum(weight * jnp.abs(error - jnp.sum(weight * error) / jnp.sum(weight)) / (1 + eccentricity * cos) ** 2)
     diverges = error > _LARGEST_MISS * eccentricity * jnp.hypot(restoring, tangential) / jnp.pi + 1e-6

@@ -14,6 +14,7 @@ from jaxbearing.errors import CaseError
 from jaxbearing.fem.terms import Term, dense
 from jaxbearing.numerics.arrays import Real
 from jaxbearing.numerics.circle import cos_sin
+from jaxbearing.numerics.extremes import least
 from jaxbearing.parts.features.feature import Coupling, Effect, Needs, Steady
 from jaxbearing.parts.motion import Displacement
 from jaxbearing.parts.part import Given, Rule
@@ -170,7 +171,7 @@ class Pads(Wall):
                 phi[:, None] + self.pad_arc * (np.linspace(1e-7, 1 - 1e-7, 49)[None] - self.value("pivot_offset"))
             ).ravel()
         closed = dense(position.x) * jnp.cos(phi) + dense(position.y) * jnp.sin(phi)
-        return jnp.min(1 + dense(self.profile(setting, 0.0, phi)) - closed / setting.clearance)
+        return least(1 + dense(self.profile(setting, 0.0, phi)) - closed / setting.clearance)
 
     def placed(self, coupling: Coupling, setting: Setting, position: Displacement, fed: bool) -> Coupling:
         """A tilt starts from a steep wedge, from where it falls to the balance that restores, and not past it.
