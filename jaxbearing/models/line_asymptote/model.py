@@ -129,7 +129,7 @@ def evaluate(case: Inputs) -> Answer:
 def _flow_regime(case: Inputs, film: Film) -> FlowRegime:
     """The edges' numbers are means around them, since the limit does not resolve their boundary layers."""
     radius, clearance, gap = case["diameter"] / 2, case["clearance"], film.gap
-    most_gas = jnp.max(film.root_psi * gap.radius) * case["supply_pressure"] / case["ambient_pressure"]
+    most_gas = greatest(film.root_psi * gap.radius) * case["supply_pressure"] / case["ambient_pressure"]
     shear = most_gas * gas_reynolds_number(case, case["speed"] - case["sleeve_speed"])
     ends, gas = np.array([0, -1]), case["gas_constant"] * case["temperature"]
     outflow = _flow_unit(case) * film.lines.slopes[ends] * np.array([1.0, -1.0])
