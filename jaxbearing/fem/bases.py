@@ -56,10 +56,8 @@ class Along:
     def quadrature(self) -> Points:
         """The points of integration."""
         # An even count leaves no point on the fold.
-        counts = [
-            (cell.degree + 1) // 2 * 2 + self.spare // 2 * 2 if self._on_fold(k) else cell.degree + self.spare
-            for k, cell in enumerate(self.cells)
-        ]
+        counts = [cell.degree + self.spare for cell in self.cells]
+        counts = [count + count % 2 * self._on_fold(k) for k, count in enumerate(counts)]
         points = self._points([gauss(count) for count in counts], self.lines)
         if not self.folded:
             return points

@@ -29,6 +29,7 @@ class Plan(NamedTuple):
     centred: bool
     mirrored: bool
     moving: bool
+    bare: bool  # it has no feature but its wall
 
     @classmethod
     def of(cls, setting: Setting, features: Sequence[Feature], position: Displacement, moving: bool) -> "Plan":
@@ -41,7 +42,7 @@ class Plan(NamedTuple):
         lopsided = unequal_edges or needs.one_sided or shape.drags_along(drive)
         mirrored = shape.symmetric and not lopsided and not moved & set(shape.odd_motions) & set(shape.motions)
         regions = [region for feature in features for region in feature.regions(setting)]
-        return cls(setting, position, regions, needs, centred, mirrored, moving)
+        return cls(setting, position, regions, needs, centred, mirrored, moving, len(features) <= 1)
 
     @property
     def shape(self) -> Shape:

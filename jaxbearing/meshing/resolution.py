@@ -16,11 +16,14 @@ class Resolution(NamedTuple):
     along: int
     across: int  # the middle segment, the smooth zone beside grooves, or the space between rows
     inside: int = 0  # an insert, a hole or the ring of pocket around it
-    spare: int = 2  # points of integration beyond each degree; one is enough where the error is larger anyway
+    # Points of integration beyond each degree. With fewer than the table has, fed films fail or lose accuracy.
+    spare_around: int = 2
+    spare_along: int = 2
 
 
 _MESHES = {  # coarse, standard, fine
-    "plain": ((4, 4, 6, 8, 0, 1), (4, 5, 8, 12), (8, 7, 14, 22)),
+    "bare_journal": ((4, 4, 6, 8, 0, 1, 0), (4, 5, 8, 12), (8, 7, 14, 22)),
+    "plain": ((4, 4, 6, 8), (4, 5, 8, 12), (8, 7, 14, 22)),
     "rich": ((6, 4, 7, 10), (8, 5, 10, 16), (12, 7, 14, 22)),
     "profile": ((1, 1, 12, 16), (1, 1, 20, 32), (1, 1, 32, 48)),
     "rings": ((1, 1, 6, 6), (1, 1, 8, 8), (1, 1, 20, 20)),
@@ -30,7 +33,7 @@ _MESHES = {  # coarse, standard, fine
     "grooves": ((1, 5, 13, 5), (1, 8, 18, 8), (2, 8, 26, 14)),
     "paired_grooves": ((1, 5, 13, 5), (1, 7, 18, 8), (1, 12, 24, 12)),
     "herringbone": ((1, 4, 8, 4), (1, 6, 12, 6), (1, 10, 18, 10)),
-    "spots": ((1, 4, 3, 4, 4, 1), (1, 5, 4, 6, 4), (2, 7, 9, 14, 8)),
+    "spots": ((1, 4, 3, 4, 4, 1, 1), (1, 5, 4, 6, 4), (2, 7, 9, 14, 8)),
     "holes": ((2, 4, 5, 8, 3), (2, 5, 8, 12, 3), (4, 6, 12, 20, 5)),
     "pockets": ((2, 3, 5, 6, 2), (2, 4, 6, 8, 2), (3, 5, 10, 16, 4)),
     "arcs": ((12, 4, 0, 8), (16, 5, 0, 10), (32, 7, 0, 18)),  # the elements of all arcs together
@@ -55,7 +58,8 @@ def smooth_resolution(plan: Plan, banded: bool) -> Resolution:
         return chosen(plan, "profile")
     curved = not plan.shape.cylindrical and not plan.shape.is_flat()
     varied = curved or banded or plan.moving or plan.slides_across or plan.needs.irregular
-    resolution = chosen(plan, "rich" if varied else "plain")
+    bare = plan.bare and plan.shape.cylindrical and not plan.needs.uneven  # a feed makes layers that need more points
+    resolution = chosen(plan, "rich" if varied else "bare_journal" if bare else "plain")
     elements = resolution.elements * (2 if plan.needs.irregular else 1)
     if plan.needs.waves:
         elements = max(elements, (3 if plan.setting.solver.resolution == "fine" else 2) * (plan.needs.waves + 1))

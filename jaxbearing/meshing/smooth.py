@@ -28,7 +28,7 @@ def smooth_layout(plan: Plan) -> Layout:
     elif len(segments) % 2:
         degrees[len(segments) // 2] = resolution.across
     cells = [Cell(k, degree) for k, degree in enumerate(degrees)]
-    along = along_axis(plan, cells, tuple(range(1, len(segments))) if lines else (), resolution.spare)
+    along = along_axis(plan, cells, tuple(range(1, len(segments))) if lines else (), resolution.spare_along)
     around, angle = smooth_around(plan, resolution)
 
     def place(segment: np.ndarray, t: Array, x: Array) -> tuple[Array, Array]:
@@ -59,7 +59,7 @@ def smooth_around(plan: Plan, resolution: Resolution) -> tuple[Around, Callable[
 
     # Where back-flow begins, the flow law of a line is steep, and only many points integrate its slope.
     density = 6 if lines and lines.steep else 1
-    return chain(count, resolution.around, (0,) * shape.open_sides, density, resolution.spare), placed
+    return chain(count, resolution.around, (0,) * shape.open_sides, density, resolution.spare_around), placed
 
 
 def _between(plan: Plan, joints: list[Real], spirals: Spirals | None) -> list[Segment]:

@@ -109,8 +109,8 @@ def spot_layout(plan: Plan, spots: Spots, frame: Frame | None = None) -> Layout:
         # Polynomials cannot cancel e^(iφ) on a disc, so a spot at one pressure needs a phase that is level there.
         return jnp.where(part < 0, 0.0, (np.maximum(part, 0.0) + x) / parts) * pitch + sector.astype(float) * pitch
 
-    along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)], spare=resolution.spare)
-    around = chain(len(element), resolution.around, held, spare=resolution.spare)
+    along = along_axis(plan, [Cell(k, degree) for k, degree in enumerate(degrees)], spare=resolution.spare_along)
+    around = chain(len(element), resolution.around, held, spare=resolution.spare_around)
     layout = Layout(along, around, place, masks, repeats and shape.turns, spots.per_row // sectors, True, True)
     return layout._replace(phase=phase) if spots.level else layout
 

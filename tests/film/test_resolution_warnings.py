@@ -107,3 +107,10 @@ def test_tilted_journals_with_slip_solve_close_to_contact():
         case = NEAR_CONTACT.replace(eccentricity=eccentricity, tilt=tilt, length=length, speed=spread(rng, 100, 1e4))
         result = jb.solve(case, ["load", "minimum_gap"])
         assert result.ok and result.minimum_gap == pytest.approx(least * case.clearance)
+
+
+def test_a_coarse_mesh_has_points_enough_for_inserts_near_contact_at_speed():
+    hard = {"eccentricity": 0.871, "bearing_number": 170.0, "length": 0.185, "permeability": 2.54e-12}
+    case = reference.case("porous_inserts").replace(whirl_ratio=None, outputs=["load"], **hard)
+    coarse, standard = (float(jb.solve(case.replace(resolution=name)).load) for name in ("coarse", "standard"))
+    assert coarse == pytest.approx(standard, rel=0.02)
